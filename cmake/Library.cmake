@@ -1,0 +1,28 @@
+# graphshift::graphshift is a shared library that exports only its own namespace. Its Eigen instantiations
+# then never merge with those of a program built for other vector instructions, whose alignment differs.
+graphshift_add_core(graphshift SHARED ${GRAPHSHIFT_ISA})
+add_library(graphshift::graphshift ALIAS graphshift)
+set_target_properties(graphshift PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}
+                      CXX_VISIBILITY_PRESET default VISIBILITY_INLINES_HIDDEN ON WINDOWS_EXPORT_ALL_SYMBOLS ON)
+if(APPLE)
+  target_link_options(graphshift PRIVATE "LINKER:-exported_symbol,__ZN10graphshift*"
+                      "LINKER:-exported_symbol,__ZNK10graphshift*" "LINKER:-exported_symbol,__ZT?N10graphshift*")
+elseif(NOT WIN32)
+  target_compile_options(graphshift PRIVATE -fno-semantic-interposition)
+  target_link_options(graphshift PRIVATE "LINKER:--version-script=${PROJECT_SOURCE_DIR}/cmake/exports.map")
+endif()
+
+include(GNUInstallDirs)
+include(CMakePackageConfigHelpers)
+set(config_dir "${CMAKE_INSTALL_LIBDIR}/cmake/graphshift")
+install(TARGETS graphshift EXPORT graphshift INCLUDES DESTINATION "${CMAKE_INSTALL_INCLUDEDIR}")
+install(DIRECTORY "${PROJECT_SOURCE_DIR}/cpp/include/graphshift" TYPE INCLUDE)
+if(NOT TARGET Eigen3::Eigen)
+  install(DIRECTORY "${GRAPHSHIFT_EIGEN_DIR}/" DESTINATION "${CMAKE_INSTALL_INCLUDEDIR}/graphshift/third_party")
+endif()
+install(EXPORT graphshift NAMESPACE graphshift:: FILE graphshiftTargets.cmake DESTINATION "${config_dir}")
+configure_package_config_file("${PROJECT_SOURCE_DIR}/cmake/graphshiftConfig.cmake.in" graphshiftConfig.cmake
+                              INSTALL_DESTINATION "${config_dir}" PATH_VARS CMAKE_INSTALL_INCLUDEDIR)
+write_basic_package_version_file(graphshiftConfigVersion.cmake COMPATIBILITY AnyNewerVersion)
+install(FILES "${PROJECT_BINARY_DIR}/graphshiftConfig.cmake" "${PROJECT_BINARY_DIR}/graphshiftConfigVersion.cmake"
+        DESTINATION "${config_dir}")

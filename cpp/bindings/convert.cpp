@@ -1,0 +1,50 @@
+#include "convert.hpp"
+
+namespace graphshift::bindings {
+
+int read_choice_index(const py::dict& options, const char* name, std::initializer_list<const char*> names,
+                      int otherwise) {
+  if (!options.contains(name)) return otherwise;
+  const py::object value = options[name];
+  std::string allowed;
+  int index = 0;
+  for (const char* candidate : names) {
+    if (py::isinstance<py::str>(value) && value.cast<std::string>() == candidate) return index;
+    allowed += std::string(index++ > 0 ? ", '" : "'") + candidate + "'";
+  }
+  throw InvalidArgument(std::string(name) + " must be one of " + allowed + "; got " + std::string(py::repr(value)));
+}
+
+Control control_from(const py::dict& options) {
+  Control control;
+  read(options, "threads", control.threads);
+  control.interrupted = [] {
+    const py::gil_scoped_acquire gil;
+    if (PyErr_CheckSignals() != 0) throw py::error_already_set();
+    return false;
+  };
+  if (options.contains("progress") && !options["progress"].is_none()) {
+    // A borrowed handle, so that copying the callback needs no GIL.
+    const py::handle callback = py::object(options["progress"]);
+    control.progress = [callback](const Progress& p) {
+      const py::gil_scoped_acquire gil;
+      callback(p.stage, p.done, p.total, p.objective, p.duality_gap);
+    };
+  }
+  return control;
+}
+
+py::dict to_dict(const Status& status) {
+  return py::dict("objective"_a = status.objective, "duality_gap"_a = status.duality_gap,
+                  "converged"_a = status.converged, "n_iter"_a = status.iterations);
+}
+
+py::array to_array(Matrix matrix) { return py::cast(std::move(matrix)); }
+
+py::array to_array(const Vector& vector) { return py::array_t<double>(vector.size(), vector.data()); }
+
+py::array to_array(const Indices& indices) {
+  return py::array_t<Index>(static_cast<Index>(indices.size()), indices.data());
+}
+
+}  // namespace graphshift::bindings

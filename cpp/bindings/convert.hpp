@@ -1,0 +1,48 @@
+// Options arrive as a dict and results leave as one; the Python package gives both their public shape.
+#pragma once
+
+#include <pybind11/eigen.h>
+#include <pybind11/stl.h>
+
+#include <string>
+
+#include "graphshift/core/control.hpp"
+#include "graphshift/core/errors.hpp"
+#include "graphshift/core/status.hpp"
+
+namespace graphshift::bindings {
+
+namespace py = pybind11;
+using namespace pybind11::literals;
+
+/// Leaves `field` at its default when the option is absent or None.
+template <class Field>
+void read(const py::dict& options, const char* name, Field& field) {
+  if (options.contains(name) && !options[name].is_none()) field = options[name].cast<Field>();
+}
+
+/// The position of the option's value among `names`, or `otherwise` when it is absent.
+int read_choice_index(const py::dict& options, const char* name, std::initializer_list<const char*> names,
+                      int otherwise);
+
+/// `names` lists the enumerators in order.
+template <class Enum>
+void read_choice(const py::dict& options, const char* name, std::initializer_list<const char*> names, Enum& field) {
+  field = static_cast<Enum>(read_choice_index(options, name, names, static_cast<int>(field)));
+}
+
+/// Reads "threads" and "progress", and polls Python's signal handlers. `options` must outlive the result.
+Control control_from(const py::dict& options);
+
+template <class Function>
+auto without_gil(const Function& function) {
+  const py::gil_scoped_release release;
+  return function();
+}
+
+py::dict to_dict(const Status& status);
+py::array to_array(Matrix matrix);
+py::array to_array(const Vector& vector);
+py::array to_array(const Indices& indices);
+
+}  // namespace graphshift::bindings

@@ -1,0 +1,25 @@
+#pragma once
+
+#include <functional>
+
+#include "graphshift/core/types.hpp"
+
+namespace graphshift {
+
+struct Progress {
+  const char* stage = "";
+  Index done = 0;
+  Index total = 0;  ///< 0 when not known in advance.
+  double objective = kMissing;
+  double duality_gap = kMissing;
+};
+
+/// Resources and callbacks of one call. Both callbacks run on the calling thread only.
+struct Control {
+  int threads = 1;                                ///< Results do not depend on it.
+  double memory_limit = 0;                        ///< Bytes; 0 means what the process may use.
+  std::function<void(const Progress&)> progress;  ///< An exception from it ends the call.
+  std::function<bool()> interrupted;              ///< Polled about 20 times a second; true throws Cancelled.
+};
+
+}  // namespace graphshift

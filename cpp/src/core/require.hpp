@@ -1,0 +1,40 @@
+#pragma once
+
+#include <sstream>
+#include <string>
+
+#include "graphshift/core/errors.hpp"
+#include "graphshift/core/types.hpp"
+
+namespace graphshift {
+
+template <class... Parts>
+std::string concatenate(const Parts&... parts) {
+  std::ostringstream text;
+  (text << ... << parts);
+  return text.str();
+}
+
+/// Throws InvalidArgument with the parts as its message.
+template <class... Parts>
+void require(bool condition, const Parts&... parts) {
+  if (!condition) throw InvalidArgument(concatenate(parts...));
+}
+
+void require_finite(const MatrixView& values, const char* name);
+/// As require_finite, but NaN may mark a missing value.
+void require_no_infinity(const MatrixView& values, const char* name);
+void require_non_negative(double value, const char* name);
+void require_positive(double value, const char* name);
+/// A tolerance and an iteration limit.
+void require_stopping_rule(double tol, Index max_iterations);
+
+/// One checked weight per cut of a series of `rows` rows; all ones if `weights` is empty.
+Vector cut_weights(const Vector& weights, Index rows);
+
+template <class Container>
+Index count(const Container& items) {
+  return static_cast<Index>(items.size());
+}
+
+}  // namespace graphshift

@@ -1,0 +1,60 @@
+#include "fused/block_prox.hpp"
+
+#include "fused/fused_lasso_1d.hpp"
+#include "fused/group_newton.hpp"
+#include "linalg/dense.hpp"
+
+namespace graphshift::fused {
+
+BlockProx::BlockProx(const Penalty& penalty, const Blocks& blocks, const Matrix& start, Runtime& runtime)
+    : penalty_(penalty), blocks_(blocks), runtime_(runtime) {
+  if (penalty.grouped() && penalty.fused > 0 && blocks.radius.maxCoeff() > 0) {
+    newton_ = std::make_unique<GroupNewton>(penalty, blocks, start, runtime);
+  }
+}
+
+BlockProx::~BlockProx() = default;
+
+void BlockProx::solve(const Matrix& metric, const Matrix& target, const Accuracy& accuracy, Matrix& values,
+                      Dual& dual) {
+  const Index size = blocks_.size(), width = penalty_.width();
+  const Index coupled = blocks_.radius.maxCoeff() > 0 ? penalty_.fused : 0;
+  values.resize(size, width);
+  dual.v.setZero(size + 1, width);
+
+  Accuracy remaining = accuracy;
+  for (Index k = 0; k < size; ++k) {
+    for (Index j = coupled; j < width; ++j) {
+      const double l1 = blocks_.weight[k] * penalty_.l1[j];
+      const double value = linalg::shrink(target(k, j), l1 / metric(k, j)), move = value - target(k, j);
+      values(k, j) = value;
+      remaining.reference -= metric(k, j) * move * move / 2 + l1 * std::abs(value);
+    }
+  }
+  if (newton_) {
+    newton_->solve(metric, target, remaining, values, dual.v);
+  } else if (coupled > 0) {
+    solve_entrywise(metric, target, values, dual.v);
+  }
+  dual.u = metric.cwiseProduct(target - values) + dual.v.bottomRows(size) - dual.v.topRows(size);
+  penalty_.make_feasible(blocks_, dual);
+}
+
+void BlockProx::solve_entrywise(const Matrix& metric, const Matrix& target, Matrix& values, Matrix& v) {
+  constexpr Index kColumnsPerTask = 32;
+  const Index size = blocks_.size(), columns = penalty_.fused;
+  runtime_.parallel_for((columns + kColumnsPerTask - 1) / kColumnsPerTask, 60.0 * size * columns, [&](Index task) {
+    FusedLasso1d line(size);
+    for (Index j = task * kColumnsPerTask; j < std::min(columns, (task + 1) * kColumnsPerTask); ++j) {
+      line.metric = metric.col(j);
+      line.target = target.col(j);
+      line.l1 = penalty_.l1[j] * blocks_.weight;
+      line.radius = penalty_.entrywise[j] * blocks_.radius;
+      line.solve();
+      values.col(j) = line.values;
+      v.col(j) = line.v;
+    }
+  });
+}
+
+}  // namespace graphshift::fused

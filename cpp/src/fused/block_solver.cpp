@@ -1,0 +1,152 @@
+#include "fused/block_solver.hpp"
+
+#include "core/require.hpp"
+#include "fused/newton_solvers.hpp"
+#include "linalg/dense.hpp"
+
+namespace graphshift::fused {
+namespace {
+
+constexpr std::size_t kObjectiveMemory = 10;
+constexpr std::size_t kStiffnessMemory = 4;
+constexpr int kBacktracks = 60;
+constexpr int kHoldRounds = 3;
+constexpr Index kStepsBetweenNewton = 5;
+constexpr double kProxFlopsPerEntry = 800;
+constexpr double kProxShare = 0.05;
+
+void remember(std::deque<double>& history, double value, std::size_t length) {
+  history.push_back(value);
+  if (history.size() > length) history.pop_front();
+}
+
+}  // namespace
+
+BlockSolver::BlockSolver(Loss& loss, const Penalty& penalty, const Blocks& blocks, Matrix start,
+                         NewtonSchedule& schedule, Runtime& runtime)
+    : loss_(loss),
+      penalty_(penalty),
+      blocks_(blocks),
+      schedule_(schedule),
+      runtime_(runtime),
+      prox_(std::in_place, penalty, blocks, start, runtime),
+      values_(std::move(start)),
+      penalty_value_(penalty.value(blocks, values_)),
+      objective_(loss.evaluate(values_, gradient_, curvature_) + penalty_value_),
+      recent_objectives_{objective_} {
+  require(std::isfinite(objective_), "the starting point has no finite objective; rescale the data");
+}
+
+double BlockSolver::step(double accuracy) {
+  const double step_flops = loss_.flops() + kProxFlopsPerEntry * values_.size();
+  double gain = 0;
+  if (gradient_steps_ >= kStepsBetweenNewton) {
+    const double direct = direct_flops(values_), iterative = iterative_flops(values_, loss_.flops());
+    const double newton_flops = 2 * std::min(direct, iterative) + 5 * step_flops;
+    if (schedule_.paying || schedule_.credit >= schedule_.patience * newton_flops) {
+      gain = newton_step(direct <= 3 * iterative);
+      schedule_.patience = schedule_.paying ? 1 : std::min(1.5 * schedule_.patience, 4.0);
+      schedule_.credit = 0;
+      gradient_steps_ = 0;
+    }
+  }
+  const double promised = gradient_step(accuracy);
+  ++gradient_steps_;
+  schedule_.credit += step_flops;
+  return gain + promised;
+}
+
+void BlockSolver::accept_trial(double penalty_value, double objective) {
+  values_.swap(trial_);
+  gradient_.swap(trial_gradient_);
+  curvature_.swap(trial_curvature_);
+  penalty_value_ = penalty_value;
+  objective_ = objective;
+}
+
+bool BlockSolver::line_search(const Matrix& target, double& length) {
+  for (length = 1; length > 1e-2; length /= 2) {
+    trial_ = length == 1 ? target : values_ + length * (target - values_);
+    const double penalty_value = penalty_.value(blocks_, trial_);
+    const double objective = loss_.evaluate(trial_, trial_gradient_, trial_curvature_) + penalty_value;
+    if (objective < objective_) {
+      accept_trial(penalty_value, objective);
+      return true;
+    }
+  }
+  return false;
+}
+
+double BlockSolver::newton_step(bool direct) {
+  const double before = objective_;
+  const std::unique_ptr<LossHessian> hessian = loss_.hessian(values_);
+  if (!hessian) return 0;
+  NewtonModel model(penalty_, blocks_, values_, gradient_, curvature_, dual_, schedule_.damping);
+  Matrix step = Matrix::Zero(values_.rows(), values_.cols());
+  double decrease = 0;
+  const auto solve = [&] {
+    step = model.target(step) - values_;
+    return direct ? solve_directly(model, *hessian, step, runtime_)
+                  : solve_iteratively(model, *hessian, curvature_, step, decrease, runtime_);
+  };
+  double length = 0;
+  int round = 1;
+  if (solve()) {
+    const Matrix plain = model.target(step);
+    while (model.hold_crossings(step) && round < kHoldRounds && solve()) ++round;
+    if (line_search(model.target(step), length) || (round > 1 && line_search(plain, length))) {
+      prox_.emplace(penalty_, blocks_, values_, runtime_);
+      recent_objectives_ = {objective_};
+    }
+  }
+  if (getenv("GS_TRACE2")) fprintf(stderr, "   newton gain %g length %g holds %d damping %g gradgain %g steps %ld\n", before - objective_, length, round, schedule_.damping, 0.0, gradient_steps_);
+  schedule_.paying = length >= 0.25 && before - objective_ > 1e-14 * std::abs(before);
+  schedule_.damping = std::clamp(schedule_.damping * (length == 1 ? 0.2 : length >= 0.5 ? 1 : 5), 1e-12, 1e-1);
+  return before - objective_;
+}
+
+double BlockSolver::gradient_step(double accuracy) {
+  const double ceiling = *std::max_element(recent_objectives_.begin(), recent_objectives_.end());
+  for (int attempt = 0; attempt < kBacktracks; ++attempt) {
+    metric_ = stiffness_ * curvature_;
+    target_ = gradient_.cwiseQuotient(metric_);
+    const double reference = linalg::inner(target_, gradient_) / 2 + penalty_value_;
+    target_ = values_ - target_;
+    prox_->solve(metric_, target_, {reference, kProxShare, accuracy}, trial_, dual_);
+
+    const double penalty_value = penalty_.value(blocks_, trial_);
+    const double objective = loss_.evaluate(trial_, trial_gradient_, trial_curvature_) + penalty_value;
+    Matrix& move = target_ = trial_ - values_;
+    const double length = move.cwiseAbs2().cwiseProduct(metric_).sum();
+    if (objective <= ceiling - 1e-4 * length + 1e-15 * std::abs(ceiling)) {
+      const double promised = penalty_value_ - penalty_value - linalg::inner(gradient_, move) - length / 2;
+      accept_trial(penalty_value, objective);
+      trial_gradient_ = gradient_ - trial_gradient_;
+      choose_stiffness(move, trial_gradient_);
+      remember(recent_objectives_, objective, kObjectiveMemory);
+      return std::max(promised, length / 2);
+    }
+    const double excess = objective - penalty_value - (objective_ - penalty_value_) - linalg::inner(gradient_, move);
+    stiffness_ *= std::isfinite(excess) && length > 0 ? std::clamp(2 * excess / length, 2.0, 100.0) : 3;
+  }
+  stiffness_ = 1;
+  return 0;
+}
+
+// The long step while it nearly agrees with the short one, else the shortest recent one (Frassoldati,
+// Zanni and Zanghirati's rule). Short steps damp the stiff directions, so that the next long step succeeds.
+void BlockSolver::choose_stiffness(const Matrix& move, const Matrix& gradient_change) {
+  const double bend = linalg::inner(move, gradient_change);
+  if (!(bend > 0)) return;
+  const double soft = bend / move.cwiseAbs2().cwiseProduct(curvature_).sum();
+  // Entries that rest at zero do not take part in the step.
+  const double stiff =
+      (move.array() != 0).select(gradient_change.array().square() / curvature_.array(), 0).sum() / bend;
+  remember(recent_stiffness_, stiff, kStiffnessMemory);
+  const bool shorten = soft < switch_ratio_ * stiff;
+  switch_ratio_ *= shorten ? 0.9 : 1.1;
+  stiffness_ = shorten ? *std::max_element(recent_stiffness_.begin(), recent_stiffness_.end()) : soft;
+  stiffness_ = std::clamp(stiffness_, 1e-10, 1e10);
+}
+
+}  // namespace graphshift::fused

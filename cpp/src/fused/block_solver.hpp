@@ -1,0 +1,58 @@
+#pragma once
+
+#include <deque>
+#include <optional>
+
+#include "fused/block_prox.hpp"
+#include "fused/loss.hpp"
+
+namespace graphshift::fused {
+
+/// When to try a Newton step. It is tried once gradient steps have cost as much as it would, which at worst
+/// doubles the time, and then again soon for as long as its steps are nearly full.
+struct NewtonSchedule {
+  double credit = 0;  ///< Flops spent on gradient steps since the last try.
+  double patience = 1;
+  double damping = 1e-4;
+  bool paying = false;
+};
+
+/// Proximal gradient over fixed blocks, in the metric of the loss's curvature, with Barzilai-Borwein steps
+/// and an occasional Newton step.
+class BlockSolver {
+ public:
+  /// `start` lies in the domain of the loss, which has been given `blocks`.
+  BlockSolver(Loss& loss, const Penalty& penalty, const Blocks& blocks, Matrix start, NewtonSchedule& schedule, Runtime& runtime);
+
+  /// Takes one step, whose prox may err by `accuracy`, and returns the decrease that its model promised.
+  double step(double accuracy);
+
+  double objective() const { return objective_; }
+  const Matrix& values() const { return values_; }
+  /// Multipliers from the last step.
+  Dual& dual() { return dual_; }
+
+ private:
+  double gradient_step(double accuracy);
+  double newton_step(bool direct);
+  bool line_search(const Matrix& target, double& length);
+  void accept_trial(double penalty_value, double objective);
+  void choose_stiffness(const Matrix& move, const Matrix& gradient_change);
+
+  Loss& loss_;
+  const Penalty& penalty_;
+  const Blocks& blocks_;
+  NewtonSchedule& schedule_;
+  Runtime& runtime_;
+  std::optional<BlockProx> prox_;
+  Matrix values_, gradient_, curvature_;
+  Matrix metric_, target_, trial_, trial_gradient_, trial_curvature_;
+  Dual dual_;
+  double penalty_value_, objective_;
+  double stiffness_ = 1;  // The inverse step length.
+  Index gradient_steps_ = 0;  // Since the last Newton step.
+  double switch_ratio_ = 0.5;
+  std::deque<double> recent_objectives_, recent_stiffness_;
+};
+
+}  // namespace graphshift::fused

@@ -1,0 +1,208 @@
+#include "fused/chain_system.hpp"
+
+#include <numeric>
+
+#include "core/require.hpp"
+
+namespace graphshift::fused {
+namespace {
+
+// Sums are taken per group and then in order, so they do not depend on the number of threads.
+constexpr Index kMostGroups = 8;
+constexpr Index kJointSignUpdates = 12;
+
+}  // namespace
+
+ChainSystem::ChainSystem(const Penalty& penalty, const Blocks& blocks, const Matrix& start, Runtime& runtime)
+    : blocks_(blocks),
+      runtime_(runtime),
+      size_(blocks.size()),
+      columns_(penalty.fused),
+      tiles_((columns_ + kLanes - 1) / kLanes),
+      groups_(std::min(kMostGroups, (tiles_ + 3) / 4)),
+      l1_(Vector::Zero(tiles_ * kLanes)),
+      cells_(tiles_ * (size_ + 1)) {
+  l1_.head(columns_) = penalty.l1.head(columns_);
+  for (Index j = 0; j < tiles_ * kLanes; ++j) {
+    Cell* cells = &cells_[j / kLanes * (size_ + 1)];
+    for (Index k = 0; k < size_; ++k) {
+      const double value = l1_[j] > 0 ? start(k, j) : 1;
+      cells[k].sign[j % kLanes] = (value > 0) - (value < 0);
+      cells[k].metric[j % kLanes] = cells[k].compliance[j % kLanes] = 1;
+    }
+  }
+}
+
+void ChainSystem::for_each_group(const std::function<void(Index, Index, Index)>& task) const {
+  runtime_.parallel_for(groups_, 30.0 * size_ * columns_, [&](Index group) {
+    task(group, tiles_ * group / groups_, tiles_ * (group + 1) / groups_);
+  });
+}
+
+void ChainSystem::load(const Matrix& metric, const Matrix& target) {
+  for_each_group([&](Index, Index first, Index last) {
+    for (Index tile = first; tile < last; ++tile) {
+      const Index column = tile * kLanes, lanes = std::min<Index>(kLanes, columns_ - column);
+      for (Index k = 0; k < size_; ++k) {
+        Cell& cell = cells_[tile * (size_ + 1) + k];
+        for (Index l = 0; l < lanes; ++l) {
+          cell.metric[l] = metric(k, column + l);
+          cell.target[l] = target(k, column + l);
+        }
+        for (int l = 0; l < kLanes; ++l) cell.compliance[l] = 1 / cell.metric[l];
+      }
+    }
+  });
+}
+
+// The blocks up to k respond to the pull from the right as b_k = rest + resistance v_(k+1). Written this way
+// the recursion has no cancellation as eta goes to zero.
+void ChainSystem::eliminate(Cell* cells, const double* l1, const Vector& eta, double* resistance) const {
+  double rest[kLanes] = {}, behind[kLanes] = {};
+  for (Index k = 0; k < size_; ++k) {
+    Cell& cell = cells[k];
+    const double weight = blocks_.weight[k], cut = eta[k];
+#pragma omp simd
+    for (int l = 0; l < kLanes; ++l) {
+      const double moving = cell.sign[l] * cell.sign[l], own = moving * cell.compliance[l];
+      const double alone = moving * cell.target[l] - cell.sign[l] * weight * l1[l] * own;
+      const double left = behind[l] + cut, inverse_pivot = 1 / (left + own), link = own * inverse_pivot;
+      cell.inverse_pivot[l] = inverse_pivot;
+      cell.link[l] = link;
+      cell.v[l] = (alone - rest[l]) * inverse_pivot;
+      cell.value[l] = rest[l] = link * rest[l] + left * inverse_pivot * alone;
+      resistance[k * kLanes + l] = behind[l] = left * link;
+    }
+  }
+  for (Index k = size_ - 1; k >= 0; --k) {
+    const double cut = eta[k + 1];
+#pragma omp simd
+    for (int l = 0; l < kLanes; ++l) {
+      // From the stiffer side, so that a value tied to a zero keeps its sign however small it is.
+      const double pull = cells[k + 1].v[l], own = resistance[k * kLanes + l];
+      const double from_right = cells[k + 1].value[l] - cut * pull, from_left = cells[k].value[l] + own * pull;
+      cells[k].value[l] = cut < own ? from_right : from_left;
+      cells[k].v[l] += cells[k].link[l] * pull;
+    }
+  }
+}
+
+// A value that crossed zero is held there; a held one is released when its force exceeds the l1 weight.
+bool ChainSystem::update_signs(Cell* cells, const double* l1, bool positive, bool negative) const {
+  const double most = positive ? 1 : 0, least = negative ? -1 : 0;
+  double changes[kLanes] = {};
+  for (Index k = 0; k < size_; ++k) {
+    Cell& cell = cells[k];
+    const double weight = blocks_.weight[k];
+#pragma omp simd
+    for (int l = 0; l < kLanes; ++l) {
+      const double sign = cell.sign[l], pull = cells[k + 1].v[l];
+      const double force = cell.metric[l] * cell.target[l] + pull - cell.v[l];
+      const double limit = weight * l1[l] * (1 + 1e-12) + 1e-13 * std::abs(pull);
+      const double released = (force > limit ? most : 0) + (force < -limit ? least : 0);
+      const double may_stop = (sign > 0 ? most : least) * l1[l];
+      const double kept = may_stop * cell.value[l] < 0 ? 0 : sign;
+      const double next = sign == 0 ? released : kept;
+      changes[l] += std::abs(next - sign);
+      cell.sign[l] = next;
+    }
+  }
+  return std::any_of(changes, changes + kLanes, [](double n) { return n > 0; });
+}
+
+// Updating both signs at once is quick but can cycle. Settling the positive ones before each update of the
+// negative ones is nested policy iteration on an M-matrix, which ends.
+void ChainSystem::solve_tile(Index tile, const Vector& eta, double* resistance) {
+  Cell* cells = &cells_[tile * (size_ + 1)];
+  const double* l1 = &l1_[tile * kLanes];
+  for (Index step = 0;; ++step) {
+    eliminate(cells, l1, eta, resistance);
+    if (step % 64 == 63) runtime_.poll();
+    if (step == 4 * size_ + 10 * kJointSignUpdates) return;
+    const bool joint = step < kJointSignUpdates;
+    if (!update_signs(cells, l1, true, joint) && (joint || !update_signs(cells, l1, false, true))) return;
+  }
+}
+
+ChainSystem::Summary ChainSystem::solve(const Vector& eta) {
+  std::vector<Summary> parts(groups_);
+  for_each_group([&](Index group, Index first, Index last) {
+    Vector resistance(size_ * kLanes);
+    Matrix sums = Matrix::Zero(size_, 2 * kLanes);
+    double value[kLanes] = {};
+    for (Index tile = first; tile < last; ++tile) {
+      solve_tile(tile, eta, resistance.data());
+      const Cell* cells = &cells_[tile * (size_ + 1)];
+      const double* l1 = &l1_[tile * kLanes];
+      for (Index k = 0; k < size_; ++k) {
+        const Cell &cell = cells[k], &before = cells[k > 0 ? k - 1 : 0];
+        const double weight = blocks_.weight[k], cut = blocks_.radius[k] > 0 ? eta[k] : 0;
+        double* sum = &sums(k, 0);
+#pragma omp simd
+        for (int l = 0; l < kLanes; ++l) {
+          const double move = cell.value[l] - cell.target[l], square = cell.v[l] * cell.v[l];
+          value[l] += (cell.metric[l] * move * move + cut * square) / 2 + weight * l1[l] * std::abs(cell.value[l]);
+          sum[l] += square;
+          sum[kLanes + l] += square * (cell.compliance[l] + before.compliance[l]);
+        }
+      }
+    }
+    parts[group] = {std::accumulate(value, value + kLanes, 0.0), sums.leftCols<kLanes>().rowwise().sum(),
+                    sums.rightCols<kLanes>().rowwise().sum()};
+  });
+  Summary total{0, Vector::Zero(size_ + 1), Vector::Zero(size_ + 1)};
+  for (const Summary& part : parts) {
+    total.value += part.value;
+    total.squared_norm.head(size_) += part.squared_norm;
+    total.compliance.head(size_) += part.compliance;
+  }
+  return total;
+}
+
+JumpHessian ChainSystem::hessian(const Indices& cuts, const Vector& scale) const {
+  const Index n = count(cuts), width = tiles_ * kLanes;
+  JumpHessian result{Matrix(n, width), Matrix(n, width), Matrix(n, width)};
+  for_each_group([&](Index, Index first, Index last) {
+    for (Index tile = first; tile < last; ++tile) {
+      double inverse_diagonal[kLanes] = {}, link[kLanes] = {};
+      for (Index k = size_ - 1, i = n - 1; i >= 0; --k) {
+        const Cell& cell = cells_[tile * (size_ + 1) + k];
+#pragma omp simd
+        for (int l = 0; l < kLanes; ++l) {
+          inverse_diagonal[l] = cell.inverse_pivot[l] + cell.link[l] * cell.link[l] * inverse_diagonal[l];
+          link[l] = link[l] * cell.link[l] + JumpHessian::kNoUnderflow;
+        }
+        if (k != cuts[i]) continue;
+        double* v = &result.v(i, tile * kLanes);
+        double* response = &result.response(i, tile * kLanes);
+        double* decay = &result.decay(i, tile * kLanes);
+        const double factor = scale[i--];
+#pragma omp simd
+        for (int l = 0; l < kLanes; ++l) {
+          v[l] = factor * cell.v[l];
+          response[l] = inverse_diagonal[l] * v[l];
+          decay[l] = link[l];
+          link[l] = 1;
+        }
+      }
+    }
+  });
+  return result;
+}
+
+void ChainSystem::unload(Matrix& values, Matrix& v) const {
+  for_each_group([&](Index, Index first, Index last) {
+    for (Index tile = first; tile < last; ++tile) {
+      const Index column = tile * kLanes, lanes = std::min<Index>(kLanes, columns_ - column);
+      for (Index k = 0; k < size_; ++k) {
+        const Cell& cell = cells_[tile * (size_ + 1) + k];
+        for (Index l = 0; l < lanes; ++l) {
+          values(k, column + l) = cell.value[l];
+          v(k, column + l) = cell.v[l];
+        }
+      }
+    }
+  });
+}
+
+}  // namespace graphshift::fused

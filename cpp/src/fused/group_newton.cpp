@@ -1,0 +1,142 @@
+#include "fused/group_newton.hpp"
+
+#include "core/require.hpp"
+#include <cstdio>
+long g_newton, g_eval, g_prox;
+
+namespace graphshift::fused {
+namespace {
+
+constexpr double kRelativeFloor = 1e-11;
+constexpr double kFusedFloors = 1e3;  // An eta within this many floors of zero means no jump.
+constexpr int kNewtonSteps = 60;
+constexpr int kBacktracks = 30;
+
+}  // namespace
+
+GroupNewton::GroupNewton(const Penalty& penalty, const Blocks& blocks, const Matrix& start, Runtime& runtime)
+    : blocks_(blocks),
+      runtime_(runtime),
+      columns_(penalty.fused),
+      chain_(penalty, blocks, start, runtime),
+      eta_(Vector::Zero(blocks.size() + 1)) {
+  for (Index k = 1; k < blocks.size(); ++k) {
+    if (blocks.radius[k] > 0) eta_[k] = penalty.jump_size(&start(k - 1, 0), &start(k, 0)) / blocks.radius[k];
+  }
+}
+
+GroupNewton::Point GroupNewton::evaluate(Vector eta) {
+  runtime_.poll();
+  ++g_eval;
+  const auto radius = blocks_.radius.array();
+  Point point{std::move(eta), {}, {}, 0};
+  point.chain = chain_.solve((radius > 0).select(point.eta.array() + floor_, severed_));
+  point.gradient = (radius > 0).select((radius.square() - point.chain.squared_norm.array()) / 2, 0);
+  point.value = point.chain.value + (radius.square() * point.eta.array()).sum() / 2;
+  return point;
+}
+
+// A cut's part of the duality gap. Scaling v to the radius costs second order in the mismatch. Leaving a
+// short v as it is costs first order, in proportion to the jump.
+double GroupNewton::cut_error(const Point& point, Index cut, bool& rescale) const {
+  const double square = point.chain.squared_norm[cut], norm = std::sqrt(square);
+  const double slack = blocks_.radius[cut] - norm;
+  rescale = false;
+  if (blocks_.radius[cut] == 0 || square == 0) return 0;
+  const double scaled = slack * slack * point.chain.compliance[cut] / square, kept = point.eta[cut] * norm * slack;
+  rescale = slack < 0 || scaled < kept;
+  return rescale ? scaled : kept;
+}
+
+Vector GroupNewton::direction(const Point& point) {
+  Indices cuts;
+  for (Index k = 1; k < blocks_.size(); ++k) {
+    if (point.eta[k] > 0 || point.gradient[k] < 0) cuts.push_back(k);
+  }
+  Vector step = Vector::Zero(point.eta.size());
+  if (cuts.empty()) return step;
+  const Index n = count(cuts);
+  Vector scale(n), ridge(n), gradient(n), lower(n);
+  for (Index i = 0; i < n; ++i) {
+    // With this scale the step is Newton's for 1 / |v| = 1 / radius, which is nearly linear in eta.
+    const Index k = cuts[i];
+    const double radius = blocks_.radius[k], norm = std::max(std::sqrt(point.chain.squared_norm[k]), 1e-6 * radius);
+    scale[i] = std::sqrt(radius * (norm + radius) / 2) / norm;
+    gradient[i] = point.gradient[k];
+    ridge[i] = 1e-8 * std::max(gradient[i], 0.0) / (point.eta[k] + floor_);
+    lower[i] = -point.eta[k];
+  }
+  const Vector part = bounded_newton_step(chain_.hessian(cuts, scale), ridge, gradient, lower, runtime_);
+  for (Index i = 0; i < n; ++i) step[cuts[i]] = part[i];
+  return step;
+}
+
+bool GroupNewton::line_search(Point& point, const Vector& step) {
+  const double rate = point.gradient.dot(step);
+  if (!(rate < 0)) return false;
+  double length = 1;
+  for (int attempt = 0; attempt < kBacktracks; ++attempt) {
+    Point trial = evaluate((point.eta + length * step).cwiseMax(0));
+    const double slope = trial.gradient.dot(step), change = trial.value - point.value;
+    // Near the floor the value changes by less than its rounding, and the slope has to decide.
+    const bool level = change <= 1e-14 * std::abs(point.value) && slope <= -0.9 * rate;
+    if (slope <= 0 || change <= 1e-4 * length * rate - 1e-14 * std::abs(point.value) || level) {
+      point = std::move(trial);
+      return true;
+    }
+    const double tangents_meet = (slope * length - change) / (slope - rate) / length;
+    length *= tangents_meet > 0.05 ? std::min(tangents_meet, 0.7) : 0.05;
+  }
+  point = evaluate(point.eta);
+  return false;
+}
+
+void GroupNewton::solve(const Matrix& metric, const Matrix& target, const BlockProx::Accuracy& accuracy,
+                        Matrix& values, Matrix& v) {
+  const auto fused_metric = metric.leftCols(columns_);
+  floor_ = kRelativeFloor / (fused_metric.maxCoeff() * static_cast<double>(blocks_.size()));
+  severed_ = 1e30 / fused_metric.minCoeff();
+  chain_.load(metric, target);
+  ++g_prox;
+  Point point = evaluate(eta_);
+  bool rescale = false;
+  for (int step = 0; step < kNewtonSteps; ++step) {
+    double error = 0;
+    for (Index k = 1; k < blocks_.size(); ++k) error += cut_error(point, k, rescale);
+    const double improvement = accuracy.share > 0 ? accuracy.share * (accuracy.reference - point.value) : 0;
+    if (getenv("GS_NEWTON")) fprintf(stderr, "    newton %d err %g impr %g val %.12g nz %ld evals %ld\n", step, error, improvement, point.value, (long)(point.eta.array() > 0).count(), g_eval);
+    if (error <= std::max({accuracy.absolute, improvement, 1e-22 * point.value})) break;
+    ++g_newton;
+    if (!line_search(point, direction(point))) break;
+  }
+  eta_ = point.eta;
+  chain_.unload(values, v);
+  fuse_exactly(metric, values);
+  for (Index k = 0; k < blocks_.size(); ++k) {
+    cut_error(point, k, rescale);
+    if (rescale) v.row(k) *= blocks_.radius[k] / std::sqrt(point.chain.squared_norm[k]);
+    if (blocks_.radius[k] == 0) v.row(k).setZero();
+  }
+}
+
+// The floor lets fused blocks differ in their last digits. Each run takes the value of its stiffest member,
+// or zero if any member is zero.
+void GroupNewton::fuse_exactly(const Matrix& metric, Matrix& values) const {
+  Vector stiffness;
+  for (Index first = 0, last = 1; first < blocks_.size(); first = last++) {
+    while (blocks_.radius[last] > 0 && eta_[last] <= kFusedFloors * floor_) ++last;
+    if (last == first + 1) continue;
+    stiffness = metric.row(first);
+    double* common = &values(first, 0);
+    for (Index k = first + 1; k < last; ++k) {
+      for (Index j = 0; j < columns_; ++j) {
+        const bool take = common[j] != 0 && (values(k, j) == 0 || metric(k, j) > stiffness[j]);
+        common[j] = take ? values(k, j) : common[j];
+        stiffness[j] = std::max(stiffness[j], metric(k, j));
+      }
+    }
+    for (Index k = first + 1; k < last; ++k) std::copy_n(common, columns_, &values(k, 0));
+  }
+}
+
+}  // namespace graphshift::fused

@@ -1,0 +1,53 @@
+#pragma once
+
+#include <memory>
+
+#include "fused/penalty.hpp"
+
+namespace graphshift::fused {
+
+/// The Hessian of a loss at one point, block by block, over the coordinates `support`.
+class LossHessian {
+ public:
+  virtual ~LossHessian() = default;
+  /// Its lower triangle.
+  virtual Matrix block(Index k, const Indices& support) const = 0;
+  virtual Vector times(Index k, const Indices& support, const Vector& x) const = 0;
+};
+
+/// A smooth convex loss summed over rows, seen through a partition of the rows into blocks.
+class Loss {
+ public:
+  virtual ~Loss() = default;
+
+  /// Sets the partition that the other methods refer to.
+  virtual void set_blocks(const Blocks& blocks) = 0;
+
+  /// The loss, with its gradient and a positive estimate of its Hessian's diagonal, one row per block.
+  /// Infinite outside the domain.
+  virtual double evaluate(const Matrix& values, Matrix& gradient, Matrix& curvature) = 0;
+
+  /// About what one evaluation costs.
+  virtual double flops() const = 0;
+
+  /// Null if the curvature is the whole Hessian.
+  virtual std::unique_ptr<LossHessian> hessian(const Matrix& values) const = 0;
+
+  /// A lower bound on the optimum over the blocks, from feasible multipliers near those of `values`.
+  /// It may adjust them. The methods below describe the dual point behind this bound.
+  virtual double dual_value(const Penalty& penalty, const Matrix& values, Dual& dual) = 0;
+
+  /// Makes the next two methods describe the gradients at `values` instead.
+  virtual void focus(const Matrix& /*values*/) {}
+
+  /// Adds the gradient of one row, up to a term that is n_t times a constant of its block.
+  virtual void add_row_gradient(Index block, Index row, double* sum) const = 0;
+
+  /// Writes the sum of those over the block.
+  virtual void block_gradient(Index block, double* sum) const = 0;
+
+  /// The bound when the multipliers must be scaled by `factor` <= 1 to be feasible on every row.
+  virtual double scaled_dual_value(double factor) const = 0;
+};
+
+}  // namespace graphshift::fused

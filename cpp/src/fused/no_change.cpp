@@ -1,0 +1,96 @@
+// Let b be the solution without jumps and g the gradient there. It stays optimal while the scale is at least
+//   max over directions d of  -[g'd + (directional derivative of the l1 term)] / (fusion penalty of d).
+// That ratio is maximised by Dinkelbach's iteration over the blocks, each step one prox, and the row scan
+// adds cuts until the multipliers are feasible on every row.
+#include "fused/no_change.hpp"
+
+#include "core/require.hpp"
+#include "fused/block_prox.hpp"
+#include "fused/row_scan.hpp"
+#include "fused/working_set.hpp"
+#include "linalg/dense.hpp"
+
+namespace graphshift::fused {
+namespace {
+
+constexpr double kMargin = 3e-5;
+constexpr int kRatioSteps = 50;
+constexpr int kRounds = 200;
+
+/// Raises `scale` to the largest ratio over `blocks`, and returns multipliers that are feasible at it.
+Matrix raise_over_blocks(const Penalty& unit, const Blocks& blocks, const Matrix& values, Matrix gradient,
+                         double& scale, Runtime& runtime) {
+  const Index size = blocks.size();
+  Matrix metric = blocks.weight.replicate(1, unit.width()), direction = Matrix::Zero(size, unit.width());
+  Matrix l1_slope = (metric.array().rowwise() * unit.l1.transpose().array()) * values.array().sign();
+
+  // The gradient of each run between free cuts is balanced only to the solver's tolerance.
+  for (Index first = 0, last = 1; first < size; first = last++) {
+    while (blocks.radius[last] > 0) ++last;
+    const double weight = blocks.weight.segment(first, last - first).sum();
+    for (Index j = 0; j < unit.fused; ++j) {
+      const double sum = gradient.col(j).segment(first, last - first).sum(), limit = weight * unit.l1[j];
+      const double excess = values(first, j) == 0 ? linalg::shrink(sum, limit) : sum + std::copysign(limit, values(first, j));
+      gradient.col(j).segment(first, last - first) -= excess / weight * blocks.weight.segment(first, last - first);
+    }
+  }
+  gradient.rightCols(unit.width() - unit.fused) = -l1_slope.rightCols(unit.width() - unit.fused);
+  gradient += l1_slope;
+  if (scale == 0) scale = 1e-9 * gradient.cwiseAbs().maxCoeff() / blocks.radius.maxCoeff();
+
+  // Away from zero the l1 term is linear. An offset that no step can cross expresses that to the prox.
+  const double far = 1e3 * (gradient.cwiseQuotient(metric).cwiseAbs().maxCoeff() + unit.l1.maxCoeff());
+  const Matrix offset = far * values.array().sign();
+  const Matrix target = offset - (gradient - l1_slope).cwiseQuotient(metric);
+  Dual dual{Matrix(), Matrix::Zero(size + 1, unit.width())};
+  if (scale == 0) return dual.v;
+  Blocks scaled = blocks;
+  BlockProx prox(unit, scaled, offset, runtime);
+  for (int step = 0; step < kRatioSteps; ++step) {
+    scaled.radius = scale * (1 + kMargin) * blocks.radius;
+    prox.solve(metric, target, {}, direction, dual);
+    direction -= offset;
+    double fusion = 0;
+    for (Index k = 1; k < size; ++k) fusion += blocks.radius[k] * unit.jump_size(&direction(k - 1, 0), &direction(k, 0));
+    if (fusion == 0) break;
+    scale = scale * (1 + kMargin) + direction.cwiseAbs2().cwiseProduct(metric).sum() / fusion;
+  }
+  return dual.v;
+}
+
+}  // namespace
+
+double no_change_scale(Loss& loss, const Penalty& penalty, Piecewise& solution, Runtime& runtime) {
+  if (penalty.fused == 0 || penalty.rows() < 2 || penalty.radius.maxCoeff() == 0) return 0;
+  const Runtime::Quiet quiet(runtime);
+  Penalty rigid = penalty;
+  rigid.radius = (penalty.radius.array() > 0).select(Vector::Constant(penalty.radius.size(), 1e100), 0);
+  solution = resample(solution, penalty.required_starts());
+  solve(loss, rigid, {1e-12, 20000}, solution, runtime);
+
+  double scale = 0, certified = 0;
+  for (int round = 0; round < kRounds; ++round) {
+    const Blocks blocks = penalty.blocks(solution.starts);
+    require_block_memory(blocks.size(), penalty.width(), runtime);
+    loss.set_blocks(blocks);
+    Matrix gradient, curvature, v = Matrix::Zero(blocks.size() + 1, penalty.width());
+    loss.evaluate(solution.values, gradient, curvature);
+    if (blocks.radius.maxCoeff() > 0) v = raise_over_blocks(penalty, blocks, solution.values, gradient, scale, runtime);
+    loss.focus(solution.values);
+    const Scan scan = scan_rows(loss, penalty, blocks, v, scale * (1 + 2 * kMargin), runtime);
+    certified = std::max(scale * (1 + 3 * kMargin), scan.worst);
+    if (scan.cuts.empty()) break;
+    solution = resample(solution, joined(solution.starts, scan.cuts));
+  }
+  return certified;
+}
+
+std::vector<double> descending_grid(double largest, double ratio, Index steps) {
+  require(steps >= 1, "a path needs at least 1 step, got ", steps);
+  require(ratio > 0 && ratio <= 1, "ratio must be above 0 and at most 1, got ", ratio);
+  std::vector<double> grid{largest};
+  for (Index i = 1; i < steps && largest > 0; ++i) grid.push_back(largest * std::pow(ratio, i / (steps - 1.0)));
+  return grid;
+}
+
+}  // namespace graphshift::fused

@@ -1,0 +1,35 @@
+#pragma once
+
+#include "graphshift/core/types.hpp"
+
+namespace graphshift {
+
+/// One column's step of the graphical lasso: with W of unit diagonal and b_column = 0,
+///   minimise  b' W b / 2 - s' b + sum_i alpha_i |b_i|.
+/// It works on the few non-zero coefficients, and allocates only when their number grows.
+class ColumnLasso {
+ public:
+  explicit ColumnLasso(Index size) : fitted_(size) {}
+
+  /// Updates `coefficients` until no optimality condition is off by more than about `tolerance`.
+  void solve(const Matrix& w, Index column, const double* s, const double* alpha, double tolerance,
+             double* coefficients);
+
+  /// W b.
+  const Vector& fitted() const { return fitted_; }
+  /// b' W b.
+  double explained() const { return explained_; }
+
+ private:
+  void gather(const Matrix& w, const double* s, const double* alpha, const double* coefficients);
+  bool descend(double tolerance, Index sweeps);
+  void newton_step();
+
+  Indices active_;
+  Index stride_ = 0;
+  std::vector<double> gram_, residual_, b_, alpha_;
+  Vector fitted_;
+  double explained_ = 0;
+};
+
+}  // namespace graphshift

@@ -1,0 +1,119 @@
+#include "glasso/component.hpp"
+
+#include "glasso/column_lasso.hpp"
+#include "linalg/dense.hpp"
+
+namespace graphshift {
+
+GlassoComponent::GlassoComponent(Matrix correlation, Matrix alpha)
+    : s_(std::move(correlation)),
+      alpha_(std::move(alpha)),
+      coefficients_(Matrix::Zero(s_.rows(), s_.rows())),
+      diagonal_(Vector::Ones(s_.rows())) {
+  s_.diagonal().setOnes();
+  alpha_.diagonal().setZero();
+}
+
+Matrix GlassoComponent::feasible(const Matrix& w) const { return w.cwiseMin(s_ + alpha_).cwiseMax(s_ - alpha_); }
+
+// Shrinking every correlation by one factor makes a semidefinite matrix definite. Unpenalised entries cannot
+// shrink; they start infeasible, and the sweeps put them back.
+Matrix GlassoComponent::cold_dual() const {
+  const double share = (alpha_.array() > 0).select(alpha_.array() / s_.array().abs(), 1).minCoeff();
+  Matrix w = (1 - std::min(share, 1.0)) * s_;
+  w.diagonal().setOnes();
+  return w;
+}
+
+void GlassoComponent::warm_start(const Matrix& precision, const Matrix& covariance) {
+  const Index p = s_.rows();
+  w_ = feasible(covariance);
+  for (Index i = 0; i < p; ++i) {
+    const double scale = -1 / precision(i, i);
+    for (Index j = 0; j < p; ++j) {
+      if (i == j || precision(i, j) == 0 || std::isinf(alpha_(i, j))) continue;
+      coefficients_(i, j) = scale * precision(i, j);
+      w_(i, j) = s_(i, j) + std::copysign(alpha_(i, j), precision(i, j));
+    }
+  }
+  for (int attempt = 0; !std::isfinite(linalg::log_det(w_)); ++attempt) {
+    if (attempt == 3) return w_.resize(0, 0);
+    w_ = (w_ + cold_dual()) / 2;
+  }
+}
+
+// Returns the squared movement of W, weighted so that it is on the scale of the duality gap.
+double GlassoComponent::sweep(double tolerance, Runtime& runtime) {
+  const Index p = s_.rows();
+  ColumnLasso lasso(p);
+  double moved = 0;
+  for (Index j = 0; j < p; ++j) {
+    if (j % 16 == 0) runtime.poll();
+    // An error as large as the conditional variance could cost W its definiteness.
+    for (double accuracy = tolerance / diagonal_[j]; accuracy > 1e-18; accuracy *= 1e-3) {
+      lasso.solve(w_, j, &s_(j, 0), &alpha_(j, 0), std::max(accuracy, 1e-15), &coefficients_(j, 0));
+      const double variance = 1 - lasso.explained();
+      if (!(variance > 1e-14) || (variance * diagonal_[j] < 0.01 && accuracy > tolerance * variance)) continue;
+      diagonal_[j] = 1 / variance;
+      const double* fitted = lasso.fitted().data();
+      w_(j, j) = fitted[j];
+      moved += (w_.row(j).transpose() - lasso.fitted()).cwiseAbs2().dot(diagonal_) * diagonal_[j];
+      for (Index i = 0; i < p; ++i) w_(j, i) = w_(i, j) = fitted[i];
+      w_(j, j) = 1;
+      break;
+    }
+  }
+  return moved;
+}
+
+void GlassoComponent::certify() {
+  const Index p = s_.rows();
+  Matrix candidate(p, p);
+  double linear = 0;  // The off-diagonal part of the trace and the penalty.
+  for (Index i = 0; i < p; ++i) {
+    for (Index j = 0; j < i; ++j) {
+      double entry = 0;
+      if (coefficients_(i, j) != 0 && coefficients_(i, j) * coefficients_(j, i) > 0) {
+        entry = -(coefficients_(i, j) * diagonal_[i] + coefficients_(j, i) * diagonal_[j]) / 2;
+        linear += 2 * (entry * s_(i, j) + std::abs(entry) * alpha_(i, j));
+      }
+      candidate(i, j) = entry;
+    }
+  }
+  // Far from the optimum the columns disagree, and only a heavier diagonal makes them a definite matrix.
+  for (double boost = 0; boost < 1e30; boost = std::max(10 * boost, 1e-8)) {
+    candidate.diagonal() = (1 + boost) * diagonal_;
+    const double objective = linear + candidate.trace() - linalg::log_det(candidate);
+    if (objective < status_.objective) {
+      status_.objective = objective;
+      linalg::mirror_lower(candidate);
+      precision_ = candidate;
+    }
+    if (std::isfinite(objective)) break;
+  }
+  if (!(status_.objective <= p)) {
+    status_.objective = static_cast<double>(p);
+    precision_.setIdentity(p, p);
+  }
+  bound_ = std::max(bound_, linalg::log_det(feasible(w_)) + p);
+  status_.duality_gap = std::max(status_.objective - bound_, 0.0);
+}
+
+void GlassoComponent::solve(double gap, Index max_sweeps, Runtime& runtime) {
+  const double p = static_cast<double>(s_.rows());
+  if (w_.size() == 0) w_ = cold_dual();
+  double check_below = 30 * gap;
+  for (Index since_check = 1; status_.duality_gap > gap && status_.iterations < max_sweeps; ++since_check) {
+    const double moved = sweep(tolerance_, runtime);
+    const bool still = moved <= 1e-28 * p && tolerance_ <= 1e-14;
+    tolerance_ = std::clamp(0.02 * std::sqrt(moved / p), 1e-14, tolerance_);
+    if (++status_.iterations < max_sweeps && moved > check_below && !still && since_check < 20) continue;
+    certify();
+    since_check = 0;
+    runtime.report({"graphical lasso", status_.iterations, 0, kMissing, status_.duality_gap});
+    if (still) return;
+    check_below = moved * std::clamp(gap / status_.duality_gap, 1e-3, 1.0);
+  }
+}
+
+}  // namespace graphshift

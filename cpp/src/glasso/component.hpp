@@ -1,0 +1,39 @@
+#pragma once
+
+#include "core/runtime.hpp"
+#include "graphshift/core/status.hpp"
+
+namespace graphshift {
+
+/// The graphical lasso of one correlation matrix, by block coordinate ascent on its dual: maximise
+/// logdet W + p over |W - S| <= alpha with unit diagonal. W stays positive definite throughout.
+class GlassoComponent {
+ public:
+  GlassoComponent(Matrix correlation, Matrix alpha);
+
+  /// Starts from the solution of a nearby problem and an estimate of its inverse.
+  void warm_start(const Matrix& precision, const Matrix& covariance);
+
+  /// Sweeps until the gap is at most `gap`, nothing moves any more, or `max_sweeps` have been made in all.
+  void solve(double gap, Index max_sweeps, Runtime& runtime);
+
+  const Status& status() const { return status_; }
+  const Matrix& precision() const { return precision_; }
+  const Matrix& dual() const { return w_; }
+
+ private:
+  Matrix cold_dual() const;
+  Matrix feasible(const Matrix& w) const;
+  double sweep(double tolerance, Runtime& runtime);
+  void certify();
+
+  Matrix s_, alpha_, w_;
+  Matrix coefficients_;  // Row j regresses variable j on the others.
+  Vector diagonal_;      // Of the precision.
+  Matrix precision_;
+  Status status_;
+  double bound_ = -kInfinity;
+  double tolerance_ = 1e-2;
+};
+
+}  // namespace graphshift

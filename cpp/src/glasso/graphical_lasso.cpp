@@ -1,0 +1,94 @@
+#include "graphshift/glasso/graphical_lasso.hpp"
+
+#include "core/memory.hpp"
+#include "core/require.hpp"
+#include "glasso/selection.hpp"
+#include "glasso/solver.hpp"
+#include "graphshift/covariance/nearest.hpp"
+#include "linalg/dense.hpp"
+
+namespace graphshift {
+namespace {
+
+constexpr double kMatricesPerFit = 14;
+
+Matrix checked_penalty(const GlassoOptions& options, Index p) {
+  if (options.alpha_matrix.size() == 0) {
+    require(options.alpha.has_value(), "choosing alpha needs the rows; give a number with a covariance");
+    require_non_negative(*options.alpha, "alpha");
+    return Matrix::Constant(p, p, *options.alpha);
+  }
+  const Matrix& alpha = options.alpha_matrix;
+  require(alpha.rows() == p && alpha.cols() == p, "alpha must be a number or ", p, " x ", p, ", got ",
+          alpha.rows(), " x ", alpha.cols());
+  require((alpha.array() >= 0).all(), "alpha must not be negative or NaN");
+  require((alpha.array() <= (1 + 1e-9) * alpha.transpose().array()).all(), "alpha must be symmetric");
+  return alpha.cwiseMin(alpha.transpose());
+}
+
+GlassoSolution checked_start(const Matrix& precision, Index p) {
+  if (precision.size() == 0) return {};
+  require(precision.rows() == p && precision.cols() == p, "the initial precision must be ", p, " x ", p);
+  GlassoSolution start{precision, precision, {}};
+  linalg::mirror_lower(start.precision);
+  require(std::isfinite(linalg::invert(start.dual)), "the initial precision must be positive definite");
+  return start;
+}
+
+GlassoFit fit(const Matrix& covariance, const GlassoOptions& options, Runtime& runtime) {
+  const Index p = covariance.rows();
+  require_stopping_rule(options.tol, options.max_iterations);
+  for (Index j = 0; j < p; ++j) {
+    require(covariance(j, j) > 0, "variable ", j, " has zero variance, so its precision is unbounded; leave it out");
+  }
+  Matrix alpha = checked_penalty(options, p);
+  alpha.diagonal().setZero();
+  GlassoSolution start = checked_start(options.initial_precision, p), solution;
+  if (alpha.maxCoeff() == 0) {
+    solution.precision = covariance;
+    const double bound = linalg::invert(solution.precision) + p;
+    require(std::isfinite(bound) && solution.precision.diagonal().dot(covariance.diagonal()) < 1e15,
+            "the covariance is singular, so with alpha = 0 the problem is unbounded; use alpha > 0");
+    const double objective = linalg::inner(covariance, solution.precision) - linalg::log_det(solution.precision);
+    const double gap = std::abs(objective - bound);
+    require(std::isfinite(gap), "the covariance is numerically singular; use alpha > 0");
+    solution.status = {objective, gap, gap <= gap_tolerance(options.tol, objective), 1};
+  } else {
+    solution = solve_glasso(covariance, alpha, options.tol, options.max_iterations, start, runtime);
+  }
+  const double scalar = options.alpha_matrix.size() == 0 ? *options.alpha : kMissing;
+  GlassoFit result{solution.precision, solution.precision, Vector::Zero(p), scalar, solution.status};
+  if (!std::isfinite(linalg::invert(result.covariance))) result.covariance = solution.dual;
+  return result;
+}
+
+}  // namespace
+
+GlassoFit graphical_lasso(const MatrixView& covariance, const GlassoOptions& options, const Control& control) {
+  Runtime runtime(control);
+  runtime.require_memory(kMatricesPerFit * covariance.size(), "Select fewer variables.");
+  require_covariance(covariance, "the covariance");
+  return fit((covariance + covariance.transpose()) / 2, options, runtime);
+}
+
+GlassoFit fit_graphical_lasso(const MatrixView& rows, const GlassoOptions& options, const Control& control) {
+  Runtime runtime(control);
+  const Index p = rows.cols();
+  const bool select = !options.alpha && options.alpha_matrix.size() == 0;
+  runtime.require_memory((select ? 3 : 1) * kMatricesPerFit * p * p, wide_table_hint(rows.rows(), p));
+  ScatterSeries series = ScatterSeries::from_rows(rows);
+  const Scaling scaling = options.standardize ? series.standardize() : Scaling::identity(p);
+  const Matrix covariance = series.covariance(0, series.size());
+  GlassoOptions chosen = options;
+  if (select) chosen.alpha = covariance.diagonal().minCoeff() > 0 ? select_alpha(series, runtime) : 0;
+  if (options.initial_precision.rows() == p && options.initial_precision.cols() == p) {
+    chosen.initial_precision = scaling.restore_covariance(options.initial_precision);
+  }
+  GlassoFit result = fit(covariance, chosen, runtime);
+  result.precision = scaling.restore_precision(result.precision);
+  result.covariance = scaling.restore_covariance(result.covariance);
+  result.location = scaling.center;
+  return result;
+}
+
+}  // namespace graphshift

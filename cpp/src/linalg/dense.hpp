@@ -1,0 +1,72 @@
+// Dense kernels. Eigen's products and factorisations are slow to compile, so they are instantiated here only.
+#pragma once
+
+#include "graphshift/core/types.hpp"
+
+namespace graphshift::linalg {
+
+using MatrixRef = Eigen::Ref<Matrix>;
+using VectorView = Eigen::Ref<const Vector>;
+using VectorRef = Eigen::Ref<Vector>;
+
+/// out = a b, a' b and a b'. `out` has its final size and overlaps neither factor.
+void multiply(const MatrixView& a, const MatrixView& b, MatrixRef out);
+void multiply_at_b(const MatrixView& a, const MatrixView& b, MatrixRef out);
+void multiply_a_bt(const MatrixView& a, const MatrixView& b, MatrixRef out);
+void multiply_vector(const MatrixView& a, const VectorView& x, VectorRef out);
+
+/// out += sum of weights[i] * a.row(i) over the `n` listed rows i.
+void add_rows(const Matrix& a, const Index* rows, Index n, const double* weights, double* out);
+
+/// Adds scale * rows' rows to the lower triangle of `out`.
+void add_gram_lower(const MatrixView& rows, double scale, MatrixRef out);
+/// Adds the lower triangle of a' b to that of `out`.
+void add_product_lower(const MatrixView& a, const MatrixView& b, MatrixRef out);
+/// scale * rows' rows.
+Matrix gram(const MatrixView& rows, double scale = 1);
+/// Copies the lower triangle onto the upper.
+void mirror_lower(MatrixRef a);
+
+/// The given rows, columns, or both, in the order given.
+Matrix take_rows(const MatrixView& a, const Indices& rows);
+Matrix take_columns(const MatrixView& a, const Indices& columns);
+Matrix take(const MatrixView& a, const Indices& rows, const Indices& columns);
+
+/// Overwrites the lower triangle with L, where a = L L'. False unless `a` is positive definite.
+bool cholesky(MatrixRef a);
+/// log det (L L').
+double factor_log_det(const MatrixView& factor);
+/// Overwrites x with (L L')^-1 x.
+void factor_solve(const MatrixView& factor, VectorRef x);
+/// Overwrites each row r with L^-1 r.
+void factor_whiten_rows(const MatrixView& factor, MatrixRef rows);
+/// Overwrites each row r with (L L')^-1 r.
+void factor_solve_rows(const MatrixView& factor, MatrixRef rows);
+/// Overwrites L with the whole of (L L')^-1.
+void factor_invert(MatrixRef factor);
+
+/// log det a from its lower triangle; minus infinity unless `a` is positive definite.
+double log_det(Matrix a);
+/// Inverts in place and returns log det of the argument; minus infinity unless it is positive definite.
+double invert(MatrixRef a);
+
+inline double dot(const double* a, const double* b, Index n) {
+  double sum = 0;
+  if (n >= 16) return Eigen::Map<const Vector>(a, n).dot(Eigen::Map<const Vector>(b, n));
+  for (Index i = 0; i < n; ++i) sum += a[i] * b[i];
+  return sum;
+}
+
+/// y += a x.
+inline void axpy(double a, const double* __restrict x, double* __restrict y, Index n) {
+  for (Index i = 0; i < n; ++i) y[i] += a * x[i];
+}
+
+/// The sum of the entrywise product.
+inline double inner(const Matrix& a, const Matrix& b) { return dot(a.data(), b.data(), a.size()); }
+
+inline double shrink(double value, double threshold) {
+  return value - std::min(std::max(value, -threshold), threshold);
+}
+
+}  // namespace graphshift::linalg

@@ -1,0 +1,43 @@
+#include "linalg/dense.hpp"
+
+namespace graphshift::linalg {
+
+void multiply(const MatrixView& a, const MatrixView& b, MatrixRef out) { out.noalias() = a * b; }
+
+void multiply_at_b(const MatrixView& a, const MatrixView& b, MatrixRef out) {
+  out.noalias() = a.transpose() * b;
+}
+
+void multiply_a_bt(const MatrixView& a, const MatrixView& b, MatrixRef out) {
+  out.noalias() = a * b.transpose();
+}
+
+void multiply_vector(const MatrixView& a, const VectorView& x, VectorRef out) { out.noalias() = a * x; }
+
+void add_gram_lower(const MatrixView& rows, double scale, MatrixRef out) {
+  if (rows.size() > 0) out.selfadjointView<Eigen::Lower>().rankUpdate(rows.transpose(), scale);
+}
+
+void add_product_lower(const MatrixView& a, const MatrixView& b, MatrixRef out) {
+  out.triangularView<Eigen::Lower>() += a.transpose() * b;
+}
+
+Matrix gram(const MatrixView& rows, double scale) {
+  Matrix out = Matrix::Zero(rows.cols(), rows.cols());
+  add_gram_lower(rows, scale, out);
+  mirror_lower(out);
+  return out;
+}
+
+void mirror_lower(MatrixRef a) {
+  constexpr Index kTile = 32;
+  const Index n = a.rows();
+  for (Index first = 0; first < n; first += kTile) {
+    const Index last = std::min(first + kTile, n);
+    for (Index j = 0; j < last; ++j) {
+      for (Index i = std::max(first, j + 1); i < last; ++i) a(j, i) = a(i, j);
+    }
+  }
+}
+
+}  // namespace graphshift::linalg

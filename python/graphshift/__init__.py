@@ -1,0 +1,24 @@
+"""When the dependence structure of a multivariate series changed, and what changed."""
+
+from . import covariance, metrics, prox, simulate
+from ._calling import Progress
+from ._native import __version__, show_config
+from .exceptions import DataWarning, TooLargeError
+from .fused_graph import GroupFusedGraphicalLasso, IndependentFusedGraphicalLasso
+from .glasso import GraphicalLasso, graphical_lasso
+
+__all__ = [
+    "DataWarning",
+    "GraphicalLasso",
+    "GroupFusedGraphicalLasso",
+    "IndependentFusedGraphicalLasso",
+    "Progress",
+    "TooLargeError",
+    "__version__",
+    "covariance",
+    "graphical_lasso",
+    "metrics",
+    "prox",
+    "show_config",
+    "simulate",
+]

@@ -1,0 +1,39 @@
+"""Chooses the extension module built for this processor."""
+
+import importlib
+import importlib.util
+import os
+import platform
+from typing import Any
+
+
+def _module_name(isa: str) -> str:
+    return f"{__package__}._core_{isa.replace('-', '_')}"
+
+
+def _available() -> list[str]:
+    """Instruction sets that were built and that this processor runs, slowest first."""
+    baseline = importlib.import_module(_module_name("baseline"))
+    if baseline.supports_x86_64_v3() and importlib.util.find_spec(_module_name("x86-64-v3")):
+        return ["baseline", "x86-64-v3"]
+    return ["baseline"]
+
+
+def _load() -> Any:
+    available = _available()
+    wanted = os.environ.get("GRAPHSHIFT_ISA", "").strip().lower().replace("_", "-") or available[-1]
+    isa = {"v3": "x86-64-v3", "x86-64": "baseline"}.get(wanted, wanted)
+    if isa not in available:
+        raise ImportError(f"GRAPHSHIFT_ISA is {wanted!r}, but this machine runs only: {', '.join(available)}")
+    return importlib.import_module(_module_name(isa))
+
+
+core = _load()
+__version__: str = core.build_info()["version"]
+
+
+def show_config() -> dict[str, str]:
+    """Print and return the version, the instruction set in use and those available."""
+    config = {**core.build_info(), "available": ", ".join(_available()), "machine": platform.machine()}
+    print("\n".join(f"{name}: {value}" for name, value in config.items()))
+    return config

@@ -1,0 +1,219 @@
+"""Gibberd and Nelson's fused graphical lassos."""
+
+import copy
+from collections.abc import Hashable
+from typing import Any, ClassVar, Literal, TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+from sklearn.base import BaseEstimator
+from sklearn.utils.validation import check_is_fitted
+
+from . import _time_points
+from ._calling import (
+    Penalty,
+    ProgressCallback,
+    control,
+    flag,
+    integer,
+    real,
+    real_or_auto,
+    record_status,
+    stopping_rule,
+)
+from ._native import core
+from ._time_points import TimePoints
+from ._validation import IntArray, optional_vector, record_columns
+
+Self = TypeVar("Self", bound="_FusedGraphicalLasso")
+
+_PARAMETERS = """
+
+    Parameters
+    ----------
+    lambda1, lambda2 : float or "auto"
+        The penalties on edges and on jumps. "auto" chooses by the likelihood of held-out time points.
+    fuse_diagonal : bool
+        False is the paper's objective, whose diagonal moves freely. It suits replicates and covariances.
+    standardize : bool
+        Centre and scale each column once over the whole series. False uses the data as given.
+    weights : array of (time points - 1) or None
+        Multiplies ``lambda2`` at each cut. Zero lets the graph change freely there.
+    bandwidth : float or None
+        Smooth the covariances over about this many time points first.
+    kernel : {"gaussian", "epanechnikov", "boxcar"}
+    solver : {"auto", "admm"}
+        The working-set solver, or the paper's far slower Algorithm 2. Both reach the same optimum.
+    tol, max_iter : float, int
+        The relative duality gap to reach, and the most iterations.
+    n_jobs : int or None
+        Threads. The answer does not depend on it.
+    progress : callable or None
+        Called with a :class:`Progress` as the fit goes.
+
+    Attributes
+    ----------
+    change_points_ : ndarray of int
+        The first row of each new segment; with an unfused diagonal, only where an edge changes.
+    precisions_ : ndarray of (segments, p, p)
+        In the units of the data. With an unfused diagonal there is one per time point.
+    location_ : ndarray of (p,)
+    lambda1_, lambda2_ : float
+        The penalties used.
+    objective_, duality_gap_, converged_, n_iter_
+        How the fit ended, on the standardised scale.
+    """
+
+
+class _FusedGraphicalLasso(BaseEstimator):
+    _fusion: ClassVar[str]
+
+    def __init_subclass__(cls, **kwargs: Any) -> None:
+        super().__init_subclass__(**kwargs)
+        cls.__doc__ = (cls.__doc__ or "").rstrip() + _PARAMETERS
+
+    def __init__(
+        self,
+        lambda1: Penalty = "auto",
+        lambda2: Penalty = "auto",
+        *,
+        fuse_diagonal: bool = True,
+        standardize: bool = True,
+        weights: ArrayLike | None = None,
+        bandwidth: float | None = None,
+        kernel: Literal["gaussian", "epanechnikov", "boxcar"] = "gaussian",
+        solver: Literal["auto", "admm"] = "auto",
+        tol: float = 1e-6,
+        max_iter: int = 50_000,
+        n_jobs: int | None = None,
+        progress: ProgressCallback | None = None,
+    ) -> None:
+        self.lambda1 = lambda1
+        self.lambda2 = lambda2
+        self.fuse_diagonal = fuse_diagonal
+        self.standardize = standardize
+        self.weights = weights
+        self.bandwidth = bandwidth
+        self.kernel = kernel
+        self.solver = solver
+        self.tol = tol
+        self.max_iter = max_iter
+        self.n_jobs = n_jobs
+        self.progress = progress
+
+    def fit(self: Self, X: ArrayLike, y: None = None, *, times: ArrayLike | None = None) -> Self:
+        """Fit to ``X`` of shape (time points, p), or (time points, replicates, p).
+
+        For unequal numbers of replicates pass rows sorted by time, with each row's label in ``times``.
+        """
+        series = _time_points.from_rows(X, times)
+        return self._adopt(core.fit_fused_graph(series.data, self._options(series)), series)
+
+    def fit_covariances(self: Self, covariances: ArrayLike, counts: ArrayLike | None = None) -> Self:
+        """Fit to a stack of shape (time points, p, p), each the covariance of ``counts`` rows (default 1)."""
+        series = _time_points.from_covariances(covariances, counts)
+        return self._adopt(core.fit_fused_graph(series.data, self._options(series)), series)
+
+    def lambda2_max(
+        self, X: ArrayLike, *, times: ArrayLike | None = None, counts: ArrayLike | None = None
+    ) -> float:
+        """The smallest ``lambda2`` that gives no change point, rounded up by 0.01%.
+
+        With ``counts``, ``X`` is a stack of covariances.
+        """
+        series = self._either_input(X, times, counts)
+        return core.fused_graph_lambda2_max(series.data, self._options(series))
+
+    def path(
+        self: Self,
+        X: ArrayLike,
+        lambda1s: ArrayLike | None = None,
+        lambda2s: ArrayLike | None = None,
+        *,
+        steps: int = 20,
+        ratio: float = 0.05,
+        max_segments: int | None = None,
+        times: ArrayLike | None = None,
+        counts: ArrayLike | None = None,
+    ) -> list[Self]:
+        """Warm-started fitted copies of this estimator: for each of ``lambda1s``, each of ``lambda2s``.
+
+        By default ``lambda1s`` is this estimator's, and ``lambda2s`` falls in ``steps`` from ``lambda2_max`` to
+        ``ratio`` times it. A run of ``lambda2s`` ends at the first fit with more than ``max_segments``.
+        With ``counts``, ``X`` is a stack of covariances.
+        """
+        series = self._either_input(X, times, counts)
+        options = {
+            **self._options(series),
+            "lambda1s": optional_vector(lambda1s, "lambda1s"),
+            "lambda2s": optional_vector(lambda2s, "lambda2s"),
+            "steps": integer(steps, "steps", 1),
+            "ratio": real(ratio, "ratio"),
+            "max_segments": None if max_segments is None else integer(max_segments, "max_segments", 1),
+        }
+        return [
+            copy.copy(self).set_params(lambda1=fit["lambda1"], lambda2=fit["lambda2"])._adopt(fit, series)
+            for fit in core.fused_graph_path(series.data, options)
+        ]
+
+    def edge_change_points(self) -> dict[tuple[Hashable, Hashable], IntArray]:
+        """For each pair of variables whose precision entry ever changes, the rows at which it does."""
+        check_is_fitted(self)
+        moved = self.precisions_[1:] != self.precisions_[:-1]
+        return {
+            (self._names[i], self._names[j]): self._later_starts[moved[:, i, j]]
+            for i, j in np.argwhere(np.triu(moved.any(axis=0), 1))
+        }
+
+    @staticmethod
+    def _either_input(X: ArrayLike, times: ArrayLike | None, counts: ArrayLike | None) -> TimePoints:
+        if counts is not None and times is not None:
+            raise ValueError("give times with rows or counts with covariances, not both")
+        return _time_points.from_rows(X, times) if counts is None else _time_points.from_covariances(X, counts)
+
+    def _options(self, series: TimePoints) -> dict[str, Any]:
+        return {
+            **series.options,
+            "lambda1": real_or_auto(self.lambda1, "lambda1"),
+            "lambda2": real_or_auto(self.lambda2, "lambda2"),
+            "fusion": self._fusion,
+            "fuse_diagonal": flag(self.fuse_diagonal, "fuse_diagonal"),
+            "standardize": flag(self.standardize, "standardize"),
+            "weights": optional_vector(self.weights, "weights"),
+            "bandwidth": None if self.bandwidth is None else real(self.bandwidth, "bandwidth"),
+            "kernel": self.kernel,
+            "solver": self.solver,
+            **stopping_rule(self.tol, self.max_iter),
+            **control(self.n_jobs, self.progress),
+        }
+
+    def _adopt(self: Self, fit: dict[str, Any], series: TimePoints) -> Self:
+        columns, p = series.columns, len(series.columns.kept)
+        record_columns(self, series.names)
+        self.change_points_ = series.rows_of(fit["change_points"])
+        self.precisions_ = columns.widen_matrices(fit["precisions"].reshape(-1, p, p), 1 / columns.variance)
+        self.location_ = columns.widen_vectors(fit["location"], columns.mean)
+        self.lambda1_, self.lambda2_ = fit["lambda1"], fit["lambda2"]
+        self._names = series.names
+        every_time = series.rows_of(np.arange(1, len(self.precisions_)))
+        self._later_starts = self.change_points_ if self.fuse_diagonal else every_time
+        record_status(self, fit)
+        return self
+
+
+class GroupFusedGraphicalLasso(_FusedGraphicalLasso):
+    """Piecewise constant sparse precision matrices whose edges change together.
+
+    Minimises ``sum_t [-logdet P_t + x_t' P_t x_t + lambda1 |offdiag P_t|_1] + lambda2 sum_t |P_t - P_(t-1)|_F``.
+    """
+
+    _fusion = "group"
+
+
+class IndependentFusedGraphicalLasso(_FusedGraphicalLasso):
+    """Piecewise constant sparse precision matrices in which each edge has its own change points.
+
+    Minimises ``sum_t [-logdet P_t + x_t' P_t x_t + lambda1 |offdiag P_t|_1] + lambda2 sum_t |P_t - P_(t-1)|_1``.
+    """
+
+    _fusion = "independent"

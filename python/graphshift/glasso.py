@@ -1,0 +1,138 @@
+"""The graphical lasso: one sparse precision matrix."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from sklearn.base import BaseEstimator
+from sklearn.utils.validation import check_is_fitted
+
+from ._calling import (
+    Penalty,
+    ProgressCallback,
+    control,
+    flag,
+    real_or_auto,
+    record_status,
+    stopping_rule,
+    warn_unless_converged,
+)
+from ._columns import usable_columns
+from ._native import core
+from ._validation import Array, IntArray, as_matrix, as_table, record_columns, require_fitted_columns
+
+
+def _penalty(alpha: Any, size: int, kept: IntArray) -> dict[str, Any]:
+    if np.ndim(alpha) == 0:
+        return {"alpha": real_or_auto(alpha, "alpha")}
+    matrix = np.asarray(alpha, dtype=np.float64)
+    if matrix.shape != (size, size):
+        raise ValueError(f"alpha must be a number or a {size} x {size} matrix, got shape {matrix.shape}")
+    return {"alpha_matrix": matrix[np.ix_(kept, kept)]}
+
+
+def graphical_lasso(
+    S: ArrayLike,
+    alpha: float | ArrayLike,
+    *,
+    initial_precision: ArrayLike | None = None,
+    tol: float = 1e-6,
+    max_iter: int = 1000,
+    n_jobs: int | None = None,
+) -> tuple[Array, Array]:
+    """Minimise ``-logdet P + tr(S P) + sum(alpha * |offdiag P|)`` and return ``(covariance, precision)``.
+
+    ``alpha`` is a number or a symmetric matrix, in which infinity forces a zero. ``initial_precision`` is a
+    warm start. The fit stops at a relative duality gap of ``tol``, or warns.
+    """
+    matrix = as_matrix(S, "S")
+    start = None if initial_precision is None else as_matrix(initial_precision, "initial_precision")
+    options = {
+        **_penalty(alpha, len(matrix), np.arange(len(matrix))),
+        "initial_precision": start,
+        **stopping_rule(tol, max_iter),
+        **control(n_jobs, None),
+    }
+    fit = core.graphical_lasso(matrix, options)
+    warn_unless_converged(fit, "graphical_lasso")
+    return fit["covariance"], fit["precision"]
+
+
+class GraphicalLasso(BaseEstimator):
+    """A sparse precision matrix from complete rows.
+
+    Parameters
+    ----------
+    alpha : float, symmetric matrix or "auto"
+        The l1 penalty on off-diagonal entries; infinity in a matrix forces a zero. "auto" maximises the
+        held-out likelihood.
+    standardize : bool
+        Centre and scale each column first, so that ``alpha`` is free of units. False uses the data as
+        given, with no centring.
+    warm_start : bool
+        Start from the previous fit.
+    tol, max_iter : float, int
+        The relative duality gap to reach, and the most sweeps over the columns.
+    n_jobs : int or None
+        Threads, over connected components and folds.
+    progress : callable or None
+        Called with a :class:`Progress` as the fit goes.
+
+    Attributes
+    ----------
+    precision_, covariance_, location_ : ndarray
+        In the units of the data.
+    alpha_ : float or ndarray
+        The penalty used.
+    objective_, duality_gap_, converged_, n_iter_
+        How the fit ended, on the standardised scale.
+    """
+
+    def __init__(
+        self,
+        alpha: Penalty | ArrayLike = "auto",
+        *,
+        standardize: bool = True,
+        warm_start: bool = False,
+        tol: float = 1e-6,
+        max_iter: int = 1000,
+        n_jobs: int | None = None,
+        progress: ProgressCallback | None = None,
+    ) -> None:
+        self.alpha = alpha
+        self.standardize = standardize
+        self.warm_start = warm_start
+        self.tol = tol
+        self.max_iter = max_iter
+        self.n_jobs = n_jobs
+        self.progress = progress
+
+    def fit(self, X: ArrayLike, y: None = None) -> "GraphicalLasso":
+        """Fit to ``X`` of shape (rows, variables)."""
+        table = as_table(X)
+        columns, size = usable_columns(table, keep_copies=True), len(table.columns)
+        warm = flag(self.warm_start, "warm_start") and getattr(self, "n_features_in_", 0) == size
+        options = {
+            **_penalty(self.alpha, size, columns.kept),
+            "initial_precision": self.precision_[np.ix_(columns.kept, columns.kept)] if warm else None,
+            "standardize": flag(self.standardize, "standardize"),
+            **stopping_rule(self.tol, self.max_iter),
+            **control(self.n_jobs, self.progress),
+        }
+        fit = core.fit_graphical_lasso(table.take(columns.kept), options)
+        record_columns(self, table.columns)
+        self.precision_: Array = columns.widen_matrices(fit["precision"], 1 / columns.variance)
+        self.covariance_ = columns.widen_matrices(fit["covariance"], columns.variance)
+        self.location_ = columns.widen_vectors(fit["location"], columns.mean)
+        self.alpha_ = np.array(self.alpha, dtype=np.float64) if "alpha_matrix" in options else fit["alpha"]
+        record_status(self, fit)
+        return self
+
+    def score(self, X: ArrayLike, y: None = None) -> float:
+        """The mean Gaussian log-likelihood of the rows of ``X``."""
+        check_is_fitted(self)
+        table = as_table(X, min_rows=1)
+        require_fitted_columns(self, table.columns)
+        centred = table.values - self.location_
+        distance = np.mean(np.sum(centred @ self.precision_ * centred, axis=1))
+        return float(np.linalg.slogdet(self.precision_ / (2 * np.pi))[1] - distance) / 2

@@ -1,0 +1,94 @@
+"""Proximal operators. Signals have time along the rows, and may be one-dimensional."""
+
+from collections.abc import Callable
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from ._calling import real, stopping_rule, warn_unless_converged
+from ._native import core
+from ._validation import Array, as_array, as_matrix, optional_vector
+
+__all__ = ["dykstra", "gflseg", "likelihood", "newton", "soft_threshold", "total_variation"]
+
+
+def soft_threshold(values: ArrayLike, threshold: float) -> Array:
+    """Move each value toward zero by ``threshold``, stopping at zero."""
+    array = as_array(values, "values")
+    return core.soft_threshold(array.reshape(-1, 1), real(threshold, "threshold")).reshape(array.shape)
+
+
+def likelihood(covariance: ArrayLike, anchor: ArrayLike, gamma: float) -> Array:
+    """The P that minimises ``-logdet P + tr(covariance P) + gamma / 2 |P - anchor|_F^2``."""
+    return core.likelihood_prox(as_matrix(covariance, "covariance"), as_matrix(anchor, "anchor"), real(gamma, "gamma"))
+
+
+def _on_columns(signal: ArrayLike, solve: Callable[[Array], Array]) -> Array:
+    array = as_array(signal, "signal")
+    if array.ndim not in (1, 2):
+        raise ValueError(f"signal must have 1 or 2 dimensions, got shape {array.shape}")
+    return solve(array[:, None] if array.ndim == 1 else array).reshape(array.shape)
+
+
+def total_variation(
+    signal: ArrayLike, lambda2: float, *, lambda1: float = 0.0, weights: ArrayLike | None = None
+) -> Array:
+    """For each column, the exact minimiser in linear time of
+    ``|z - signal|^2 / 2 + lambda1 |z|_1 + lambda2 sum_t weights[t] |z[t + 1] - z[t]|``.
+    """
+    cuts = optional_vector([] if weights is None else weights, "weights")
+    penalties = real(lambda2, "lambda2"), real(lambda1, "lambda1")
+    return _on_columns(signal, lambda columns: core.total_variation_prox(columns, *penalties, cuts))
+
+
+def _group_fused(
+    solver: Any, signal: ArrayLike, lambda1: float, lambda2: float, weights: ArrayLike | None, rule: dict[str, Any]
+) -> Array:
+    options = {
+        "lambda1": real(lambda1, "lambda1"),
+        "lambda2": real(lambda2, "lambda2"),
+        "weights": optional_vector(weights, "weights"),
+        **rule,
+    }
+
+    def solve(columns: Array) -> Array:
+        fit = solver(columns, options)
+        warn_unless_converged(fit, "The group fused prox")
+        return fit["values"]
+
+    return _on_columns(signal, solve)
+
+
+def newton(
+    signal: ArrayLike,
+    lambda1: float,
+    lambda2: float,
+    *,
+    weights: ArrayLike | None = None,
+    tol: float = 1e-11,
+    max_iter: int = 100_000,
+) -> Array:
+    """The minimiser of ``|z - signal|_F^2 / 2 + lambda1 |z|_1 + lambda2 sum_t weights[t] |z[t + 1] - z[t]|_2``,
+    by Newton's method on a working set of cuts, to a relative duality gap of ``tol``.
+    """
+    return _group_fused(core.newton_prox, signal, lambda1, lambda2, weights, stopping_rule(tol, max_iter))
+
+
+def dykstra(
+    signal: ArrayLike,
+    lambda1: float,
+    lambda2: float,
+    *,
+    weights: ArrayLike | None = None,
+    tol: float = 1e-11,
+    max_iter: int = 100_000,
+) -> Array:
+    """The same minimiser as :func:`newton`, by Dykstra's alternation of GFLseg and soft-thresholding."""
+    return _group_fused(core.dykstra_prox, signal, lambda1, lambda2, weights, stopping_rule(tol, max_iter))
+
+
+def gflseg(
+    signal: ArrayLike, lambda2: float, *, weights: ArrayLike | None = None, tol: float = 1e-11, max_iter: int = 100_000
+) -> Array:
+    """The minimiser of :func:`newton` without the l1 term, by active-set block coordinate descent."""
+    return _group_fused(core.gflseg, signal, 0.0, lambda2, weights, stopping_rule(tol, max_iter))

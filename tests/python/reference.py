@@ -1,0 +1,71 @@
+"""Each problem stated for CVXPY, and each objective in plain NumPy. Nothing here uses graphshift."""
+
+import warnings
+
+import cvxpy as cp
+import numpy as np
+
+
+def minimum(objective):
+    problem = cp.Problem(cp.Minimize(objective))
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        problem.solve(solver=cp.CLARABEL, tol_gap_abs=1e-9, tol_gap_rel=1e-9, tol_feas=1e-9)
+    return problem.value
+
+
+def assert_optimal(objective, gap, optimum):
+    """The objective is within 1e-6 of the reference's optimum, and the reported gap covers its error."""
+    scale = max(abs(optimum), 1)
+    assert abs(objective - optimum) <= 1.05e-6 * scale
+    assert 0 <= gap <= 1e-6 * max(abs(objective), 1)
+    assert objective - optimum <= gap + 5e-8 * scale  # The allowance is the reference's own error.
+
+
+def signal_prox(signal, lambda1, lambda2, weights, norm):
+    z = cp.Variable(signal.shape)
+    jumps = cp.norm(cp.diff(z, axis=0), norm, axis=1)
+    optimum = minimum(cp.sum_squares(z - signal) / 2 + lambda1 * cp.sum(cp.abs(z)) + lambda2 * weights @ jumps)
+    return z.value, optimum
+
+
+def signal_objective(z, signal, lambda1, lambda2, weights, norm):
+    jumps = np.linalg.norm(np.diff(z, axis=0), norm, axis=1)
+    return np.sum((z - signal) ** 2) / 2 + lambda1 * np.abs(z).sum() + lambda2 * weights @ jumps
+
+
+def glasso_optimum(covariance, alpha):
+    p = len(covariance)
+    precision = cp.Variable((p, p), symmetric=True)
+    penalty = cp.sum(cp.abs(cp.multiply(alpha * (1 - np.eye(p)), precision)))
+    return minimum(cp.trace(covariance @ precision) - cp.log_det(precision) + penalty)
+
+
+def glasso_objective(precision, covariance, alpha):
+    penalty = np.abs(alpha * (1 - np.eye(len(precision))) * precision).sum()
+    return np.sum(covariance * precision) - 2 * np.log(np.linalg.cholesky(precision).diagonal()).sum() + penalty
+
+
+def fused_optimum(covariances, counts, lambda1, radii, norm, fuse_diagonal):
+    p = covariances.shape[1]
+    off = 1 - np.eye(p)
+    mask = np.ones((p, p)) if fuse_diagonal else off
+    precisions = [cp.Variable((p, p), symmetric=True) for _ in covariances]
+    total = 0
+    for t, (covariance, precision) in enumerate(zip(covariances, precisions, strict=True)):
+        shrink = lambda1 * cp.sum(cp.abs(cp.multiply(off, precision)))
+        total += counts[t] * (cp.trace(covariance @ precision) - cp.log_det(precision) + shrink)
+        if t > 0:
+            total += radii[t - 1] * cp.norm(cp.vec(cp.multiply(mask, precision - precisions[t - 1]), "C"), norm)
+    return minimum(total)
+
+
+def fused_objective(precisions, covariances, counts, lambda1, radii, norm, fuse_diagonal):
+    """With one precision matrix per time point."""
+    jumps = np.diff(precisions, axis=0) * (1 if fuse_diagonal else 1 - np.eye(precisions.shape[1]))
+    fit = [glasso_objective(*pair, lambda1) for pair in zip(precisions, covariances, strict=True)]
+    return counts @ fit + radii @ np.linalg.norm(jumps.reshape(len(jumps), -1), norm, axis=1)
+
+
+def outer_products(rows):
+    return np.einsum("ti,tj->tij", rows, rows)

@@ -1,0 +1,65 @@
+"""Threads, interruption, progress and the choice of instruction set."""
+
+import os
+import signal
+import subprocess
+import sys
+import threading
+
+import numpy as np
+import pytest
+
+import graphshift as gs
+
+SERIES = gs.simulate.fused_series(400, 20, 4, 0)[0]
+
+
+def endless_fit(**options):
+    gs.GroupFusedGraphicalLasso(0.1, 20, solver="admm", tol=0, max_iter=10**9, **options).fit(SERIES)
+
+
+@pytest.mark.parametrize("n_jobs", [1, 2])
+def test_ctrl_c_interrupts_and_leaves_the_process_usable(n_jobs):
+    # The timer's thread can only run if the fit has released the GIL.
+    threading.Timer(0.3, signal.raise_signal, [signal.SIGINT]).start()
+    with pytest.raises(KeyboardInterrupt):
+        endless_fit(n_jobs=n_jobs)
+    assert gs.GroupFusedGraphicalLasso(0.1, 100).fit(SERIES).converged_
+
+
+def test_progress_reports_a_falling_gap():
+    reports = []
+    fit = gs.GroupFusedGraphicalLasso(0.1, 100, progress=reports.append).fit(SERIES)
+    rounds = [report for report in reports if report.stage == "working set"]
+    assert rounds[0].duality_gap > rounds[-1].duality_gap == fit.duality_gap_
+
+
+def test_an_error_in_the_progress_callback_ends_the_fit():
+    with pytest.raises(ZeroDivisionError):
+        endless_fit(progress=lambda _: 1 / 0)
+
+
+@pytest.mark.parametrize("lambda2", [30, "auto"])
+@pytest.mark.parametrize("estimator", [gs.GroupFusedGraphicalLasso, gs.IndependentFusedGraphicalLasso])
+def test_threads_do_not_change_a_digit(estimator, lambda2):
+    serial, *others = (estimator(0.1, lambda2, n_jobs=n).fit(SERIES) for n in (1, 2, 5, -1))
+    for other in others:
+        assert np.array_equal(other.precisions_, serial.precisions_)
+
+
+def run_with_isa(isa, code):
+    environment = {**os.environ, "GRAPHSHIFT_ISA": isa}
+    command = [sys.executable, "-c", f"import graphshift as gs; {code}"]
+    return subprocess.run(command, env=environment, capture_output=True, text=True)
+
+
+def test_the_baseline_build_agrees():
+    code = "print(gs.GroupFusedGraphicalLasso(0.1, 50).fit(gs.simulate.fused_series(400, 20, 4, 0)[0]).objective_)"
+    output = run_with_isa("baseline", f"gs.show_config(); {code}").stdout
+    assert "isa: baseline" in output
+    expected = gs.GroupFusedGraphicalLasso(0.1, 50).fit(SERIES).objective_
+    assert float(output.split()[-1]) == pytest.approx(expected, rel=1e-6)
+
+
+def test_an_unknown_instruction_set_lists_those_available():
+    assert "runs only: baseline" in run_with_isa("z80", "").stderr
