@@ -27,8 +27,10 @@ function(graphshift_add_core target type isa)
   target_precompile_headers(${target} PRIVATE <Eigen/Core> <algorithm> <functional> <sstream> <vector>)
   set_target_properties(${target} PROPERTIES UNITY_BUILD ${GRAPHSHIFT_UNITY} UNITY_BUILD_MODE GROUP)
   if(NOT MSVC)
-    # Neither flag changes a result. They let loops with square roots, selects and marked sums vectorise.
+    # These let loops with square roots, selects and marked sums vectorise.
     target_compile_options(${target} PRIVATE -fno-math-errno -fno-trapping-math -fopenmp-simd)
+    # See linalg::madd.
+    target_compile_options(${target} PRIVATE -ffp-contract=off)
   endif()
   if(isa STREQUAL "x86-64-v3")
     target_compile_options(${target} PRIVATE $<IF:$<BOOL:${MSVC}>,/arch:AVX2,-march=x86-64-v3>)

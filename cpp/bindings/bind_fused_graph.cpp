@@ -36,7 +36,7 @@ struct Call {
 py::dict result(FusedGraphFit& fit) {
   return py::dict("change_points"_a = to_array(fit.change_points),
                   "precisions"_a = to_array(std::move(fit.precisions)), "location"_a = to_array(fit.location),
-                  "lambda1"_a = fit.lambda1, "lambda2"_a = fit.lambda2, **to_dict(fit.status));
+                  "outliers"_a = fit.outliers, "lambda1"_a = fit.lambda1, "lambda2"_a = fit.lambda2, **to_dict(fit.status));
 }
 
 }  // namespace

@@ -1,6 +1,7 @@
 """Gibberd and Nelson's fused graphical lassos."""
 
 import copy
+import warnings
 from collections.abc import Hashable
 from typing import Any, ClassVar, Literal, TypeVar
 
@@ -24,6 +25,7 @@ from ._calling import (
 from ._native import core
 from ._time_points import TimePoints
 from ._validation import IntArray, optional_vector, record_columns
+from .exceptions import DataWarning
 
 Self = TypeVar("Self", bound="_FusedGraphicalLasso")
 
@@ -197,6 +199,9 @@ class _FusedGraphicalLasso(BaseEstimator):
         self._names = series.names
         every_time = series.rows_of(np.arange(1, len(self.precisions_)))
         self._later_starts = self.change_points_ if self.fuse_diagonal else every_time
+        if fit["outliers"]:
+            message = f"{fit['outliers']} gross outlier(s) were replaced by their column's median"
+            warnings.warn(f"{message}; give a number for lambda2 to fit the data as it is", DataWarning, stacklevel=3)
         record_status(self, fit)
         return self
 

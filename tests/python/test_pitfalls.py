@@ -116,6 +116,7 @@ def test_a_stretch_of_zeros_or_a_stuck_sensor_gives_a_finite_fit(name, columns):
 
 
 @segmenting
+@pytest.mark.filterwarnings("ignore:.*gross outlier")
 @pytest.mark.parametrize("columns", [slice(None), 2])
 def test_one_huge_outlier_is_no_change(name, columns):
     x = gs.simulate.fused_series(400, 6, 1, 0)[0]

@@ -11,7 +11,7 @@ import pytest
 
 import graphshift as gs
 
-SERIES = gs.simulate.fused_series(400, 20, 4, 0)[0]
+SERIES = gs.simulate.fused_series(240, 14, 4, 0)[0]
 
 
 def endless_fit(**options):
@@ -54,7 +54,7 @@ def run_with_isa(isa, code):
 
 
 def test_the_baseline_build_agrees():
-    code = "print(gs.GroupFusedGraphicalLasso(0.1, 50).fit(gs.simulate.fused_series(400, 20, 4, 0)[0]).objective_)"
+    code = "print(gs.GroupFusedGraphicalLasso(0.1, 50).fit(gs.simulate.fused_series(240, 14, 4, 0)[0]).objective_)"
     output = run_with_isa("baseline", f"gs.show_config(); {code}").stdout
     assert "isa: baseline" in output
     expected = gs.GroupFusedGraphicalLasso(0.1, 50).fit(SERIES).objective_

@@ -1,6 +1,7 @@
 #include "graphshift/covariance/scatter_series.hpp"
 
 #include "core/require.hpp"
+#include "covariance/outliers.hpp"
 #include "graphshift/covariance/nearest.hpp"
 #include "linalg/packed.hpp"
 
@@ -63,12 +64,19 @@ Scaling ScatterSeries::standardize() {
     return scaling;
   }
   Scaling scaling = Scaling::identity(variables_);
-  const Vector variances = data_.rightCols(variables_).colwise().sum() / counts_.sum();
+  const Vector variances = linalg::column_totals(data_.rightCols(variables_)) / linalg::total(counts_);
   scaling.scale = (variances.array() > 0).select(variances.cwiseSqrt(), 1);
   for (Index t = 0; t < size(); ++t) {
     linalg::pack(scaling.restore_precision(linalg::unpack(&data_(t, 0), variables_)), &data_(t, 0));
   }
   return scaling;
+}
+
+Index ScatterSeries::repair_outliers() {
+  if (packed_) return 0;
+  const std::vector<Outlier> outliers = gross_outliers(data_);
+  for (const Outlier& cell : outliers) data_(cell.row, cell.column) = cell.median;
+  return count(outliers);
 }
 
 ScatterSeries ScatterSeries::subset(const Indices& times) const {
@@ -114,7 +122,7 @@ Matrix ScatterSeries::covariance(Index first, Index last) const {
   require(0 <= first && first < last && last <= size(), "[", first, ", ", last, ") is not a range of time points");
   Vector scatter = Vector::Zero(linalg::packed_size(variables_));
   add_scatter(first, last, scatter.data());
-  return linalg::unpack(scatter.data(), variables_) / counts_.segment(first, last - first).sum();
+  return linalg::unpack(scatter.data(), variables_) / linalg::total(counts_.segment(first, last - first));
 }
 
 void ScatterSeries::add_scatter(Index time, double* packed) const { add_scatter(time, time + 1, packed); }

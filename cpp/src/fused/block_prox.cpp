@@ -37,6 +37,12 @@ void BlockProx::solve(const Matrix& metric, const Matrix& target, const Accuracy
     solve_entrywise(metric, target, values, dual.v);
   }
   dual.u = metric.cwiseProduct(target - values) + dual.v.bottomRows(size) - dual.v.topRows(size);
+  // Off zero, an inexact u would cost the duality gap first order in its error, and the exact one second order.
+  for (Index k = 0; k < size; ++k) {
+    const double *value = &values(k, 0), *l1 = penalty_.l1.data(), weight = blocks_.weight[k];
+    double* u = &dual.u(k, 0);
+    for (Index j = 0; j < width; ++j) u[j] = value[j] != 0 ? std::copysign(weight * l1[j], value[j]) : u[j];
+  }
   penalty_.make_feasible(blocks_, dual);
 }
 

@@ -9,7 +9,7 @@ namespace {
 
 constexpr std::size_t kObjectiveMemory = 10;
 constexpr std::size_t kStiffnessMemory = 4;
-constexpr int kBacktracks = 60;
+constexpr int kStepBacktracks = 60;
 constexpr int kHoldRounds = 3;
 constexpr Index kStepsBetweenNewton = 5;
 constexpr double kProxFlopsPerEntry = 800;
@@ -99,7 +99,6 @@ double BlockSolver::newton_step(bool direct) {
       recent_objectives_ = {objective_};
     }
   }
-  if (getenv("GS_TRACE2")) fprintf(stderr, "   newton gain %g length %g holds %d damping %g gradgain %g steps %ld\n", before - objective_, length, round, schedule_.damping, 0.0, gradient_steps_);
   schedule_.paying = length >= 0.25 && before - objective_ > 1e-14 * std::abs(before);
   schedule_.damping = std::clamp(schedule_.damping * (length == 1 ? 0.2 : length >= 0.5 ? 1 : 5), 1e-12, 1e-1);
   return before - objective_;
@@ -107,7 +106,7 @@ double BlockSolver::newton_step(bool direct) {
 
 double BlockSolver::gradient_step(double accuracy) {
   const double ceiling = *std::max_element(recent_objectives_.begin(), recent_objectives_.end());
-  for (int attempt = 0; attempt < kBacktracks; ++attempt) {
+  for (int attempt = 0; attempt < kStepBacktracks; ++attempt) {
     metric_ = stiffness_ * curvature_;
     target_ = gradient_.cwiseQuotient(metric_);
     const double reference = linalg::inner(target_, gradient_) / 2 + penalty_value_;

@@ -3,13 +3,16 @@
 #include <numeric>
 
 #include "core/require.hpp"
+#include "fused/chain_signs.hpp"
+#include "linalg/dense.hpp"
 
 namespace graphshift::fused {
 namespace {
 
 // Sums are taken per group and then in order, so they do not depend on the number of threads.
 constexpr Index kMostGroups = 8;
-constexpr Index kJointSignUpdates = 12;
+constexpr int kNewtonSignSteps = 4;
+constexpr int kMostSignSteps = 8;
 
 }  // namespace
 
@@ -88,8 +91,8 @@ void ChainSystem::eliminate(Cell* cells, const double* l1, const Vector& eta, do
 }
 
 // A value that crossed zero is held there; a held one is released when its force exceeds the l1 weight.
-bool ChainSystem::update_signs(Cell* cells, const double* l1, bool positive, bool negative) const {
-  const double most = positive ? 1 : 0, least = negative ? -1 : 0;
+// Returns a bit for each lane that changed.
+unsigned ChainSystem::update_signs(Cell* cells, const double* l1) const {
   double changes[kLanes] = {};
   for (Index k = 0; k < size_; ++k) {
     Cell& cell = cells[k];
@@ -99,28 +102,41 @@ bool ChainSystem::update_signs(Cell* cells, const double* l1, bool positive, boo
       const double sign = cell.sign[l], pull = cells[k + 1].v[l];
       const double force = cell.metric[l] * cell.target[l] + pull - cell.v[l];
       const double limit = weight * l1[l] * (1 + 1e-12) + 1e-13 * std::abs(pull);
-      const double released = (force > limit ? most : 0) + (force < -limit ? least : 0);
-      const double may_stop = (sign > 0 ? most : least) * l1[l];
-      const double kept = may_stop * cell.value[l] < 0 ? 0 : sign;
+      const double released = (force > limit ? 1.0 : 0.0) - (force < -limit ? 1.0 : 0.0);
+      const double kept = sign * l1[l] * cell.value[l] < 0 ? 0 : sign;
       const double next = sign == 0 ? released : kept;
       changes[l] += std::abs(next - sign);
       cell.sign[l] = next;
     }
   }
-  return std::any_of(changes, changes + kLanes, [](double n) { return n > 0; });
+  unsigned lanes = 0;
+  for (int l = 0; l < kLanes; ++l) lanes |= unsigned{changes[l] > 0} << l;
+  return lanes;
 }
 
-// Updating both signs at once is quick but can cycle. Settling the positive ones before each update of the
-// negative ones is nested policy iteration on an M-matrix, which ends.
+void ChainSystem::find_signs(Cell* cells, int lane, double l1, const Vector& eta) const {
+  runtime_.poll();
+  Vector metric(size_), target(size_);
+  for (Index k = 0; k < size_; ++k) {
+    metric[k] = cells[k].metric[lane];
+    target[k] = cells[k].target[lane];
+  }
+  const Vector signs = chain_signs(metric, target, l1 * blocks_.weight, eta);
+  for (Index k = 0; k < size_; ++k) cells[k].sign[lane] = signs[k];
+}
+
+// Newton's updates usually settle at once, but can cycle where a fused run lies at zero. Such a lane is
+// solved directly, and what still flips after that is rounding.
 void ChainSystem::solve_tile(Index tile, const Vector& eta, double* resistance) {
   Cell* cells = &cells_[tile * (size_ + 1)];
   const double* l1 = &l1_[tile * kLanes];
-  for (Index step = 0;; ++step) {
+  for (int step = 1;; ++step) {
     eliminate(cells, l1, eta, resistance);
-    if (step % 64 == 63) runtime_.poll();
-    if (step == 4 * size_ + 10 * kJointSignUpdates) return;
-    const bool joint = step < kJointSignUpdates;
-    if (!update_signs(cells, l1, true, joint) && (joint || !update_signs(cells, l1, false, true))) return;
+    const unsigned unsettled = step < kMostSignSteps ? update_signs(cells, l1) : 0;
+    if (unsettled == 0) return;
+    for (int l = 0; l < kLanes && step == kNewtonSignSteps; ++l) {
+      if (unsettled >> l & 1) find_signs(cells, l, l1[l], eta);
+    }
   }
 }
 
@@ -147,8 +163,11 @@ ChainSystem::Summary ChainSystem::solve(const Vector& eta) {
         }
       }
     }
-    parts[group] = {std::accumulate(value, value + kLanes, 0.0), sums.leftCols<kLanes>().rowwise().sum(),
-                    sums.rightCols<kLanes>().rowwise().sum()};
+    Summary& part = parts[group] = {std::accumulate(value, value + kLanes, 0.0), Vector(size_), Vector(size_)};
+    for (Index k = 0; k < size_; ++k) {
+      part.squared_norm[k] = linalg::total(sums.row(k).head<kLanes>());
+      part.compliance[k] = linalg::total(sums.row(k).tail<kLanes>());
+    }
   });
   Summary total{0, Vector::Zero(size_ + 1), Vector::Zero(size_ + 1)};
   for (const Summary& part : parts) {

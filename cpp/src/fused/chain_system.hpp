@@ -39,7 +39,8 @@ class ChainSystem {
   };
 
   void eliminate(Cell* cells, const double* l1, const Vector& eta, double* resistance) const;
-  bool update_signs(Cell* cells, const double* l1, bool positive, bool negative) const;
+  unsigned update_signs(Cell* cells, const double* l1) const;
+  void find_signs(Cell* cells, int lane, double l1, const Vector& eta) const;
   void solve_tile(Index tile, const Vector& eta, double* resistance);
   void for_each_group(const std::function<void(Index group, Index first, Index last)>& task) const;
 

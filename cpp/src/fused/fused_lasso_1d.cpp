@@ -1,5 +1,7 @@
 #include "fused/fused_lasso_1d.hpp"
 
+#include "linalg/dense.hpp"
+
 namespace graphshift::fused {
 
 FusedLasso1d::FusedLasso1d(Index size)
@@ -50,6 +52,8 @@ double FusedLasso1d::clip(Line line, double level) {
 
 void FusedLasso1d::solve() {
   const Index size = metric.size();
+  // No multiplier exceeds this, and a radius far above it would swamp the data in the sums below.
+  radius = radius.cwiseMin(2 * (linalg::total(metric) * target.cwiseAbs().maxCoeff() + linalg::total(l1)));
   for (Index k = 0; k < size; ++k) {
     if (radius[k] == 0) {
       front_ = back_ = size + 1;

@@ -1,8 +1,6 @@
 #include "fused/group_newton.hpp"
 
 #include "core/require.hpp"
-#include <cstdio>
-long g_newton, g_eval, g_prox;
 
 namespace graphshift::fused {
 namespace {
@@ -27,7 +25,6 @@ GroupNewton::GroupNewton(const Penalty& penalty, const Blocks& blocks, const Mat
 
 GroupNewton::Point GroupNewton::evaluate(Vector eta) {
   runtime_.poll();
-  ++g_eval;
   const auto radius = blocks_.radius.array();
   Point point{std::move(eta), {}, {}, 0};
   point.chain = chain_.solve((radius > 0).select(point.eta.array() + floor_, severed_));
@@ -97,16 +94,13 @@ void GroupNewton::solve(const Matrix& metric, const Matrix& target, const BlockP
   floor_ = kRelativeFloor / (fused_metric.maxCoeff() * static_cast<double>(blocks_.size()));
   severed_ = 1e30 / fused_metric.minCoeff();
   chain_.load(metric, target);
-  ++g_prox;
   Point point = evaluate(eta_);
   bool rescale = false;
   for (int step = 0; step < kNewtonSteps; ++step) {
     double error = 0;
     for (Index k = 1; k < blocks_.size(); ++k) error += cut_error(point, k, rescale);
     const double improvement = accuracy.share > 0 ? accuracy.share * (accuracy.reference - point.value) : 0;
-    if (getenv("GS_NEWTON")) fprintf(stderr, "    newton %d err %g impr %g val %.12g nz %ld evals %ld\n", step, error, improvement, point.value, (long)(point.eta.array() > 0).count(), g_eval);
     if (error <= std::max({accuracy.absolute, improvement, 1e-22 * point.value})) break;
-    ++g_newton;
     if (!line_search(point, direction(point))) break;
   }
   eta_ = point.eta;

@@ -17,7 +17,7 @@ double advance(double* __restrict carry, const double* decay, const double* v, I
   double sum = 0;
 #pragma omp simd reduction(+ : sum) simdlen(16)
   for (Index j = 0; j < n; ++j) {
-    carry[j] = carry[j] * decay[j] + JumpHessian::kNoUnderflow;
+    carry[j] = linalg::madd(carry[j], decay[j], JumpHessian::kNoUnderflow);
     sum += carry[j] * v[j];
   }
   return sum;

@@ -1,4 +1,3 @@
-#include <cstdio>
 #include <utility>
 
 #include "core/require.hpp"
@@ -138,8 +137,7 @@ bool solve_iteratively(const NewtonModel& model, const LossHessian& loss, const 
   double recent = 0;
   system.precondition(residual, direction);
   double norm = linalg::inner(residual, direction);
-  int i = 1;
-  for (; i <= kMostProducts && norm > 0; ++i) {
+  for (int i = 1; i <= kMostProducts && norm > 0; ++i) {
     multiply(direction);
     const double length = norm / linalg::inner(direction, product);
     if (!(length > 0 && length < kInfinity)) break;
@@ -153,7 +151,6 @@ bool solve_iteratively(const NewtonModel& model, const LossHessian& loss, const 
     direction = z + next / norm * direction;
     norm = next;
   }
-  if (getenv("GS_TRACE2")) fprintf(stderr, "      cg %d decrease %g columns %ld support %g\n", i, decrease, count(system.columns), system.mask.sum() / size);
   for (Index k = 0; k < size; ++k) {
     for (const Index j : model.support[k]) step(k, j) = x(k, position[j]);
   }

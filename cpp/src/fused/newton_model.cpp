@@ -47,7 +47,7 @@ NewtonModel::NewtonModel(const Penalty& penalty, const Blocks& blocks, const Mat
     }
     if (!penalty.grouped() || size == 0) continue;
     stiffness.row(k).head(fused).setConstant(radius / size);
-    if (radius / size < kStiffestJump * curvature.row(k).head(fused).mean()) {
+    if (radius / size < kStiffestJump * linalg::total(curvature.row(k).head(fused)) / fused) {
       bend.row(k).head(fused) = std::sqrt(radius / size) / size * jump;
     }
   }
@@ -73,7 +73,7 @@ bool NewtonModel::hold_crossings(const Matrix& step) {
     if (blocks_.radius[k] == 0) continue;
     const Vector agreement =
         (values_.row(k) - values_.row(k - 1)).cwiseProduct(target.row(k) - target.row(k - 1)).head(penalty_.fused);
-    const bool reversed = agreement.sum() < 0;
+    const bool reversed = linalg::total(agreement) < 0;
     for (Index j = 0; j < penalty_.fused; ++j) {
       if (tied_(k, j) || !(penalty_.grouped() ? reversed : agreement[j] < 0)) continue;
       tie(k, j);

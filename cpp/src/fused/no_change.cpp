@@ -27,7 +27,7 @@ Matrix raise_over_blocks(const Penalty& unit, const Blocks& blocks, const Matrix
   // The gradient of each run between free cuts is balanced only to the solver's tolerance.
   for (Index first = 0, last = 1; first < size; first = last++) {
     while (blocks.radius[last] > 0) ++last;
-    const double weight = blocks.weight.segment(first, last - first).sum();
+    const double weight = linalg::total(blocks.weight.segment(first, last - first));
     for (Index j = 0; j < unit.fused; ++j) {
       const double sum = gradient.col(j).segment(first, last - first).sum(), limit = weight * unit.l1[j];
       const double excess = values(first, j) == 0 ? linalg::shrink(sum, limit) : sum + std::copysign(limit, values(first, j));

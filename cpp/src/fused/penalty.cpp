@@ -14,7 +14,7 @@ Blocks Penalty::blocks(Indices starts) const {
   Blocks result{std::move(starts), Vector(size), Vector::Zero(size + 1)};
   for (Index k = 0; k < size; ++k) {
     const Index first = result.starts[k];
-    result.weight[k] = row_weight.segment(first, result.starts[k + 1] - first).sum();
+    result.weight[k] = linalg::total(row_weight.segment(first, result.starts[k + 1] - first));
     if (k > 0) result.radius[k] = radius[first - 1];
   }
   return result;

@@ -1,8 +1,6 @@
 #include "fused/working_set.hpp"
 
 #include <set>
-#include <cstdio>
-extern long g_newton, g_eval, g_prox;
 
 #include "core/require.hpp"
 #include "fused/block_solver.hpp"
@@ -31,7 +29,6 @@ class WorkingSet {
       BlockSolver solver(loss_, penalty_, blocks, resample(solution, starts).values, schedule_, runtime_);
       Scan scan = descend_roughly(solver, blocks);
       if (scan.cuts.empty() && !finished()) scan = descend_fully(solver, blocks);
-      if (getenv("GS_TRACE")) fprintf(stderr, "round %ld K %ld it %ld obj %.10g gap %g worst %g new %ld | prox %ld newton %ld evals %ld\n", round, blocks.size(), status_.iterations, status_.objective, status_.duality_gap, scan.worst, count(scan.cuts), g_prox, g_newton, g_eval);
       solution = {starts, solver.values()};
       runtime_.report({"working set", round, 0, status_.objective, status_.duality_gap});
       if (scan.cuts.empty() || finished()) return status_;

@@ -58,7 +58,7 @@ Status solve_admm(GraphLoss& loss, const fused::Penalty& penalty, const fused::L
   Matrix z = solution.values, x(size, width), u = Matrix::Zero(size, width), gradient, curvature;
   Status status;
   status.objective = loss.evaluate(z, gradient, curvature) + penalty.value(rows, z);
-  double gamma = curvature.mean(), residual = z.norm(), bound = -kInfinity;
+  double gamma = linalg::total(curvature) / curvature.size(), residual = z.norm(), bound = -kInfinity;
   ConstraintStep constraint(penalty, rows, z, runtime);
   for (int changes = 0; !status.converged && status.iterations < limits.max_iterations;) {
     runtime.parallel_for(size, 20.0 * size * p * p * p, [&](Index t) {

@@ -44,11 +44,14 @@ FusedGraphFit solve(FusedGraphProblem& problem, PenaltyPair penalties, const Fus
 }  // namespace
 
 FusedGraphFit fit_fused_graph(ScatterSeries series, const FusedGraphOptions& options, const Control& control) {
+  const Index outliers = options.lambda2 ? 0 : series.repair_outliers();
   Prepared input(series, options, control);
   const PenaltyPair penalties = select_penalties(series, input.weights, options, input.runtime);
   FusedGraphProblem problem(series, std::move(input.weights), options, input.runtime);
   if (!options.lambda2) problem.lambda2_max(penalties.lambda1);  // Its start is exact if nothing changes.
-  return solve(problem, penalties, options, input.scaling);
+  FusedGraphFit fit = solve(problem, penalties, options, input.scaling);
+  fit.outliers = outliers;
+  return fit;
 }
 
 double fused_graph_lambda2_max(ScatterSeries series, const FusedGraphOptions& options, const Control& control) {

@@ -31,7 +31,7 @@ double GraphLoss::sum_over_blocks(const std::function<double(Index, Matrix&)>& t
     Matrix workspace(p, p);
     for (Index k = task * chunk; k < std::min(size, (task + 1) * chunk); ++k) terms[k] = term(k, workspace);
   });
-  return terms.sum();
+  return linalg::total(terms);
 }
 
 double GraphLoss::evaluate(const Matrix& values, Matrix& gradient, Matrix& curvature) {
@@ -80,7 +80,7 @@ void GraphLoss::block_gradient(Index block, double* sum) const {
 
 // Scaling the multipliers turns each row's W into factor W + (1 - factor) S_t, which is at least factor W.
 double GraphLoss::scaled_dual_value(double factor) const {
-  return dual_value_ + weight_.sum() * series_.variables() * std::log(factor);
+  return dual_value_ + linalg::total(weight_) * series_.variables() * std::log(factor);
 }
 
 }  // namespace graphshift

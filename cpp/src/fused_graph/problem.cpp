@@ -83,6 +83,18 @@ void FusedGraphProblem::ensure_start(const fused::Penalty& penalty) {
     linalg::pack(solve_glasso(covariance, alpha, 0.1 * options_.tol, 1000, {}, runtime_).precision,
                  &solution_.values(k, 0));
   });
+  if (!warm && !options_.fuse_diagonal) free_diagonal();
+}
+
+// An unfused diagonal entry is at least the inverse of its time point's variance, which for a single row can
+// be thousands of times the pooled one. Raising a diagonal keeps a matrix definite.
+void FusedGraphProblem::free_diagonal() {
+  const Index p = series_.variables();
+  solution_ = fused::resample(solution_, fused::every_row(series_.size()));
+  for (Index t = 0; t < series_.size(); ++t) {
+    auto diagonal = solution_.values.row(t).tail(p);
+    diagonal = diagonal.cwiseMax(series_.covariance(t, t + 1).diagonal().cwiseInverse().transpose());
+  }
 }
 
 Status FusedGraphProblem::solve(double lambda1, double lambda2, double tol) {

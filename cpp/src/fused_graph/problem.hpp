@@ -24,6 +24,7 @@ class FusedGraphProblem {
  private:
   fused::Penalty penalty(double lambda1, double lambda2) const;
   void require_bounded(const fused::Penalty& penalty) const;
+  void free_diagonal();
   void ensure_start(const fused::Penalty& penalty);
 
   std::optional<ScatterSeries> smoothed_;

@@ -13,9 +13,9 @@ namespace graphshift {
 namespace {
 
 constexpr Index kFolds = 3;
-constexpr int kSteps = 14;
-constexpr double kStepRatio = 0.75;
-constexpr double kFoldTolerance = 1e-4;
+constexpr int kSteps = 10;
+constexpr double kStepRatio = 0.7;
+constexpr double kFoldTolerance = 3e-4;
 constexpr double kEvidenceForChange = 2.5;  // Standard errors by which a fit must beat the one without change.
 
 class HeldOut {
@@ -75,17 +75,19 @@ class HeldOut {
 /// By how many standard errors `better` beats `worse`, paired over time points.
 double advantage(const Vector& better, const Vector& worse) {
   const Vector gain = worse - better;
-  const double spread = (gain.array() - gain.mean()).matrix().norm();
-  return spread > 0 ? gain.sum() / spread : 0;
+  const double spread = (gain.array() - linalg::total(gain) / gain.size()).matrix().norm();
+  return spread > 0 ? linalg::total(gain) / spread : 0;
 }
 
 double select_lambda2(HeldOut& held_out, double lambda1, double largest, Runtime& runtime) {
   std::vector<Vector> losses{held_out.losses(lambda1, 1e3 * largest)};
-  Index best = 0;
-  for (int step = 1; step <= kSteps && step <= best + 3; ++step) {
+  Index best = 0, last_gain = 1;
+  for (int step = 1; step <= kSteps && step <= last_gain + 2; ++step) {
     runtime.report({"choosing lambda2", step, kSteps});
     losses.push_back(held_out.losses(lambda1, largest * std::pow(kStepRatio, step)));
-    if (losses.back().sum() < losses[best].sum()) best = step;
+    if (advantage(losses.back(), losses[best]) > 1) last_gain = step;
+    if (linalg::total(losses.back()) < linalg::total(losses[best])) best = step;
+    if (advantage(losses[best], losses.back()) > kEvidenceForChange) break;
   }
   if (advantage(losses[best], losses[0]) < kEvidenceForChange) return largest;
   Index chosen = 1;
@@ -94,12 +96,12 @@ double select_lambda2(HeldOut& held_out, double lambda1, double largest, Runtime
 }
 
 double select_lambda1(HeldOut& held_out, double lambda1, double lambda2, Runtime& runtime) {
-  double best = held_out.losses(lambda1, lambda2).sum();
+  double best = linalg::total(held_out.losses(lambda1, lambda2));
   for (const double factor : {1.5, 1 / 1.5}) {
     int step = 0;
     for (; step < 6; ++step) {
       runtime.report({"choosing lambda1", step});
-      const double loss = held_out.losses(lambda1 * factor, lambda2).sum();
+      const double loss = linalg::total(held_out.losses(lambda1 * factor, lambda2));
       if (!(loss < best)) break;
       best = loss;
       lambda1 *= factor;

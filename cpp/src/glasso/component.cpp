@@ -12,6 +12,8 @@ GlassoComponent::GlassoComponent(Matrix correlation, Matrix alpha)
       diagonal_(Vector::Ones(s_.rows())) {
   s_.diagonal().setOnes();
   alpha_.diagonal().setZero();
+  shrinkage_ = std::min((alpha_.array() > 0).select(alpha_.array() / s_.array().abs(), 1).minCoeff(), 1.0);
+  tolerance_ = std::clamp(0.1 * shrinkage_, 1e-4, 1e-2);
 }
 
 Matrix GlassoComponent::feasible(const Matrix& w) const { return w.cwiseMin(s_ + alpha_).cwiseMax(s_ - alpha_); }
@@ -19,8 +21,7 @@ Matrix GlassoComponent::feasible(const Matrix& w) const { return w.cwiseMin(s_ +
 // Shrinking every correlation by one factor makes a semidefinite matrix definite. Unpenalised entries cannot
 // shrink; they start infeasible, and the sweeps put them back.
 Matrix GlassoComponent::cold_dual() const {
-  const double share = (alpha_.array() > 0).select(alpha_.array() / s_.array().abs(), 1).minCoeff();
-  Matrix w = (1 - std::min(share, 1.0)) * s_;
+  Matrix w = (1 - shrinkage_) * s_;
   w.diagonal().setOnes();
   return w;
 }
@@ -42,7 +43,8 @@ void GlassoComponent::warm_start(const Matrix& precision, const Matrix& covarian
   }
 }
 
-// Returns the squared movement of W, weighted so that it is on the scale of the duality gap.
+// Returns the squared movement of W, weighted so that it is on the scale of the duality gap, or NaN if a
+// column has no update that keeps W definite.
 double GlassoComponent::sweep(double tolerance, Runtime& runtime) {
   const Index p = s_.rows();
   ColumnLasso lasso(p);
@@ -50,10 +52,11 @@ double GlassoComponent::sweep(double tolerance, Runtime& runtime) {
   for (Index j = 0; j < p; ++j) {
     if (j % 16 == 0) runtime.poll();
     // An error as large as the conditional variance could cost W its definiteness.
-    for (double accuracy = tolerance / diagonal_[j]; accuracy > 1e-18; accuracy *= 1e-3) {
+    for (double accuracy = tolerance / diagonal_[j];; accuracy *= 1e-3) {
       lasso.solve(w_, j, &s_(j, 0), &alpha_(j, 0), std::max(accuracy, 1e-15), &coefficients_(j, 0));
       const double variance = 1 - lasso.explained();
-      if (!(variance > 1e-14) || (variance * diagonal_[j] < 0.01 && accuracy > tolerance * variance)) continue;
+      if (!(variance > 1e-14) && accuracy < 1e-15) return kMissing;
+      if (!(variance > 1e-14) || (variance * diagonal_[j] < 0.1 && accuracy > tolerance * variance)) continue;
       diagonal_[j] = 1 / variance;
       const double* fitted = lasso.fitted().data();
       w_(j, j) = fitted[j];
@@ -105,6 +108,16 @@ void GlassoComponent::solve(double gap, Index max_sweeps, Runtime& runtime) {
   double check_below = 30 * gap;
   for (Index since_check = 1; status_.duality_gap > gap && status_.iterations < max_sweeps; ++since_check) {
     const double moved = sweep(tolerance_, runtime);
+    if (std::isnan(moved)) {
+      // Earlier columns were left too far outside their bounds: start again, more exactly.
+      const bool hopeless = tolerance_ <= 1e-14 || ++status_.iterations == max_sweeps;
+      tolerance_ = std::max(1e-3 * tolerance_, 1e-14);
+      coefficients_.setZero();
+      diagonal_.setOnes();
+      w_ = cold_dual();
+      if (hopeless) return certify();
+      continue;
+    }
     const bool still = moved <= 1e-28 * p && tolerance_ <= 1e-14;
     tolerance_ = std::clamp(0.02 * std::sqrt(moved / p), 1e-14, tolerance_);
     if (++status_.iterations < max_sweeps && moved > check_below && !still && since_check < 20) continue;

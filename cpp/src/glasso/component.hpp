@@ -33,7 +33,8 @@ class GlassoComponent {
   Matrix precision_;
   Status status_;
   double bound_ = -kInfinity;
-  double tolerance_ = 1e-2;
+  double shrinkage_;  // The largest share by which every penalised correlation may shrink.
+  double tolerance_;  // Of a column's lasso, relative to its conditional variance.
 };
 
 }  // namespace graphshift

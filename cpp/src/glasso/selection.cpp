@@ -41,9 +41,9 @@ double select_alpha(const ScatterSeries& series, Runtime& runtime) {
       fits[f] = solve_glasso(train[f], penalty, 1e-5, 200, fits[f], runtime);
       losses[f] = linalg::inner(test[f], fits[f].precision) - linalg::log_det(fits[f].precision);
     });
-    worse = losses.sum() < best_loss ? 0 : worse + 1;
+    worse = linalg::total(losses) < best_loss ? 0 : worse + 1;
     if (worse == 0) {
-      best_loss = losses.sum();
+      best_loss = linalg::total(losses);
       best_alpha = alpha;
     }
   }

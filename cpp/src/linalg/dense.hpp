@@ -1,6 +1,8 @@
 // Dense kernels. Eigen's products and factorisations are slow to compile, so they are instantiated here only.
 #pragma once
 
+#include <cmath>
+
 #include "graphshift/core/types.hpp"
 
 namespace graphshift::linalg {
@@ -50,16 +52,38 @@ double log_det(Matrix a);
 /// Inverts in place and returns log det of the argument; minus infinity unless it is positive definite.
 double invert(MatrixRef a);
 
+/// Use this and not sum() on stored values. Eigen starts such a sum at the first aligned address, so its
+/// rounding would vary with the allocator from run to run; on an expression it starts at the first entry.
+template <class Values>
+double total(const Values& values) {
+  return (1.0 * values).sum();
+}
+
+inline Vector column_totals(const MatrixView& a) {
+  Vector sums = Vector::Zero(a.cols());
+  for (Index i = 0; i < a.rows(); ++i) sums += a.row(i);
+  return sums;
+}
+
+/// a b + c. Implicit fusing is off, because it too would depend on where Eigen's aligned loops begin.
+inline double madd(double a, double b, double c) {
+#ifdef FP_FAST_FMA
+  return std::fma(a, b, c);
+#else
+  return a * b + c;
+#endif
+}
+
 inline double dot(const double* a, const double* b, Index n) {
   double sum = 0;
   if (n >= 16) return Eigen::Map<const Vector>(a, n).dot(Eigen::Map<const Vector>(b, n));
-  for (Index i = 0; i < n; ++i) sum += a[i] * b[i];
+  for (Index i = 0; i < n; ++i) sum = madd(a[i], b[i], sum);
   return sum;
 }
 
 /// y += a x.
 inline void axpy(double a, const double* __restrict x, double* __restrict y, Index n) {
-  for (Index i = 0; i < n; ++i) y[i] += a * x[i];
+  for (Index i = 0; i < n; ++i) y[i] = madd(a, x[i], y[i]);
 }
 
 /// The sum of the entrywise product.

@@ -43,7 +43,7 @@ Matrix Dykstra::structured() const {
   const Indices starts = fused::joined({0, penalty_.rows()}, segments_.active());
   for (std::size_t k = 0; k + 1 < starts.size(); ++k) {
     const Index first = starts[k], length = starts[k + 1] - first;
-    const double weight = penalty_.row_weight.segment(first, length).sum();
+    const double weight = linalg::total(penalty_.row_weight.segment(first, length));
     for (Index j = 0; j < penalty_.fused; ++j) {
       const double sum = (iterate_.col(j) + l1_multipliers_.col(j)).segment(first, length).sum();
       values.col(j).segment(first, length).setConstant(linalg::shrink(sum, weight * penalty_.l1[j] / gamma_) / length);

@@ -1,6 +1,6 @@
 #include "prox/gflseg.hpp"
 
-#include "fused/penalty.hpp"
+#include "linalg/dense.hpp"
 
 namespace graphshift {
 namespace {
@@ -67,7 +67,7 @@ double GflSeg::activate(const Vector& radius, double tolerance) {
 }
 
 Index GflSeg::solve(const MatrixView& signal, const Vector& radius, double tolerance, Index max_sweeps) {
-  mean_ = signal.colwise().mean();
+  mean_ = linalg::column_totals(signal) / signal.rows();
   for (Index t = 1; t < signal.rows(); ++t) {
     correlations_.row(t) = correlations_.row(t - 1) + mean_.transpose() - signal.row(t - 1);
   }

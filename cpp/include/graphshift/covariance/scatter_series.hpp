@@ -22,6 +22,9 @@ class ScatterSeries {
   /// Scales each variable to unit variance over the whole series, and centres it if rows were given.
   Scaling standardize();
 
+  /// Replaces the gross outliers among the rows by their column's median, and returns how many there were.
+  Index repair_outliers();
+
   /// The given time points, ascending.
   ScatterSeries subset(const Indices& times) const;
 

@@ -43,6 +43,9 @@ struct FusedGraphFit {
   double lambda1 = 0;
   double lambda2 = 0;
   Status status;  ///< On the standardised scale.
+  /// An automatic lambda2 would give a gross outlier a segment of its own, so such values are first replaced
+  /// by their column's median. This counts them.
+  Index outliers = 0;
 };
 
 struct FusedGraphPathOptions {

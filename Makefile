@@ -1,0 +1,53 @@
+# Each target makes its own virtual environment under build/, and needs only Python 3.10+ and a C++17 compiler.
+PYTHON ?= python3
+JOBS ?= $(shell getconf _NPROCESSORS_ONLN)
+export CMAKE_BUILD_PARALLEL_LEVEL := $(JOBS)
+
+TOOLS := scikit-build-core pybind11 cmake ninja $(shell cat third_party/eigen/pin.txt)
+LINTERS := ruff==0.17.8 clang-format==23.1.5 mypy==2.5.0
+CPP = $(shell find cpp tests bench examples -name '*.[ch]pp')
+PACKAGE := $(shell find cpp cmake python -type f ! -name '*.pyc' ! -name '*.so') CMakeLists.txt pyproject.toml
+within = PATH="$(CURDIR)/build/$(1)/bin:$$PATH"
+
+.PHONY: demo test lint format bench clean
+.SECONDARY:
+
+demo: build/demo/installed
+	build/demo/bin/python examples/demo.py
+
+test: build/test/installed
+	$(call within,test) cmake -S . -B build/cpp -G Ninja -DGRAPHSHIFT_WERROR=$(if $(CI),ON,OFF)
+	$(call within,test) cmake --build build/cpp
+	$(call within,test) ctest --test-dir build/cpp --label-exclude bench --output-on-failure
+	$(call within,test) pytest
+
+bench: build/bench/installed
+	build/bench/bin/python bench/run.py $(ONLY)
+
+lint: build/lint/linters
+	build/lint/bin/ruff check .
+	build/lint/bin/ruff format --check .
+	build/lint/bin/clang-format --dry-run --Werror $(CPP)
+	build/lint/bin/mypy
+
+format: build/lint/linters
+	build/lint/bin/ruff format .
+	build/lint/bin/clang-format -i $(CPP)
+
+clean:
+	rm -rf build
+
+build/%/pyvenv.cfg:
+	$(PYTHON) -m venv build/$*
+
+build/lint/linters: build/lint/pyvenv.cfg Makefile
+	build/lint/bin/pip install --quiet $(LINTERS) numpy
+	touch $@
+
+# The environment is named after the extra that it installs. Its build directory stays, so rebuilds are quick.
+build/%/installed: build/%/pyvenv.cfg $(PACKAGE)
+	build/$*/bin/pip install --quiet $(TOOLS)
+	@echo "Compiling graphshift. The first time takes a few minutes."
+	$(call within,$*) pip install --quiet --no-build-isolation --config-settings=build-dir=build/$*/cmake \
+	  --config-settings=cmake.define.GRAPHSHIFT_WERROR=$(if $(CI),ON,OFF) ".[$*]"
+	touch $@

@@ -1,0 +1,43 @@
+"""The graphical lasso beside R's glasso and scikit-learn."""
+
+import warnings
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+import sklearn.covariance
+
+import graphshift as gs
+from harness import Row, timed, verdict
+from r_glasso import chain_sample_covariance, r_glasso
+
+ALPHA = 0.1
+
+
+def objective(precision: np.ndarray, covariance: np.ndarray) -> float:
+    penalty = ALPHA * (np.abs(precision).sum() - precision.trace())
+    return float(np.sum(covariance * precision) - np.linalg.slogdet(precision)[1] + penalty)
+
+
+def speed() -> Iterator[Row]:
+    for p, target in ((100, 3), (500, 15), (1000, 30)):
+        covariance = chain_sample_covariance(p)
+        ours, (_, precision) = timed(partial(gs.graphical_lasso, covariance, ALPHA))
+        r_time, r_precision = r_glasso(covariance, ALPHA)
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            sk_time, (_, sk_precision) = timed(partial(sklearn.covariance.graphical_lasso, covariance, ALPHA, max_iter=10))
+        values = [objective(matrix, covariance) for matrix in (precision, r_precision, sk_precision)]
+        excess = (values[0] - min(values)) / abs(min(values))
+        yield {
+            "p": p,
+            "graphshift, s": ours,
+            "R glasso, s": r_time,
+            "scikit-learn (at most 10 sweeps), s": sk_time,
+            "our excess over the best objective": excess,
+            "times faster than R": r_time / ours,
+            "target": f"{target}: {verdict(r_time / ours >= target and excess <= 1e-6)}",
+        }
+
+
+TABLES = [speed]

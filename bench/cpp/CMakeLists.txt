@@ -1,0 +1,6 @@
+add_executable(graphshift_bench main.cpp)
+graphshift_compile_options(graphshift_bench)
+target_include_directories(graphshift_bench PRIVATE "${PROJECT_SOURCE_DIR}/tests/cpp")
+target_link_libraries(graphshift_bench PRIVATE graphshift::graphshift)
+add_test(NAME bench COMMAND graphshift_bench)
+set_tests_properties(bench PROPERTIES LABELS bench RUN_SERIAL ON)

@@ -1,0 +1,76 @@
+"""Timing, real data and result tables for the benchmarks."""
+
+import os
+import subprocess
+import sys
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numpy as np
+import pandas as pd
+
+Result = TypeVar("Result")
+Row = dict[str, Any]
+
+
+class Unavailable(Exception):
+    """A peer or a data set is not on this machine."""
+
+
+def timed(call: Callable[[], Result], budget: float = 1.5) -> tuple[float, Result]:
+    """The least time of up to five runs that start within ``budget`` seconds, and the result."""
+    times: list[float] = []
+    while len(times) < 5 and sum(times) < budget:
+        start = time.perf_counter()
+        result = call()
+        times.append(time.perf_counter() - start)
+    return min(times), result
+
+
+def peak_memory(setup: str, work: str) -> float:
+    """Bytes by which ``work`` raises the peak of a new process over its size after ``setup``. Linux only."""
+    script = f"""
+import re, numpy as np, graphshift as gs
+status = lambda name: 1024 * int(re.search(name + r":\\s+(\\d+)", open("/proc/self/status").read())[1])
+{setup}
+open("/proc/self/clear_refs", "w").write("5")
+before = status("VmRSS")
+{work}
+print(status("VmHWM") - before)
+"""
+    if sys.platform != "linux":
+        return float("nan")
+    return float(subprocess.run([sys.executable, "-c", script], capture_output=True, check=True).stdout)
+
+
+def verdict(met: bool) -> str:
+    return "met" if met else "**missed**"
+
+
+def data_path(name: str) -> Path:
+    if not os.environ.get("GRAPHSHIFT_DATA"):
+        raise Unavailable("set GRAPHSHIFT_DATA to the folder of real series")
+    return Path(os.environ["GRAPHSHIFT_DATA"], name)
+
+
+def stock_returns(*, gaps: bool) -> pd.DataFrame:
+    """Daily log returns; with holidays missing, or between the days on which every market was open."""
+    closes = pd.read_csv(data_path("stock_indices.csv"), index_col=0, parse_dates=True)
+    return np.log(closes if gaps else closes.dropna()).diff().iloc[1:]
+
+
+def gene_differences() -> np.ndarray:
+    return np.diff(np.loadtxt(data_path("drosophila_immune_genes.csv"), delimiter=",").T, axis=0)
+
+
+def markdown(rows: list[Row]) -> str:
+    def cell(value: Any) -> str:
+        if not isinstance(value, float):
+            return str(value)
+        return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"
+
+    names = list(dict.fromkeys(name for row in rows for name in row))
+    lines = [names, ["---"] * len(names), *([cell(row.get(name, "")) for name in names] for row in rows)]
+    return "\n".join(f"| {' | '.join(line)} |" for line in lines)

@@ -1,0 +1,54 @@
+"""Run the benchmarks, each beside its peer or yardstick, on one thread unless it says otherwise.
+
+    python bench/run.py                    # all of them
+    python bench/run.py glasso fused.speed # by module, or by table
+    python bench/run.py --write            # and put the tables into docs/benchmarks.md
+"""
+
+import argparse
+import importlib
+import os
+import re
+import sys
+from pathlib import Path
+
+MODULES = ["glasso", "fused"]
+PAGE = Path(__file__).resolve().parent.parent / "docs" / "benchmarks.md"
+
+
+def write_table(name: str, table: str) -> None:
+    marks = f"<!-- {name} -->", f"<!-- /{name} -->"
+    page, found = re.subn("(?s)" + ".*?".join(marks), lambda _: f"\n{table}\n".join(marks), PAGE.read_text())
+    if not found:
+        sys.exit(f"{PAGE} has no place marked for {name}")
+    PAGE.write_text(page)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("only", nargs="*")
+    parser.add_argument("--write", action="store_true")
+    arguments = parser.parse_args()
+    for library in ("OMP", "OPENBLAS", "MKL", "NUMBA", "RAYON"):  # Before any of them is loaded.
+        os.environ[f"{library}_NUM_THREADS"] = "1"
+    harness = importlib.import_module("harness")
+    for wanted in arguments.only or MODULES:
+        module, _, table_name = wanted.partition(".")
+        if module not in MODULES:
+            parser.error(f"choose among {', '.join(MODULES)}")
+        for measure in importlib.import_module(f"bench_{module}").TABLES:
+            if table_name not in ("", measure.__name__):
+                continue
+            name = f"{module}.{measure.__name__}"
+            try:
+                table = harness.markdown(list(measure()))
+            except harness.Unavailable as reason:
+                print(f"\n{name}: skipped; {reason}")
+                continue
+            print(f"\n{name}\n{table}", flush=True)
+            if arguments.write:
+                write_table(name, table)
+
+
+if __name__ == "__main__":
+    main()

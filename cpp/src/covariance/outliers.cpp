@@ -1,0 +1,39 @@
+#include "covariance/outliers.hpp"
+
+#include "core/require.hpp"
+
+namespace graphshift {
+
+double quantile(std::vector<double>& values, double share) {
+  if (values.empty()) return kMissing;
+  const auto position = values.begin() + std::lround(share * (count(values) - 1));
+  std::nth_element(values.begin(), position, values.end());
+  return *position;
+}
+
+std::vector<Outlier> gross_outliers(const MatrixView& rows) {
+  constexpr Index kNeighbours = 10, kSample = 4096;
+  std::vector<Outlier> outliers;
+  for (Index j = 0; j < rows.cols(); ++j) {
+    std::vector<double> sample;
+    for (Index t = 0; t < rows.rows(); t += 1 + rows.rows() / kSample) {
+      if (!std::isnan(rows(t, j))) sample.push_back(rows(t, j));
+    }
+    if (count(sample) < kNeighbours) continue;
+    const double median = quantile(sample, 0.5);
+    for (double& value : sample) value = std::abs(value - median);
+    const double limit = 8 * quantile(sample, 0.9);
+    for (Index t = 0; t < rows.rows() && limit > 0; ++t) {
+      const double distance = std::abs(rows(t, j) - median);
+      if (!(distance > limit)) continue;
+      Index alike = 0;
+      for (Index s = std::max<Index>(t - kNeighbours, 0); s <= std::min(t + kNeighbours, rows.rows() - 1); ++s) {
+        alike += 4 * std::abs(rows(s, j) - median) > distance;
+      }
+      if (alike <= 3) outliers.push_back({t, j, median});
+    }
+  }
+  return outliers;
+}
+
+}  // namespace graphshift

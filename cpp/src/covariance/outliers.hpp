@@ -1,0 +1,20 @@
+#pragma once
+
+#include "graphshift/core/types.hpp"
+
+namespace graphshift {
+
+struct Outlier {
+  Index row, column;
+  double median;  ///< Of its column.
+};
+
+/// Lone values so far out that a Gaussian model would treat each as a regime: over 8 times as far from the
+/// median as nine tenths of their column (13 standard deviations), and 4 times as far as all but two of
+/// their neighbours in time. NaN is skipped.
+std::vector<Outlier> gross_outliers(const MatrixView& rows);
+
+/// The value below which `share` of `values` lie. Reorders them; NaN if there are none.
+double quantile(std::vector<double>& values, double share);
+
+}  // namespace graphshift

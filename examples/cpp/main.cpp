@@ -1,0 +1,20 @@
+// Finds the row at which two variables start to move together.
+#include <graphshift/fused_graph/fused_graph.hpp>
+#include <iostream>
+#include <random>
+
+int main() {
+  std::mt19937 engine(1);
+  std::normal_distribution<double> normal;
+  Eigen::MatrixXd rows = Eigen::MatrixXd::NullaryExpr(600, 4, [&] { return normal(engine); });
+  rows.col(1).tail(300) = 0.3 * rows.col(1).tail(300) + 0.95 * rows.col(0).tail(300);
+
+  graphshift::FusedGraphOptions options;
+  options.lambda1 = 0.05;
+  const auto series = graphshift::ScatterSeries::from_rows(rows);
+  options.lambda2 = 0.8 * graphshift::fused_graph_lambda2_max(series, options);
+  const graphshift::FusedGraphFit fit = graphshift::fit_fused_graph(series, options);
+
+  for (const auto row : fit.change_points) std::cout << "change at row " << row << '\n';
+  return fit.status.converged && !fit.change_points.empty() && std::abs(fit.change_points[0] - 300) < 30 ? 0 : 1;
+}

@@ -1,0 +1,26 @@
+"""Regimes of the US economy, 1959 to 2009, from the public-domain quarterly series that statsmodels ships."""
+
+import numpy as np
+import pandas as pd
+from statsmodels.datasets import macrodata
+
+import graphshift as gs
+
+
+def quarterly_changes() -> pd.DataFrame:
+    raw = macrodata.load_pandas().data
+    raw.index = pd.period_range("1959Q1", periods=len(raw), freq="Q")
+    growth = 100 * np.log(raw[["realgdp", "realcons", "realinv", "realgovt", "realdpi", "cpi", "m1"]]).diff()
+    return growth.join(raw[["tbilrate", "unemp"]].diff()).iloc[1:]
+
+
+def main() -> None:
+    series = quarterly_changes()
+    model = gs.GroupFusedGraphicalLasso(lambda1=0.1)
+    model.set_params(lambda2=0.9 * model.lambda2_max(series)).fit(series)
+    for first, last in zip([0, *model.change_points_], [*model.change_points_, len(series)], strict=True):
+        print(series.index[first], "to", series.index[last - 1])
+
+
+if __name__ == "__main__":
+    main()
