@@ -25,7 +25,9 @@ def sweep_time(length: int, p: int) -> float:
 def objective(precisions: np.ndarray, covariances: np.ndarray, lambda2: float, *, group: bool) -> float:
     """With lambda1 = 0.1. The independent problem leaves the diagonal unfused, as GGLasso does."""
     off = precisions * (1 - np.eye(precisions.shape[1]))
-    jumps = np.linalg.norm(np.diff(precisions, axis=0), axis=(1, 2)) if group else np.abs(np.diff(off, axis=0))
+    jumps = (
+        np.linalg.norm(np.diff(precisions, axis=0), axis=(1, 2)) if group else np.abs(np.diff(off, axis=0))
+    )
     fit = np.sum(covariances * precisions) - np.linalg.slogdet(precisions)[1].sum()
     return float(fit + 0.1 * np.abs(off).sum() + lambda2 * jumps.sum())
 
@@ -69,9 +71,10 @@ def regain_precisions(x: np.ndarray, lambda2: float, iterations: int) -> np.ndar
     frobenius = (np.linalg.norm, shrink, False)
     with mock.patch.object(regain, "check_norm_prox", lambda _: frobenius), warnings.catch_warnings():
         warnings.simplefilter("ignore")
-        start = np.tile(np.eye(x.shape[1]), (len(x), 1, 1))
-        options = {"max_iter": iterations, "tol": 1e-12, "rtol": 1e-12, "compute_objective": False, "init": start}
-        return regain.time_graphical_lasso(np.einsum("ti,tj->tij", x, x), alpha=0.1, beta=lambda2, **options)[0]
+        options = {"max_iter": iterations, "tol": 1e-12, "rtol": 1e-12, "compute_objective": False}
+        return regain.time_graphical_lasso(np.einsum("ti,tj->tij", x, x), alpha=0.1, beta=lambda2, **options)[
+            0
+        ]
 
 
 def gglasso_precisions(covariances: np.ndarray) -> np.ndarray:
@@ -110,7 +113,9 @@ def peers() -> Iterator[Row]:
     yield row("independent", "graphshift", *ours, ours)
     gglasso_precisions(covariances)  # Compiles its Numba code.
     seconds, precisions = timed(partial(gglasso_precisions, covariances), budget=4)
-    result = row("independent", "GGLasso", seconds, objective(precisions, covariances, 0.5, group=False), ours)
+    result = row(
+        "independent", "GGLasso", seconds, objective(precisions, covariances, 0.5, group=False), ours
+    )
     yield {**result, "target": f"10: {verdict(seconds >= 10 * ours[0])}"}
 
 
@@ -118,7 +123,10 @@ def real_data() -> Iterator[Row]:
     genes, returns = gene_differences(), stock_returns(gaps=False)
     group, independent = gs.GroupFusedGraphicalLasso, gs.IndependentFusedGraphicalLasso
     for name, x, model in (
-        *(("genes", genes, group(*pair)) for pair in ((0.2, 160), (0.2, 400), (0.6, 280), (1.0, 160), (1.0, 400))),
+        *(
+            ("genes", genes, group(*pair))
+            for pair in ((0.2, 160), (0.2, 400), (0.6, 280), (1.0, 160), (1.0, 400))
+        ),
         *(("genes", genes, independent(*pair)) for pair in ((0.2, 20), (0.6, 10), (1.0, 2))),
         *(("stocks", returns, group(0.1, lambda2)) for lambda2 in (3000, 1000, 200)),
         ("stocks", returns, independent(0.1, 300)),
@@ -133,7 +141,9 @@ def real_data() -> Iterator[Row]:
             "seconds": seconds,
             "relative gap": f"{fit.duality_gap_ / abs(fit.objective_):.0e}",
             "jumps": len(sizes),
-            "largest at": ", ".join(largest.astype(str) if x is genes else x.index[largest].strftime("%Y-%m-%d")),
+            "largest at": ", ".join(
+                largest.astype(str) if x is genes else x.index[largest].strftime("%Y-%m-%d")
+            ),
         }
 
 

@@ -26,7 +26,9 @@ def speed() -> Iterator[Row]:
         r_time, r_precision = r_glasso(covariance, ALPHA)
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
-            sk_time, (_, sk_precision) = timed(partial(sklearn.covariance.graphical_lasso, covariance, ALPHA, max_iter=10))
+            sk_time, (_, sk_precision) = timed(
+                partial(sklearn.covariance.graphical_lasso, covariance, ALPHA, max_iter=10)
+            )
         values = [objective(matrix, covariance) for matrix in (precision, r_precision, sk_precision)]
         excess = (values[0] - min(values)) / abs(min(values))
         yield {

@@ -1,8 +1,8 @@
 """Run the benchmarks, each beside its peer or yardstick, on one thread unless it says otherwise.
 
-    python bench/run.py                    # all of them
-    python bench/run.py glasso fused.speed # by module, or by table
-    python bench/run.py --write            # and put the tables into docs/benchmarks.md
+python bench/run.py                    # all of them
+python bench/run.py glasso fused.speed # by module, or by table
+python bench/run.py --write            # and put the tables into docs/benchmarks.md
 """
 
 import argparse
@@ -25,7 +25,9 @@ def write_table(name: str, table: str) -> None:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
     parser.add_argument("only", nargs="*")
     parser.add_argument("--write", action="store_true")
     arguments = parser.parse_args()

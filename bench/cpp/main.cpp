@@ -34,8 +34,10 @@ int main() {
   prox.lambda1 = 0.02;
   prox.lambda2 = 30;
 
-  bool certified = measure("graphical lasso, 600 x 300", [&] { return fit_graphical_lasso(wide, glasso).status; });
-  certified &= measure("group fused, 1000 x 30", [&] { return fit_fused_graph(ScatterSeries::from_rows(rows), fused).status; });
+  bool certified =
+      measure("graphical lasso, 600 x 300", [&] { return fit_graphical_lasso(wide, glasso).status; });
+  certified &= measure("group fused, 1000 x 30",
+                       [&] { return fit_fused_graph(ScatterSeries::from_rows(rows), fused).status; });
   certified &= measure("Newton prox, 1000 x 30", [&] { return newton_prox(rows, prox).status; });
   return certified ? 0 : 1;
 }

@@ -8,7 +8,8 @@ void bind_covariance(py::module_& module) {
   module.def("nearest_positive_semidefinite", &nearest_positive_semidefinite, release);
   module.def("nearest_correlation", [](const MatrixView& matrix, double tol, Index max_iterations) {
     const Control control = control_from(py::dict());
-    NearestCorrelation result = without_gil([&] { return nearest_correlation(matrix, tol, max_iterations, control); });
+    NearestCorrelation result =
+        without_gil([&] { return nearest_correlation(matrix, tol, max_iterations, control); });
     return py::make_tuple(to_array(std::move(result.matrix)), result.converged);
   });
 }

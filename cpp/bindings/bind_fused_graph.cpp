@@ -29,14 +29,16 @@ struct Call {
   }
 
   ScatterSeries series(const MatrixView& data) const {
-    return covariances ? ScatterSeries::from_covariances(data, counts) : ScatterSeries::from_rows(data, starts);
+    return covariances ? ScatterSeries::from_covariances(data, counts)
+                       : ScatterSeries::from_rows(data, starts);
   }
 };
 
 py::dict result(FusedGraphFit& fit) {
   return py::dict("change_points"_a = to_array(fit.change_points),
                   "precisions"_a = to_array(std::move(fit.precisions)), "location"_a = to_array(fit.location),
-                  "outliers"_a = fit.outliers, "lambda1"_a = fit.lambda1, "lambda2"_a = fit.lambda2, **to_dict(fit.status));
+                  "outliers"_a = fit.outliers, "lambda1"_a = fit.lambda1, "lambda2"_a = fit.lambda2,
+                  **to_dict(fit.status));
 }
 
 }  // namespace
@@ -44,12 +46,14 @@ py::dict result(FusedGraphFit& fit) {
 void bind_fused_graph(py::module_& module) {
   module.def("fit_fused_graph", [](const MatrixView& data, const py::dict& given) {
     const Call call(given);
-    FusedGraphFit fit = without_gil([&] { return fit_fused_graph(call.series(data), call.options, call.control); });
+    FusedGraphFit fit =
+        without_gil([&] { return fit_fused_graph(call.series(data), call.options, call.control); });
     return result(fit);
   });
   module.def("fused_graph_lambda2_max", [](const MatrixView& data, const py::dict& given) {
     const Call call(given);
-    return without_gil([&] { return fused_graph_lambda2_max(call.series(data), call.options, call.control); });
+    return without_gil(
+        [&] { return fused_graph_lambda2_max(call.series(data), call.options, call.control); });
   });
   module.def("fused_graph_path", [](const MatrixView& data, const py::dict& given) {
     const Call call(given);
@@ -59,7 +63,8 @@ void bind_fused_graph(py::module_& module) {
     read(given, "steps", path.steps);
     read(given, "ratio", path.ratio);
     read(given, "max_segments", path.max_segments);
-    auto fits = without_gil([&] { return fused_graph_path(call.series(data), call.options, path, call.control); });
+    auto fits =
+        without_gil([&] { return fused_graph_path(call.series(data), call.options, path, call.control); });
     py::list results;
     for (FusedGraphFit& fit : fits) results.append(result(fit));
     return results;

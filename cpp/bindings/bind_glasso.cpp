@@ -17,8 +17,8 @@ void bind_glasso(py::module_& module) {
       const Control control = control_from(given);
       GlassoFit fit = without_gil([&] { return solve(data, options, control); });
       return py::dict("precision"_a = to_array(std::move(fit.precision)),
-                      "covariance"_a = to_array(std::move(fit.covariance)), "location"_a = to_array(fit.location),
-                      "alpha"_a = fit.alpha, **to_dict(fit.status));
+                      "covariance"_a = to_array(std::move(fit.covariance)),
+                      "location"_a = to_array(fit.location), "alpha"_a = fit.alpha, **to_dict(fit.status));
     });
   }
 }

@@ -9,8 +9,8 @@ void bind_prox(py::module_& module) {
   module.def("soft_threshold", &soft_threshold, release);
   module.def("likelihood_prox", &likelihood_prox, release);
   module.def("total_variation_prox", &total_variation_prox, release);
-  for (const auto& [name, solver] : {std::pair{"gflseg", &gflseg}, {"dykstra_prox", &dykstra_prox},
-                                     {"newton_prox", &newton_prox}}) {
+  for (const auto& [name, solver] :
+       {std::pair{"gflseg", &gflseg}, {"dykstra_prox", &dykstra_prox}, {"newton_prox", &newton_prox}}) {
     module.def(name, [solve = solver](const MatrixView& signal, const py::dict& given) {
       GroupFusedProxOptions options;
       read(given, "lambda1", options.lambda1);

@@ -12,7 +12,8 @@ int read_choice_index(const py::dict& options, const char* name, std::initialize
     if (py::isinstance<py::str>(value) && value.cast<std::string>() == candidate) return index;
     allowed += std::string(index++ > 0 ? ", '" : "'") + candidate + "'";
   }
-  throw InvalidArgument(std::string(name) + " must be one of " + allowed + "; got " + std::string(py::repr(value)));
+  throw InvalidArgument(std::string(name) + " must be one of " + allowed + "; got " +
+                        std::string(py::repr(value)));
 }
 
 Control control_from(const py::dict& options) {

@@ -27,7 +27,8 @@ int read_choice_index(const py::dict& options, const char* name, std::initialize
 
 /// `names` lists the enumerators in order.
 template <class Enum>
-void read_choice(const py::dict& options, const char* name, std::initializer_list<const char*> names, Enum& field) {
+void read_choice(const py::dict& options, const char* name, std::initializer_list<const char*> names,
+                 Enum& field) {
   field = static_cast<Enum>(read_choice_index(options, name, names, static_cast<int>(field)));
 }
 

@@ -19,7 +19,8 @@ void bind_core(py::module_& module) {
   module.def("supports_x86_64_v3", &supports_x86_64_v3);
   module.def("build_info", [] {
     const BuildInfo info = build_info();
-    return py::dict("version"_a = info.version, "isa"_a = info.isa, "simd"_a = info.simd, "eigen"_a = info.eigen);
+    return py::dict("version"_a = info.version, "isa"_a = info.isa, "simd"_a = info.simd,
+                    "eigen"_a = info.eigen);
   });
   bind_prox(module);
   bind_covariance(module);

@@ -16,5 +16,6 @@ int main() {
   const graphshift::FusedGraphFit fit = graphshift::fit_fused_graph(series, options);
 
   for (const auto row : fit.change_points) std::cout << "change at row " << row << '\n';
-  return fit.status.converged && !fit.change_points.empty() && std::abs(fit.change_points[0] - 300) < 30 ? 0 : 1;
+  return fit.status.converged && !fit.change_points.empty() && std::abs(fit.change_points[0] - 300) < 30 ? 0
+                                                                                                         : 1;
 }

@@ -65,7 +65,9 @@ def _copies(values: Array, candidates: IntArray) -> dict[int, int]:
     copies: dict[int, int] = {}
     for group in (sorted(group.tolist()) for group in alike if len(group) > 1):
         for position, column in enumerate(group):
-            originals = (j for j in group[:position] if j not in copies and _are_copies(values[:, [j, column]]))
+            originals = (
+                j for j in group[:position] if j not in copies and _are_copies(values[:, [j, column]])
+            )
             if (original := next(originals, None)) is not None:
                 copies[column] = original
     return copies
@@ -89,7 +91,10 @@ def usable_columns(table: Table, *, keep_copies: bool = False) -> Columns:
     mean, variance = np.nan_to_num(low), np.ones(len(names))
     copies = _copies(values, np.flatnonzero(usable))
     _warn(
-        [f"column {names[j]!r} duplicates column {names[original]!r}" for j, original in sorted(copies.items())],
+        [
+            f"column {names[j]!r} duplicates column {names[original]!r}"
+            for j, original in sorted(copies.items())
+        ],
         "only the penalty keeps the fit finite" if keep_copies else "left out of the fit",
     )
     for j in () if keep_copies else copies:

@@ -51,7 +51,9 @@ def from_rows(X: Any, times: ArrayLike | None) -> TimePoints:
             first_rows = starts = _first_rows(times, len(X))
     columns = usable_columns(table)
     index = table.index if times is None else pd.Index(np.asarray(times))
-    return TimePoints(table.take(columns.kept), {"starts": starts}, table.columns, columns, len(X), index, first_rows)
+    return TimePoints(
+        table.take(columns.kept), {"starts": starts}, table.columns, columns, len(X), index, first_rows
+    )
 
 
 def from_covariances(covariances: ArrayLike, counts: ArrayLike | None) -> TimePoints:

@@ -117,7 +117,9 @@ def as_table(data: Any, *, missing: str | None = HANDLES_GAPS, min_rows: int = 2
     if values.shape[1] == 0:
         raise ValueError(f"{name} has 0 feature(s) (shape={values.shape}) while a minimum of 1 is required.")
     if len(values) < min_rows:
-        raise ValueError(f"{name} has {len(values)} sample(s) (rows), and at least {min_rows} rows are needed")
+        raise ValueError(
+            f"{name} has {len(values)} sample(s) (rows), and at least {min_rows} rows are needed"
+        )
     if isinstance(data, pd.DataFrame):
         return Table(values, list(data.columns), data.index)
     return Table(values, list(range(values.shape[1])), None)

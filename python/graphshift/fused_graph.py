@@ -171,7 +171,9 @@ class _FusedGraphicalLasso(BaseEstimator):
     def _either_input(X: ArrayLike, times: ArrayLike | None, counts: ArrayLike | None) -> TimePoints:
         if counts is not None and times is not None:
             raise ValueError("give times with rows or counts with covariances, not both")
-        return _time_points.from_rows(X, times) if counts is None else _time_points.from_covariances(X, counts)
+        return (
+            _time_points.from_rows(X, times) if counts is None else _time_points.from_covariances(X, counts)
+        )
 
     def _options(self, series: TimePoints) -> dict[str, Any]:
         return {
@@ -201,7 +203,9 @@ class _FusedGraphicalLasso(BaseEstimator):
         self._later_starts = self.change_points_ if self.fuse_diagonal else every_time
         if fit["outliers"]:
             message = f"{fit['outliers']} gross outlier(s) were replaced by their column's median"
-            warnings.warn(f"{message}; give a number for lambda2 to fit the data as it is", DataWarning, stacklevel=3)
+            warnings.warn(
+                f"{message}; give a number for lambda2 to fit the data as it is", DataWarning, stacklevel=3
+            )
         record_status(self, fit)
         return self
 

@@ -20,7 +20,9 @@ def soft_threshold(values: ArrayLike, threshold: float) -> Array:
 
 def likelihood(covariance: ArrayLike, anchor: ArrayLike, gamma: float) -> Array:
     """The P that minimises ``-logdet P + tr(covariance P) + gamma / 2 |P - anchor|_F^2``."""
-    return core.likelihood_prox(as_matrix(covariance, "covariance"), as_matrix(anchor, "anchor"), real(gamma, "gamma"))
+    return core.likelihood_prox(
+        as_matrix(covariance, "covariance"), as_matrix(anchor, "anchor"), real(gamma, "gamma")
+    )
 
 
 def _on_columns(signal: ArrayLike, solve: Callable[[Array], Array]) -> Array:
@@ -42,7 +44,12 @@ def total_variation(
 
 
 def _group_fused(
-    solver: Any, signal: ArrayLike, lambda1: float, lambda2: float, weights: ArrayLike | None, rule: dict[str, Any]
+    solver: Any,
+    signal: ArrayLike,
+    lambda1: float,
+    lambda2: float,
+    weights: ArrayLike | None,
+    rule: dict[str, Any],
 ) -> Array:
     options = {
         "lambda1": real(lambda1, "lambda1"),
@@ -88,7 +95,12 @@ def dykstra(
 
 
 def gflseg(
-    signal: ArrayLike, lambda2: float, *, weights: ArrayLike | None = None, tol: float = 1e-11, max_iter: int = 100_000
+    signal: ArrayLike,
+    lambda2: float,
+    *,
+    weights: ArrayLike | None = None,
+    tol: float = 1e-11,
+    max_iter: int = 100_000,
 ) -> Array:
     """The minimiser of :func:`newton` without the l1 term, by active-set block coordinate descent."""
     return _group_fused(core.gflseg, signal, 0.0, lambda2, weights, stopping_rule(tol, max_iter))

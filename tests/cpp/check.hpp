@@ -36,7 +36,8 @@ inline graphshift::Matrix changing_series(graphshift::Index rows, graphshift::In
                                           graphshift::Index change, unsigned seed) {
   graphshift::Matrix values = noise(rows, columns, seed);
   for (graphshift::Index t = change; t < rows; ++t) {
-    for (graphshift::Index j = 1; j < columns; j += 2) values(t, j) = 0.4 * values(t, j) + 0.9 * values(t, j - 1);
+    for (graphshift::Index j = 1; j < columns; j += 2)
+      values(t, j) = 0.4 * values(t, j) + 0.9 * values(t, j - 1);
   }
   return values;
 }

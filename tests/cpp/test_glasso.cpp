@@ -15,7 +15,9 @@ TEST(two_variables_have_their_covariance_soft_thresholded) {
 TEST(the_core_checks_its_own_arguments) {
   GlassoOptions options;
   options.alpha = 0.1;
-  CHECK(check::throws<InvalidArgument>([&] { graphical_lasso(Matrix{{1, 2}, {2, 1}}, options); }, "indefinite"));
+  CHECK(check::throws<InvalidArgument>([&] { graphical_lasso(Matrix{{1, 2}, {2, 1}}, options); },
+                                       "indefinite"));
   CHECK(check::throws<InvalidArgument>([&] { fit_graphical_lasso(Matrix{{1, 2}, {kMissing, 1}}); }, "row 1"));
-  CHECK(check::throws<InvalidArgument>([&] { fit_graphical_lasso(Matrix{{1, 2}, {1, 3}}); }, "zero variance"));
+  CHECK(
+      check::throws<InvalidArgument>([&] { fit_graphical_lasso(Matrix{{1, 2}, {1, 3}}); }, "zero variance"));
 }

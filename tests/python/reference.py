@@ -25,7 +25,9 @@ def assert_optimal(objective, gap, optimum):
 def signal_prox(signal, lambda1, lambda2, weights, norm):
     z = cp.Variable(signal.shape)
     jumps = cp.norm(cp.diff(z, axis=0), norm, axis=1)
-    optimum = minimum(cp.sum_squares(z - signal) / 2 + lambda1 * cp.sum(cp.abs(z)) + lambda2 * weights @ jumps)
+    optimum = minimum(
+        cp.sum_squares(z - signal) / 2 + lambda1 * cp.sum(cp.abs(z)) + lambda2 * weights @ jumps
+    )
     return z.value, optimum
 
 
@@ -43,7 +45,9 @@ def glasso_optimum(covariance, alpha):
 
 def glasso_objective(precision, covariance, alpha):
     penalty = np.abs(alpha * (1 - np.eye(len(precision))) * precision).sum()
-    return np.sum(covariance * precision) - 2 * np.log(np.linalg.cholesky(precision).diagonal()).sum() + penalty
+    return (
+        np.sum(covariance * precision) - 2 * np.log(np.linalg.cholesky(precision).diagonal()).sum() + penalty
+    )
 
 
 def fused_optimum(covariances, counts, lambda1, radii, norm, fuse_diagonal):
@@ -56,7 +60,9 @@ def fused_optimum(covariances, counts, lambda1, radii, norm, fuse_diagonal):
         shrink = lambda1 * cp.sum(cp.abs(cp.multiply(off, precision)))
         total += counts[t] * (cp.trace(covariance @ precision) - cp.log_det(precision) + shrink)
         if t > 0:
-            total += radii[t - 1] * cp.norm(cp.vec(cp.multiply(mask, precision - precisions[t - 1]), "C"), norm)
+            total += radii[t - 1] * cp.norm(
+                cp.vec(cp.multiply(mask, precision - precisions[t - 1]), "C"), norm
+            )
     return minimum(total)
 
 

@@ -58,7 +58,9 @@ def test_matches_cvxpy(case, norm, solver):
 @pytest.mark.parametrize("max_iter", [1, 4])
 def test_the_gap_bounds_the_error_of_an_unfinished_fit(solver, max_iter):
     x, weights, _, optimum = solved_case("many jumps", 2)
-    model = gs.GroupFusedGraphicalLasso(0.1, 0.3, standardize=False, weights=weights, solver=solver, max_iter=max_iter)
+    model = gs.GroupFusedGraphicalLasso(
+        0.1, 0.3, standardize=False, weights=weights, solver=solver, max_iter=max_iter
+    )
     with pytest.warns(ConvergenceWarning):
         model.fit(x)
     assert not model.converged_
@@ -69,7 +71,9 @@ def test_the_gap_bounds_the_error_of_an_unfinished_fit(solver, max_iter):
     ("shape", "lambda2", "optimum"), [((300, 30, 3), 216, 8773.028), ((1000, 30, 4), 100, 27550.30)]
 )
 def test_known_optima(shape, lambda2, optimum):
-    fit = gs.GroupFusedGraphicalLasso(0.1, lambda2, standardize=False).fit(gs.simulate.fused_series(*shape, 0)[0])
+    fit = gs.GroupFusedGraphicalLasso(0.1, lambda2, standardize=False).fit(
+        gs.simulate.fused_series(*shape, 0)[0]
+    )
     assert fit.objective_ == pytest.approx(optimum, rel=1e-6)
 
 
@@ -105,10 +109,14 @@ def test_unequal_replicates_equal_their_covariances(estimator):
 def test_kernel_smoothing_is_equation_3(kernel, shape):
     x = gs.simulate.fused_series(40, 4, 2, 1)[0]
     weights = shape(np.subtract.outer(np.arange(40), np.arange(40)) / 3.5)
-    smoothed = np.einsum("ts,sij->tij", weights / weights.sum(axis=1, keepdims=True), reference.outer_products(x))
+    smoothed = np.einsum(
+        "ts,sij->tij", weights / weights.sum(axis=1, keepdims=True), reference.outer_products(x)
+    )
     model = gs.GroupFusedGraphicalLasso(0.1, 2.0, standardize=False)
     expected = model.fit_covariances(smoothed).objective_
-    assert model.set_params(bandwidth=3.5, kernel=kernel).fit(x).objective_ == pytest.approx(expected, rel=1e-6)
+    assert model.set_params(bandwidth=3.5, kernel=kernel).fit(x).objective_ == pytest.approx(
+        expected, rel=1e-6
+    )
 
 
 @both
@@ -129,7 +137,9 @@ def test_path_starts_without_change_and_equals_cold_fits(estimator):
     assert [fit.lambda1_ for fit in fits] == [0.2] * 4 + [0.05] * 4
     assert [len(fit.change_points_) == 0 for fit in fits] == [True, False, False, False] * 2
     for fit in fits:
-        assert fit.objective_ == pytest.approx(estimator(fit.lambda1, fit.lambda2).fit(x).objective_, rel=1e-6)
+        assert fit.objective_ == pytest.approx(
+            estimator(fit.lambda1, fit.lambda2).fit(x).objective_, rel=1e-6
+        )
     short = estimator(0.1).path(x, max_segments=5)
     assert len(short[-2].precisions_) <= 5 < len(short[-1].precisions_)
 

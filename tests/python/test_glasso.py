@@ -71,7 +71,11 @@ def test_ill_conditioned_input_stays_positive_definite_and_honest(kind, max_iter
     if kind == "wide":
         x = rng.standard_normal((30, 1)) + 0.1 * rng.standard_normal((30, 150))
     else:
-        x = rng.standard_normal((200, 20)) * np.logspace(0, -6, 20) @ np.linalg.qr(rng.standard_normal((20, 20)))[0]
+        x = (
+            rng.standard_normal((200, 20))
+            * np.logspace(0, -6, 20)
+            @ np.linalg.qr(rng.standard_normal((20, 20)))[0]
+        )
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         fit = gs.GraphicalLasso(1e-3, max_iter=max_iter).fit(x)

@@ -147,7 +147,11 @@ def test_a_transposed_table_is_refused_with_its_size(name):
 
 @pytest.mark.parametrize(
     "model",
-    [gs.GraphicalLasso(0.01), gs.GroupFusedGraphicalLasso(0.05, 8), gs.IndependentFusedGraphicalLasso(0.05, 3)],
+    [
+        gs.GraphicalLasso(0.01),
+        gs.GroupFusedGraphicalLasso(0.05, 8),
+        gs.IndependentFusedGraphicalLasso(0.05, 3),
+    ],
 )
 def test_a_tolerance_beyond_rounding_ends(model):
     with warnings.catch_warnings():

@@ -21,9 +21,14 @@ def test_soft_threshold_keeps_shape_and_gives_exact_zeros():
 @pytest.mark.parametrize("size", [1e-3, 1.0, 1e9])
 def test_likelihood_step_is_stationary(size):
     rng = np.random.default_rng(0)
-    covariance, anchor = size * np.cov(rng.standard_normal((5, 20))), np.cov(rng.standard_normal((5, 9))) - 0.5
+    covariance, anchor = (
+        size * np.cov(rng.standard_normal((5, 20))),
+        np.cov(rng.standard_normal((5, 9))) - 0.5,
+    )
     precision = gs.prox.likelihood(covariance, anchor, 3.0)
-    np.testing.assert_allclose(np.linalg.inv(precision), covariance + 3 * (precision - anchor), atol=1e-9 * size + 1e-9)
+    np.testing.assert_allclose(
+        np.linalg.inv(precision), covariance + 3 * (precision - anchor), atol=1e-9 * size + 1e-9
+    )
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -43,11 +48,15 @@ def test_total_variation_comes_before_soft_thresholding():
 
 
 @pytest.mark.parametrize("seed", range(3))
-@pytest.mark.parametrize(("lambda1", "lambda2"), [(0, 1.5), (0, 0.1), (0.2, 1.0), (0.4, 0.2), (0.2, 0), (0.1, 50)])
+@pytest.mark.parametrize(
+    ("lambda1", "lambda2"), [(0, 1.5), (0, 0.1), (0.2, 1.0), (0.4, 0.2), (0.2, 0), (0.1, 50)]
+)
 def test_group_fused_solvers_match_cvxpy(seed, lambda1, lambda2):
     signal, weights = noisy_steps(seed)
     expected, optimum = reference.signal_prox(signal, lambda1, lambda2, weights, 2)
-    results = [solve(signal, lambda1, lambda2, weights=weights) for solve in (gs.prox.newton, gs.prox.dykstra)]
+    results = [
+        solve(signal, lambda1, lambda2, weights=weights) for solve in (gs.prox.newton, gs.prox.dykstra)
+    ]
     if lambda1 == 0:
         results.append(gs.prox.gflseg(signal, lambda2, weights=weights))
     for found in results:

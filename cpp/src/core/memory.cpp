@@ -21,7 +21,8 @@ double usable_memory() {
   return GlobalMemoryStatusEx(&status) ? static_cast<double>(status.ullTotalPhys) : kInfinity;
 #else
   const long pages = sysconf(_SC_PHYS_PAGES);
-  double bytes = pages > 0 ? static_cast<double>(pages) * static_cast<double>(sysconf(_SC_PAGESIZE)) : kInfinity;
+  double bytes =
+      pages > 0 ? static_cast<double>(pages) * static_cast<double>(sysconf(_SC_PAGESIZE)) : kInfinity;
   rlimit limit{};
   if (getrlimit(RLIMIT_AS, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY) {
     bytes = std::min(bytes, static_cast<double>(limit.rlim_cur));
@@ -36,9 +37,10 @@ double usable_memory() {
 
 std::string wide_table_hint(Index rows, Index columns) {
   return concatenate("The table has ", rows, " rows and ", columns, " columns. ",
-                     columns > rows ? "Rows must be time and columns variables: transpose it if it is the other "
-                                      "way round, or select fewer columns."
-                                    : "Select fewer columns or rows.");
+                     columns > rows
+                         ? "Rows must be time and columns variables: transpose it if it is the other "
+                           "way round, or select fewer columns."
+                         : "Select fewer columns or rows.");
 }
 
 }  // namespace graphshift

@@ -6,7 +6,8 @@
 
 namespace graphshift {
 
-/// Bytes that this process may use: the least of physical memory, its address space and its container's limit.
+/// Bytes that this process may use: the least of physical memory, its address space and its container's
+/// limit.
 double usable_memory();
 
 /// What to tell someone whose table is too wide.

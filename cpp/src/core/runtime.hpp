@@ -21,7 +21,8 @@ class Runtime {
   void report(const Progress& progress);
 
   /// Runs task(i) for every i below `tasks`: serially when nested, or when `flops` in all would not repay
-  /// waking a thread. Tasks must not depend on their order. The exception of the lowest failed task is rethrown.
+  /// waking a thread. Tasks must not depend on their order. The exception of the lowest failed task is
+  /// rethrown.
   void parallel_for(Index tasks, double flops, const std::function<void(Index)>& task);
 
   /// Throws TooLarge, with the size and `hint`, if `doubles` numbers would not fit in memory.

@@ -55,8 +55,8 @@ void require_covariance(const MatrixView& matrix, const char* name) {
   for (Index i = 0; i < p; ++i) {
     for (Index j = 0; j < i; ++j) {
       if (std::abs(correlation(i, j) - correlation(j, i)) <= kRounding) continue;
-      require(false, name, " is not symmetric: entry (", i, ", ", j, ") is ", matrix(i, j), " and (", j, ", ", i,
-              ") is ", matrix(j, i), repair);
+      require(false, name, " is not symmetric: entry (", i, ", ", j, ") is ", matrix(i, j), " and (", j, ", ",
+              i, ") is ", matrix(j, i), repair);
     }
   }
   correlation.diagonal().array() += kRounding * std::sqrt(static_cast<double>(p));

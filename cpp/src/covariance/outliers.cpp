@@ -27,7 +27,8 @@ std::vector<Outlier> gross_outliers(const MatrixView& rows) {
       const double distance = std::abs(rows(t, j) - median);
       if (!(distance > limit)) continue;
       Index alike = 0;
-      for (Index s = std::max<Index>(t - kNeighbours, 0); s <= std::min(t + kNeighbours, rows.rows() - 1); ++s) {
+      for (Index s = std::max<Index>(t - kNeighbours, 0); s <= std::min(t + kNeighbours, rows.rows() - 1);
+           ++s) {
         alike += 4 * std::abs(rows(s, j) - median) > distance;
       }
       if (alike <= 3) outliers.push_back({t, j, median});

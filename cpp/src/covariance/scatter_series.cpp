@@ -19,8 +19,8 @@ double kernel_weight(Kernel kernel, double distance) {
 }  // namespace
 
 ScatterSeries ScatterSeries::from_rows(const MatrixView& rows, Indices starts) {
-  require(rows.rows() >= 2 && rows.cols() >= 1, "the series needs at least 2 rows and 1 column, got ", rows.rows(),
-          " x ", rows.cols());
+  require(rows.rows() >= 2 && rows.cols() >= 1, "the series needs at least 2 rows and 1 column, got ",
+          rows.rows(), " x ", rows.cols());
   require_finite(rows, "the series");
   ScatterSeries series;
   series.variables_ = rows.cols();
@@ -97,8 +97,10 @@ ScatterSeries ScatterSeries::subset(const Indices& times) const {
 
 ScatterSeries ScatterSeries::smoothed(double bandwidth, Kernel kernel) const {
   require_positive(bandwidth, "bandwidth");
-  const double support = kernel == Kernel::gaussian ? 8.5 * bandwidth : bandwidth;  // Beyond it, below rounding.
-  const Index reach = static_cast<Index>(std::min<double>(support, size())), width = linalg::packed_size(variables_);
+  const double support =
+      kernel == Kernel::gaussian ? 8.5 * bandwidth : bandwidth;  // Beyond it, below rounding.
+  const Index reach = static_cast<Index>(std::min<double>(support, size())),
+              width = linalg::packed_size(variables_);
   ScatterSeries result;
   result.variables_ = variables_;
   result.packed_ = true;
@@ -119,7 +121,8 @@ ScatterSeries ScatterSeries::smoothed(double bandwidth, Kernel kernel) const {
 }
 
 Matrix ScatterSeries::covariance(Index first, Index last) const {
-  require(0 <= first && first < last && last <= size(), "[", first, ", ", last, ") is not a range of time points");
+  require(0 <= first && first < last && last <= size(), "[", first, ", ", last,
+          ") is not a range of time points");
   Vector scatter = Vector::Zero(linalg::packed_size(variables_));
   add_scatter(first, last, scatter.data());
   return linalg::unpack(scatter.data(), variables_) / linalg::total(counts_.segment(first, last - first));

@@ -37,7 +37,8 @@ void BlockProx::solve(const Matrix& metric, const Matrix& target, const Accuracy
     solve_entrywise(metric, target, values, dual.v);
   }
   dual.u = metric.cwiseProduct(target - values) + dual.v.bottomRows(size) - dual.v.topRows(size);
-  // Off zero, an inexact u would cost the duality gap first order in its error, and the exact one second order.
+  // Off zero, an inexact u would cost the duality gap first order in its error, and the exact one second
+  // order.
   for (Index k = 0; k < size; ++k) {
     const double *value = &values(k, 0), *l1 = penalty_.l1.data(), weight = blocks_.weight[k];
     double* u = &dual.u(k, 0);
@@ -49,18 +50,19 @@ void BlockProx::solve(const Matrix& metric, const Matrix& target, const Accuracy
 void BlockProx::solve_entrywise(const Matrix& metric, const Matrix& target, Matrix& values, Matrix& v) {
   constexpr Index kColumnsPerTask = 32;
   const Index size = blocks_.size(), columns = penalty_.fused;
-  runtime_.parallel_for((columns + kColumnsPerTask - 1) / kColumnsPerTask, 60.0 * size * columns, [&](Index task) {
-    FusedLasso1d line(size);
-    for (Index j = task * kColumnsPerTask; j < std::min(columns, (task + 1) * kColumnsPerTask); ++j) {
-      line.metric = metric.col(j);
-      line.target = target.col(j);
-      line.l1 = penalty_.l1[j] * blocks_.weight;
-      line.radius = penalty_.entrywise[j] * blocks_.radius;
-      line.solve();
-      values.col(j) = line.values;
-      v.col(j) = line.v;
-    }
-  });
+  runtime_.parallel_for(
+      (columns + kColumnsPerTask - 1) / kColumnsPerTask, 60.0 * size * columns, [&](Index task) {
+        FusedLasso1d line(size);
+        for (Index j = task * kColumnsPerTask; j < std::min(columns, (task + 1) * kColumnsPerTask); ++j) {
+          line.metric = metric.col(j);
+          line.target = target.col(j);
+          line.l1 = penalty_.l1[j] * blocks_.weight;
+          line.radius = penalty_.entrywise[j] * blocks_.radius;
+          line.solve();
+          values.col(j) = line.values;
+          v.col(j) = line.v;
+        }
+      });
 }
 
 }  // namespace graphshift::fused

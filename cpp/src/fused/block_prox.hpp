@@ -23,7 +23,8 @@ class BlockProx {
   ~BlockProx();
 
   /// Zeros and fused neighbours in `values` are exact, and `dual` is feasible.
-  void solve(const Matrix& metric, const Matrix& target, const Accuracy& accuracy, Matrix& values, Dual& dual);
+  void solve(const Matrix& metric, const Matrix& target, const Accuracy& accuracy, Matrix& values,
+             Dual& dual);
 
  private:
   void solve_entrywise(const Matrix& metric, const Matrix& target, Matrix& values, Matrix& v);

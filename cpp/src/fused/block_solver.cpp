@@ -100,7 +100,10 @@ double BlockSolver::newton_step(bool direct) {
     }
   }
   schedule_.paying = length >= 0.25 && before - objective_ > 1e-14 * std::abs(before);
-  schedule_.damping = std::clamp(schedule_.damping * (length == 1 ? 0.2 : length >= 0.5 ? 1 : 5), 1e-12, 1e-1);
+  schedule_.damping = std::clamp(schedule_.damping * (length == 1     ? 0.2
+                                                      : length >= 0.5 ? 1
+                                                                      : 5),
+                                 1e-12, 1e-1);
   return before - objective_;
 }
 
@@ -125,7 +128,8 @@ double BlockSolver::gradient_step(double accuracy) {
       remember(recent_objectives_, objective, kObjectiveMemory);
       return std::max(promised, length / 2);
     }
-    const double excess = objective - penalty_value - (objective_ - penalty_value_) - linalg::inner(gradient_, move);
+    const double excess =
+        objective - penalty_value - (objective_ - penalty_value_) - linalg::inner(gradient_, move);
     stiffness_ *= std::isfinite(excess) && length > 0 ? std::clamp(2 * excess / length, 2.0, 100.0) : 3;
   }
   stiffness_ = 1;

@@ -22,7 +22,8 @@ struct NewtonSchedule {
 class BlockSolver {
  public:
   /// `start` lies in the domain of the loss, which has been given `blocks`.
-  BlockSolver(Loss& loss, const Penalty& penalty, const Blocks& blocks, Matrix start, NewtonSchedule& schedule, Runtime& runtime);
+  BlockSolver(Loss& loss, const Penalty& penalty, const Blocks& blocks, Matrix start,
+              NewtonSchedule& schedule, Runtime& runtime);
 
   /// Takes one step, whose prox may err by `accuracy`, and returns the decrease that its model promised.
   double step(double accuracy);
@@ -49,7 +50,7 @@ class BlockSolver {
   Matrix metric_, target_, trial_, trial_gradient_, trial_curvature_;
   Dual dual_;
   double penalty_value_, objective_;
-  double stiffness_ = 1;  // The inverse step length.
+  double stiffness_ = 1;      // The inverse step length.
   Index gradient_steps_ = 0;  // Since the last Newton step.
   double switch_ratio_ = 0.5;
   std::deque<double> recent_objectives_, recent_stiffness_;

@@ -83,7 +83,8 @@ void ChainSystem::eliminate(Cell* cells, const double* l1, const Vector& eta, do
     for (int l = 0; l < kLanes; ++l) {
       // From the stiffer side, so that a value tied to a zero keeps its sign however small it is.
       const double pull = cells[k + 1].v[l], own = resistance[k * kLanes + l];
-      const double from_right = cells[k + 1].value[l] - cut * pull, from_left = cells[k].value[l] + own * pull;
+      const double from_right = cells[k + 1].value[l] - cut * pull,
+                   from_left = cells[k].value[l] + own * pull;
       cells[k].value[l] = cut < own ? from_right : from_left;
       cells[k].v[l] += cells[k].link[l] * pull;
     }
@@ -157,13 +158,15 @@ ChainSystem::Summary ChainSystem::solve(const Vector& eta) {
 #pragma omp simd
         for (int l = 0; l < kLanes; ++l) {
           const double move = cell.value[l] - cell.target[l], square = cell.v[l] * cell.v[l];
-          value[l] += (cell.metric[l] * move * move + cut * square) / 2 + weight * l1[l] * std::abs(cell.value[l]);
+          value[l] +=
+              (cell.metric[l] * move * move + cut * square) / 2 + weight * l1[l] * std::abs(cell.value[l]);
           sum[l] += square;
           sum[kLanes + l] += square * (cell.compliance[l] + before.compliance[l]);
         }
       }
     }
-    Summary& part = parts[group] = {std::accumulate(value, value + kLanes, 0.0), Vector(size_), Vector(size_)};
+    Summary& part =
+        parts[group] = {std::accumulate(value, value + kLanes, 0.0), Vector(size_), Vector(size_)};
     for (Index k = 0; k < size_; ++k) {
       part.squared_norm[k] = linalg::total(sums.row(k).head<kLanes>());
       part.compliance[k] = linalg::total(sums.row(k).tail<kLanes>());

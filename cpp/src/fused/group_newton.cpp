@@ -40,7 +40,8 @@ double GroupNewton::cut_error(const Point& point, Index cut, bool& rescale) cons
   const double slack = blocks_.radius[cut] - norm;
   rescale = false;
   if (blocks_.radius[cut] == 0 || square == 0) return 0;
-  const double scaled = slack * slack * point.chain.compliance[cut] / square, kept = point.eta[cut] * norm * slack;
+  const double scaled = slack * slack * point.chain.compliance[cut] / square,
+               kept = point.eta[cut] * norm * slack;
   rescale = slack < 0 || scaled < kept;
   return rescale ? scaled : kept;
 }
@@ -57,7 +58,8 @@ Vector GroupNewton::direction(const Point& point) {
   for (Index i = 0; i < n; ++i) {
     // With this scale the step is Newton's for 1 / |v| = 1 / radius, which is nearly linear in eta.
     const Index k = cuts[i];
-    const double radius = blocks_.radius[k], norm = std::max(std::sqrt(point.chain.squared_norm[k]), 1e-6 * radius);
+    const double radius = blocks_.radius[k],
+                 norm = std::max(std::sqrt(point.chain.squared_norm[k]), 1e-6 * radius);
     scale[i] = std::sqrt(radius * (norm + radius) / 2) / norm;
     gradient[i] = point.gradient[k];
     ridge[i] = 1e-8 * std::max(gradient[i], 0.0) / (point.eta[k] + floor_);

@@ -8,7 +8,8 @@ namespace {
 constexpr double kMostFactorEntries = 4e7;
 
 /// out = (the Hessian of `cut`, rows `to` and columns `from`) in.
-void couple(const NewtonModel& model, Index cut, const Indices& from, const Indices& to, const double* in, double* out) {
+void couple(const NewtonModel& model, Index cut, const Indices& from, const Indices& to, const double* in,
+            double* out) {
   const double *stiffness = &model.stiffness(cut, 0), *bend = &model.bend(cut, 0);
   double along = 0;
   for (Index a = 0; a < count(from); ++a) along += bend[from[a]] * in[a];

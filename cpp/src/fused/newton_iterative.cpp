@@ -77,7 +77,8 @@ class CutSystem {
   void solve_chains(Matrix& x) const {
     x.row(0).array() *= inverse_pivot_.row(0).array();
     for (Index k = 1; k < size_; ++k) {
-      x.row(k) = (x.row(k) + stiffness_.row(k).cwiseProduct(x.row(k - 1))).cwiseProduct(inverse_pivot_.row(k));
+      x.row(k) =
+          (x.row(k) + stiffness_.row(k).cwiseProduct(x.row(k - 1))).cwiseProduct(inverse_pivot_.row(k));
     }
     for (Index k = size_ - 2; k >= 0; --k) {
       x.row(k) += stiffness_.row(k + 1).cwiseProduct(x.row(k + 1)).cwiseProduct(inverse_pivot_.row(k));
@@ -106,10 +107,12 @@ class CutSystem {
 
 double iterative_flops(const Matrix& values, double product_flops) {
   const double size = static_cast<double>(values.rows());
-  return 40 * (product_flops + 80.0 * values.size() + 8 * size * size) + size * (20.0 * values.size() + size * size);
+  return 40 * (product_flops + 80.0 * values.size() + 8 * size * size) +
+         size * (20.0 * values.size() + size * size);
 }
 
-bool solve_iteratively(const NewtonModel& model, const LossHessian& loss, const Matrix& curvature, Matrix& step, double& decrease, Runtime& runtime) {
+bool solve_iteratively(const NewtonModel& model, const LossHessian& loss, const Matrix& curvature,
+                       Matrix& step, double& decrease, Runtime& runtime) {
   CutSystem system(model, curvature);
   if (system.columns.empty() || !system.factor(runtime)) return false;
   const Index size = count(model.support);

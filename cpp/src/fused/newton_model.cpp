@@ -7,13 +7,13 @@
 namespace graphshift::fused {
 namespace {
 
-constexpr double kSpring = 1e8;         // Relative to the loss's curvature.
-constexpr double kStiffestJump = 1e6;   // A smaller jump is left as it is: its Hessian would swamp the loss's.
+constexpr double kSpring = 1e8;        // Relative to the loss's curvature.
+constexpr double kStiffestJump = 1e6;  // A smaller jump is left as it is: its Hessian would swamp the loss's.
 
 }  // namespace
 
 NewtonModel::NewtonModel(const Penalty& penalty, const Blocks& blocks, const Matrix& values,
-                             const Matrix& gradient, const Matrix& curvature, const Dual& dual, double damping)
+                         const Matrix& gradient, const Matrix& curvature, const Dual& dual, double damping)
     : support(blocks.size()),
       diagonal(damping * curvature),
       stiffness(Matrix::Zero(dual.v.rows(), dual.v.cols())),
@@ -42,7 +42,8 @@ NewtonModel::NewtonModel(const Penalty& penalty, const Blocks& blocks, const Mat
       if (penalty.grouped() ? size == 0 : jump[j] == 0) {
         tie(k, j);
       } else {
-        pull_(k, j) = radius * (penalty.grouped() ? jump[j] / size : std::copysign(penalty.entrywise[j], jump[j]));
+        pull_(k, j) =
+            radius * (penalty.grouped() ? jump[j] / size : std::copysign(penalty.entrywise[j], jump[j]));
       }
     }
     if (!penalty.grouped() || size == 0) continue;
@@ -71,8 +72,9 @@ bool NewtonModel::hold_crossings(const Matrix& step) {
       slope_(k, j) += diagonal(k, j) * values_(k, j);
     }
     if (blocks_.radius[k] == 0) continue;
-    const Vector agreement =
-        (values_.row(k) - values_.row(k - 1)).cwiseProduct(target.row(k) - target.row(k - 1)).head(penalty_.fused);
+    const Vector agreement = (values_.row(k) - values_.row(k - 1))
+                                 .cwiseProduct(target.row(k) - target.row(k - 1))
+                                 .head(penalty_.fused);
     const bool reversed = linalg::total(agreement) < 0;
     for (Index j = 0; j < penalty_.fused; ++j) {
       if (tied_(k, j) || !(penalty_.grouped() ? reversed : agreement[j] < 0)) continue;
@@ -95,7 +97,8 @@ Matrix NewtonModel::target(const Matrix& step) const {
       if (tied_(k, j) && target(k, j) == 0) target(k - 1, j) = 0;
     }
   }
-  for (Index k = 1; k < target.rows(); ++k) target.row(k) = tied_.row(k).select(target.row(k - 1), target.row(k));
+  for (Index k = 1; k < target.rows(); ++k)
+    target.row(k) = tied_.row(k).select(target.row(k - 1), target.row(k));
   return target;
 }
 

@@ -14,7 +14,8 @@ double direct_flops(const Matrix& values);
 
 /// Roughly, by conjugate gradients from `step`, preconditioned by the model with `curvature` for the loss.
 /// It stops when progress is small beside `decrease`, to which it adds the model's decrease.
-bool solve_iteratively(const NewtonModel& model, const LossHessian& hessian, const Matrix& curvature, Matrix& step, double& decrease, Runtime& runtime);
+bool solve_iteratively(const NewtonModel& model, const LossHessian& hessian, const Matrix& curvature,
+                       Matrix& step, double& decrease, Runtime& runtime);
 double iterative_flops(const Matrix& values, double product_flops);
 
 }  // namespace graphshift::fused

@@ -30,8 +30,10 @@ Matrix raise_over_blocks(const Penalty& unit, const Blocks& blocks, const Matrix
     const double weight = linalg::total(blocks.weight.segment(first, last - first));
     for (Index j = 0; j < unit.fused; ++j) {
       const double sum = gradient.col(j).segment(first, last - first).sum(), limit = weight * unit.l1[j];
-      const double excess = values(first, j) == 0 ? linalg::shrink(sum, limit) : sum + std::copysign(limit, values(first, j));
-      gradient.col(j).segment(first, last - first) -= excess / weight * blocks.weight.segment(first, last - first);
+      const double excess =
+          values(first, j) == 0 ? linalg::shrink(sum, limit) : sum + std::copysign(limit, values(first, j));
+      gradient.col(j).segment(first, last - first) -=
+          excess / weight * blocks.weight.segment(first, last - first);
     }
   }
   gradient.rightCols(unit.width() - unit.fused) = -l1_slope.rightCols(unit.width() - unit.fused);
@@ -51,7 +53,8 @@ Matrix raise_over_blocks(const Penalty& unit, const Blocks& blocks, const Matrix
     prox.solve(metric, target, {}, direction, dual);
     direction -= offset;
     double fusion = 0;
-    for (Index k = 1; k < size; ++k) fusion += blocks.radius[k] * unit.jump_size(&direction(k - 1, 0), &direction(k, 0));
+    for (Index k = 1; k < size; ++k)
+      fusion += blocks.radius[k] * unit.jump_size(&direction(k - 1, 0), &direction(k, 0));
     if (fusion == 0) break;
     scale = scale * (1 + kMargin) + direction.cwiseAbs2().cwiseProduct(metric).sum() / fusion;
   }
@@ -75,7 +78,8 @@ double no_change_scale(Loss& loss, const Penalty& penalty, Piecewise& solution, 
     loss.set_blocks(blocks);
     Matrix gradient, curvature, v = Matrix::Zero(blocks.size() + 1, penalty.width());
     loss.evaluate(solution.values, gradient, curvature);
-    if (blocks.radius.maxCoeff() > 0) v = raise_over_blocks(penalty, blocks, solution.values, gradient, scale, runtime);
+    if (blocks.radius.maxCoeff() > 0)
+      v = raise_over_blocks(penalty, blocks, solution.values, gradient, scale, runtime);
     loss.focus(solution.values);
     const Scan scan = scan_rows(loss, penalty, blocks, v, scale * (1 + 2 * kMargin), runtime);
     certified = std::max(scale * (1 + 3 * kMargin), scan.worst);
@@ -89,7 +93,8 @@ std::vector<double> descending_grid(double largest, double ratio, Index steps) {
   require(steps >= 1, "a path needs at least 1 step, got ", steps);
   require(ratio > 0 && ratio <= 1, "ratio must be above 0 and at most 1, got ", ratio);
   std::vector<double> grid{largest};
-  for (Index i = 1; i < steps && largest > 0; ++i) grid.push_back(largest * std::pow(ratio, i / (steps - 1.0)));
+  for (Index i = 1; i < steps && largest > 0; ++i)
+    grid.push_back(largest * std::pow(ratio, i / (steps - 1.0)));
   return grid;
 }
 

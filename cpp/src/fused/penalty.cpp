@@ -69,10 +69,10 @@ Indices every_row(Index rows) {
 }
 
 Indices joined(const Indices& a, const Indices& b) {
-    Indices all;
-    std::set_union(a.begin(), a.end(), b.begin(), b.end(), std::back_inserter(all));
-    return all;
-  }
+  Indices all;
+  std::set_union(a.begin(), a.end(), b.begin(), b.end(), std::back_inserter(all));
+  return all;
+}
 
 Piecewise resample(const Piecewise& source, Indices starts) {
   Matrix values(count(starts) - 1, source.values.cols());

@@ -33,8 +33,8 @@ Scan scan_block(const Loss& loss, const Penalty& penalty, const Blocks& blocks, 
 
 }  // namespace
 
-Scan scan_rows(const Loss& loss, const Penalty& penalty, const Blocks& blocks, const Matrix& v, double threshold,
-               Runtime& runtime) {
+Scan scan_rows(const Loss& loss, const Penalty& penalty, const Blocks& blocks, const Matrix& v,
+               double threshold, Runtime& runtime) {
   std::vector<Scan> parts(blocks.size());
   runtime.parallel_for(blocks.size(), 6.0 * penalty.rows() * penalty.width(), [&](Index k) {
     parts[k] = scan_block(loss, penalty, blocks, v, k, threshold, runtime);

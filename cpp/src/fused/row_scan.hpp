@@ -12,7 +12,7 @@ struct Scan {
 
 /// Extends the multipliers of the cuts to every row, by spreading each block's u evenly and summing the
 /// loss's row gradients. If no ratio exceeds 1, the blocks' dual bound holds for the whole problem.
-Scan scan_rows(const Loss& loss, const Penalty& penalty, const Blocks& blocks, const Matrix& v, double threshold,
-               Runtime& runtime);
+Scan scan_rows(const Loss& loss, const Penalty& penalty, const Blocks& blocks, const Matrix& v,
+               double threshold, Runtime& runtime);
 
 }  // namespace graphshift::fused

@@ -35,7 +35,8 @@ double SignalLoss::dual_value(const Penalty&, const Matrix&, Dual& dual) {
 }
 
 void SignalLoss::add_row_gradient(Index block, Index row, double* sum) const {
-  Eigen::Map<Vector>(sum, signal_.cols()) += row_weight_[row] * (means_.row(block) - signal_.row(row)).transpose();
+  Eigen::Map<Vector>(sum, signal_.cols()) +=
+      row_weight_[row] * (means_.row(block) - signal_.row(row)).transpose();
 }
 
 void SignalLoss::block_gradient(Index, double* sum) const { std::fill_n(sum, signal_.cols(), 0.0); }

@@ -113,7 +113,8 @@ class WorkingSet {
 
 }  // namespace
 
-Status solve(Loss& loss, const Penalty& penalty, const Limits& limits, Piecewise& solution, Runtime& runtime) {
+Status solve(Loss& loss, const Penalty& penalty, const Limits& limits, Piecewise& solution,
+             Runtime& runtime) {
   Status status = WorkingSet(loss, penalty, limits, runtime).run(solution);
   status.converged = status.duality_gap <= gap_tolerance(limits.tol, status.objective);
   return status;

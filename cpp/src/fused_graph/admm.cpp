@@ -17,7 +17,8 @@ constexpr int kGammaChanges = 60;  // A finite number keeps ADMM's convergence g
 /// The update of Z: Dykstra for group fusion, exact total variation for independent fusion.
 class ConstraintStep {
  public:
-  ConstraintStep(const fused::Penalty& penalty, const fused::Blocks& rows, const Matrix& start, Runtime& runtime) {
+  ConstraintStep(const fused::Penalty& penalty, const fused::Blocks& rows, const Matrix& start,
+                 Runtime& runtime) {
     if (penalty.grouped()) {
       dykstra_.emplace(penalty, runtime);
     } else {

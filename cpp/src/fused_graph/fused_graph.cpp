@@ -13,7 +13,8 @@ namespace {
 
 /// What every public call does first: check, and bring the series to the working scale.
 struct Prepared {
-  Prepared(ScatterSeries& series, const FusedGraphOptions& options, const Control& control) : runtime(control) {
+  Prepared(ScatterSeries& series, const FusedGraphOptions& options, const Control& control)
+      : runtime(control) {
     const Index p = series.variables();
     require_stopping_rule(options.tol, options.max_iterations);
     require_non_negative(options.bandwidth, "bandwidth");
@@ -32,18 +33,20 @@ FusedGraphFit solve(FusedGraphProblem& problem, PenaltyPair penalties, const Fus
                     const Scaling& scaling) {
   const Index p = scaling.scale.size();
   const Status status = problem.solve(penalties.lambda1, penalties.lambda2, options.tol);
-  const Matrix packed =
-      options.fuse_diagonal ? fused::merge_equal(problem.solution()).values : fused::expand(problem.solution());
+  const Matrix packed = options.fuse_diagonal ? fused::merge_equal(problem.solution()).values
+                                              : fused::expand(problem.solution());
   Matrix precisions(packed.rows(), p * p);
   for (Index k = 0; k < packed.rows(); ++k) {
     Eigen::Map<Matrix>(&precisions(k, 0), p, p) = scaling.restore_precision(linalg::unpack(&packed(k, 0), p));
   }
-  return {problem.change_points(), std::move(precisions), scaling.center, penalties.lambda1, penalties.lambda2, status};
+  return {problem.change_points(), std::move(precisions), scaling.center,
+          penalties.lambda1,       penalties.lambda2,     status};
 }
 
 }  // namespace
 
-FusedGraphFit fit_fused_graph(ScatterSeries series, const FusedGraphOptions& options, const Control& control) {
+FusedGraphFit fit_fused_graph(ScatterSeries series, const FusedGraphOptions& options,
+                              const Control& control) {
   const Index outliers = options.lambda2 ? 0 : series.repair_outliers();
   Prepared input(series, options, control);
   const PenaltyPair penalties = select_penalties(series, input.weights, options, input.runtime);
@@ -54,7 +57,8 @@ FusedGraphFit fit_fused_graph(ScatterSeries series, const FusedGraphOptions& opt
   return fit;
 }
 
-double fused_graph_lambda2_max(ScatterSeries series, const FusedGraphOptions& options, const Control& control) {
+double fused_graph_lambda2_max(ScatterSeries series, const FusedGraphOptions& options,
+                               const Control& control) {
   Prepared input(series, options, control);
   const double lambda1 = options.lambda1 ? *options.lambda1 : select_alpha(series, input.runtime);
   return FusedGraphProblem(series, std::move(input.weights), options, input.runtime).lambda2_max(lambda1);

@@ -66,7 +66,8 @@ std::unique_ptr<fused::LossHessian> GraphLoss::hessian(const Matrix& values) con
 
 double GraphLoss::dual_value(const fused::Penalty&, const Matrix&, fused::Dual& dual) {
   return dual_value_ = sum_over_blocks([&](Index k, Matrix& w) {
-           const Vector packed = (scatter_.row(k) + dual.u.row(k) + (dual.v.row(k) - dual.v.row(k + 1))) / weight_[k];
+           const Vector packed =
+               (scatter_.row(k) + dual.u.row(k) + (dual.v.row(k) - dual.v.row(k + 1))) / weight_[k];
            linalg::unpack_lower(packed.data(), w);
            return linalg::cholesky(w) ? weight_[k] * (linalg::factor_log_det(w) + w.rows()) : -kInfinity;
          });

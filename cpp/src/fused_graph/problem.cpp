@@ -20,8 +20,8 @@ Indices free_starts(const fused::Penalty& penalty) {
 
 }  // namespace
 
-FusedGraphProblem::FusedGraphProblem(const ScatterSeries& series, Vector weights, const FusedGraphOptions& options,
-                                     Runtime& runtime)
+FusedGraphProblem::FusedGraphProblem(const ScatterSeries& series, Vector weights,
+                                     const FusedGraphOptions& options, Runtime& runtime)
     : smoothed_(options.bandwidth > 0 ? std::optional(series.smoothed(options.bandwidth, options.kernel))
                                       : std::nullopt),
       series_(smoothed_ ? *smoothed_ : series),
@@ -34,8 +34,11 @@ fused::Penalty FusedGraphProblem::penalty(double lambda1, double lambda2) const 
   require_non_negative(lambda1, "lambda1");
   require_non_negative(lambda2, "lambda2");
   const Index p = series_.variables(), pairs = linalg::pair_count(p), width = pairs + p;
-  fused::Penalty result{series_.counts(), Vector::Zero(width), (lambda2 * weights_).cwiseMin(1e100),
-                        options_.fuse_diagonal ? width : pairs, {}};
+  fused::Penalty result{series_.counts(),
+                        Vector::Zero(width),
+                        (lambda2 * weights_).cwiseMin(1e100),
+                        options_.fuse_diagonal ? width : pairs,
+                        {}};
   result.l1.head(pairs).setConstant(linalg::kRootTwo * lambda1);
   if (options_.fusion == Fusion::independent) {
     result.entrywise.setOnes(result.fused);
@@ -70,13 +73,13 @@ void FusedGraphProblem::ensure_start(const fused::Penalty& penalty) {
     const Matrix covariance = series_.covariance(starts[k], starts[k + 1]);
     Index j = 0;
     const double least = covariance.diagonal().minCoeff(&j);
-    require(least > 0, "the problem is unbounded: variable ", j, " has zero variance over time points ", starts[k],
-            " to ", starts[k + 1] - 1, ", which no penalty ties to others");
+    require(least > 0, "the problem is unbounded: variable ", j, " has zero variance over time points ",
+            starts[k], " to ", starts[k + 1] - 1, ", which no penalty ties to others");
     if (lambda1 == 0) {
       Matrix inverse = covariance;
       require(std::isfinite(linalg::invert(inverse)) && inverse.diagonal().dot(covariance.diagonal()) < 1e14,
-              "the problem is unbounded: the covariance of time points ", starts[k], " to ", starts[k + 1] - 1,
-              " is singular and lambda1 is 0. Use lambda1 > 0");
+              "the problem is unbounded: the covariance of time points ", starts[k], " to ",
+              starts[k + 1] - 1, " is singular and lambda1 is 0. Use lambda1 > 0");
     }
     if (warm) return;
     const Matrix alpha = Matrix::Constant(p, p, lambda1);
@@ -101,7 +104,8 @@ Status FusedGraphProblem::solve(double lambda1, double lambda2, double tol) {
   const fused::Penalty current = penalty(lambda1, lambda2);
   ensure_start(current);
   const fused::Limits limits{tol, options_.max_iterations};
-  if (options_.solver == FusedGraphSolver::admm) return solve_admm(loss_, current, limits, solution_, runtime_);
+  if (options_.solver == FusedGraphSolver::admm)
+    return solve_admm(loss_, current, limits, solution_, runtime_);
   return fused::solve(loss_, current, limits, solution_, runtime_);
 }
 

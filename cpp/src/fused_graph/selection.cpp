@@ -16,11 +16,13 @@ constexpr Index kFolds = 3;
 constexpr int kSteps = 10;
 constexpr double kStepRatio = 0.7;
 constexpr double kFoldTolerance = 3e-4;
-constexpr double kEvidenceForChange = 2.5;  // Standard errors by which a fit must beat the one without change.
+constexpr double kEvidenceForChange =
+    2.5;  // Standard errors by which a fit must beat the one without change.
 
 class HeldOut {
  public:
-  HeldOut(const ScatterSeries& series, const Vector& weights, const FusedGraphOptions& options, Runtime& runtime)
+  HeldOut(const ScatterSeries& series, const Vector& weights, const FusedGraphOptions& options,
+          Runtime& runtime)
       : series_(series), options_(options), runtime_(runtime) {
     options_.solver = FusedGraphSolver::working_set;
     options_.tol = kFoldTolerance;
@@ -51,14 +53,16 @@ class HeldOut {
   void score(const Fold& fold, const fused::Piecewise& fit, Vector& losses) const {
     const Index p = series_.variables();
     Vector log_dets(fit.values.rows()), scatter(fit.values.cols());
-    for (Index k = 0; k < log_dets.size(); ++k) log_dets[k] = linalg::log_det(linalg::unpack(&fit.values(k, 0), p));
+    for (Index k = 0; k < log_dets.size(); ++k)
+      log_dets[k] = linalg::log_det(linalg::unpack(&fit.values(k, 0), p));
     for (const Index t : fold.test) {
       scatter.setZero();
       series_.add_scatter(t, scatter.data());
       const Index after = std::lower_bound(fold.train.begin(), fold.train.end(), t) - fold.train.begin();
       losses[t] = 0;
       for (const Index neighbour : {std::max<Index>(after - 1, 0), std::min(after, count(fold.train) - 1)}) {
-        const Index k = std::upper_bound(fit.starts.begin(), fit.starts.end(), neighbour) - fit.starts.begin() - 1;
+        const Index k =
+            std::upper_bound(fit.starts.begin(), fit.starts.end(), neighbour) - fit.starts.begin() - 1;
         losses[t] += (fit.values.row(k).dot(scatter.transpose()) - series_.counts()[t] * log_dets[k]) / 2;
       }
     }
@@ -113,13 +117,15 @@ double select_lambda1(HeldOut& held_out, double lambda1, double lambda2, Runtime
 
 }  // namespace
 
-PenaltyPair select_penalties(const ScatterSeries& series, const Vector& weights, const FusedGraphOptions& options,
-                             Runtime& runtime) {
+PenaltyPair select_penalties(const ScatterSeries& series, const Vector& weights,
+                             const FusedGraphOptions& options, Runtime& runtime) {
   if (options.lambda1 && options.lambda2) return {*options.lambda1, *options.lambda2};
   FusedGraphProblem whole(series, weights, options, runtime);
-  if (series.covariance(0, series.size()).diagonal().minCoeff() <= 0) return {0, 1};  // The fit names the cause.
+  if (series.covariance(0, series.size()).diagonal().minCoeff() <= 0)
+    return {0, 1};  // The fit names the cause.
   double lambda1 = options.lambda1 ? *options.lambda1 : select_alpha(series, runtime);
-  if (series.size() < 2 * kFolds) return {lambda1, options.lambda2 ? *options.lambda2 : whole.lambda2_max(lambda1)};
+  if (series.size() < 2 * kFolds)
+    return {lambda1, options.lambda2 ? *options.lambda2 : whole.lambda2_max(lambda1)};
 
   HeldOut held_out(series, weights, options, runtime);
   double lambda2 = options.lambda2.value_or(0);

@@ -10,7 +10,7 @@ struct PenaltyPair {
 };
 
 /// The penalties of `options`, with each unset one chosen by the likelihood of held-out time points.
-PenaltyPair select_penalties(const ScatterSeries& series, const Vector& weights, const FusedGraphOptions& options,
-                             Runtime& runtime);
+PenaltyPair select_penalties(const ScatterSeries& series, const Vector& weights,
+                             const FusedGraphOptions& options, Runtime& runtime);
 
 }  // namespace graphshift

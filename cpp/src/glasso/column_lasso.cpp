@@ -95,7 +95,8 @@ void ColumnLasso::solve(const Matrix& w, Index column, const double* s, const do
     linalg::add_rows(w, active_.data(), n, coefficients, fitted);
     const Index held = n;
     for (Index i = 0; i < p; ++i) {
-      if (std::abs(s[i] - fitted[i]) > alpha[i] + tolerance && coefficients[i] == 0 && i != column) active_[n++] = i;
+      if (std::abs(s[i] - fitted[i]) > alpha[i] + tolerance && coefficients[i] == 0 && i != column)
+        active_[n++] = i;
     }
     active_.resize(n);
     if ((expansion > 0 && n == held) || n == 0 || expansion == kExpansions) break;

@@ -16,7 +16,9 @@ GlassoComponent::GlassoComponent(Matrix correlation, Matrix alpha)
   tolerance_ = std::clamp(0.1 * shrinkage_, 1e-4, 1e-2);
 }
 
-Matrix GlassoComponent::feasible(const Matrix& w) const { return w.cwiseMin(s_ + alpha_).cwiseMax(s_ - alpha_); }
+Matrix GlassoComponent::feasible(const Matrix& w) const {
+  return w.cwiseMin(s_ + alpha_).cwiseMax(s_ - alpha_);
+}
 
 // Shrinking every correlation by one factor makes a semidefinite matrix definite. Unpenalised entries cannot
 // shrink; they start infeasible, and the sweeps put them back.

@@ -39,7 +39,8 @@ GlassoFit fit(const Matrix& covariance, const GlassoOptions& options, Runtime& r
   const Index p = covariance.rows();
   require_stopping_rule(options.tol, options.max_iterations);
   for (Index j = 0; j < p; ++j) {
-    require(covariance(j, j) > 0, "variable ", j, " has zero variance, so its precision is unbounded; leave it out");
+    require(covariance(j, j) > 0, "variable ", j,
+            " has zero variance, so its precision is unbounded; leave it out");
   }
   Matrix alpha = checked_penalty(options, p);
   alpha.diagonal().setZero();
@@ -49,7 +50,8 @@ GlassoFit fit(const Matrix& covariance, const GlassoOptions& options, Runtime& r
     const double bound = linalg::invert(solution.precision) + p;
     require(std::isfinite(bound) && solution.precision.diagonal().dot(covariance.diagonal()) < 1e15,
             "the covariance is singular, so with alpha = 0 the problem is unbounded; use alpha > 0");
-    const double objective = linalg::inner(covariance, solution.precision) - linalg::log_det(solution.precision);
+    const double objective =
+        linalg::inner(covariance, solution.precision) - linalg::log_det(solution.precision);
     const double gap = std::abs(objective - bound);
     require(std::isfinite(gap), "the covariance is numerically singular; use alpha > 0");
     solution.status = {objective, gap, gap <= gap_tolerance(options.tol, objective), 1};
@@ -64,7 +66,8 @@ GlassoFit fit(const Matrix& covariance, const GlassoOptions& options, Runtime& r
 
 }  // namespace
 
-GlassoFit graphical_lasso(const MatrixView& covariance, const GlassoOptions& options, const Control& control) {
+GlassoFit graphical_lasso(const MatrixView& covariance, const GlassoOptions& options,
+                          const Control& control) {
   Runtime runtime(control);
   runtime.require_memory(kMatricesPerFit * covariance.size(), "Select fewer variables.");
   require_covariance(covariance, "the covariance");

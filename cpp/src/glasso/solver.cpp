@@ -44,14 +44,15 @@ Matrix scaled_block(const MatrixView& a, const Indices& members, const Vector& f
 void put_block(const Matrix& block, const Indices& members, const Vector& factor, Matrix& out) {
   for (Index a = 0; a < block.rows(); ++a) {
     const Index i = members[a];
-    for (Index b = 0; b < block.cols(); ++b) out(i, members[b]) = block(a, b) * (factor[i] * factor[members[b]]);
+    for (Index b = 0; b < block.cols(); ++b)
+      out(i, members[b]) = block(a, b) * (factor[i] * factor[members[b]]);
   }
 }
 
 }  // namespace
 
-GlassoSolution solve_glasso(const MatrixView& covariance, const MatrixView& alpha, double tol, Index max_sweeps,
-                            const GlassoSolution& start, Runtime& runtime) {
+GlassoSolution solve_glasso(const MatrixView& covariance, const MatrixView& alpha, double tol,
+                            Index max_sweeps, const GlassoSolution& start, Runtime& runtime) {
   const Index p = covariance.rows();
   const Vector scale = covariance.diagonal().cwiseSqrt(), inverse_scale = scale.cwiseInverse();
   std::vector<Indices> groups = connected_components(covariance, alpha);
@@ -76,7 +77,9 @@ GlassoSolution solve_glasso(const MatrixView& covariance, const MatrixView& alph
   Status& status = result.status;
   double allowed = gap_tolerance(tol, constant - joined / 3);
   for (int pass = 0; pass < 3 && !status.converged; ++pass) {
-    const auto solve = [&](Index c) { components[c].solve(allowed * count(groups[c]) / joined, max_sweeps, runtime); };
+    const auto solve = [&](Index c) {
+      components[c].solve(allowed * count(groups[c]) / joined, max_sweeps, runtime);
+    };
     if (components.size() == 1) {
       solve(0);
     } else {

@@ -46,7 +46,9 @@ Matrix Dykstra::structured() const {
     const double weight = linalg::total(penalty_.row_weight.segment(first, length));
     for (Index j = 0; j < penalty_.fused; ++j) {
       const double sum = (iterate_.col(j) + l1_multipliers_.col(j)).segment(first, length).sum();
-      values.col(j).segment(first, length).setConstant(linalg::shrink(sum, weight * penalty_.l1[j] / gamma_) / length);
+      values.col(j)
+          .segment(first, length)
+          .setConstant(linalg::shrink(sum, weight * penalty_.l1[j] / gamma_) / length);
     }
   }
   return values;

@@ -16,7 +16,8 @@ GflSeg::GflSeg(Index rows, Index columns, Runtime& runtime)
       values_(rows, columns),
       multipliers_(Matrix::Zero(rows + 1, columns)) {}
 
-// The Gram matrix of the centred steps at rows a <= b is a (T - b) / T, so two running sums give each product.
+// The Gram matrix of the centred steps at rows a <= b is a (T - b) / T, so two running sums give each
+// product.
 double GflSeg::sweep(const Vector& radius) {
   const double length = static_cast<double>(jumps_.rows());
   Vector before = Vector::Zero(jumps_.cols()), after = before, pull(jumps_.cols());
@@ -56,7 +57,8 @@ double GflSeg::activate(const Vector& radius, double tolerance) {
       largest = std::max(largest, (multipliers_.row(t) - radius[t - 1] / size * jumps_.row(t)).norm());
       active_.push_back(t);
       peak = 0;
-    } else if (const double excess = multipliers_.row(t).norm() - radius[t - 1]; excess > std::max(peak, tolerance)) {
+    } else if (const double excess = multipliers_.row(t).norm() - radius[t - 1];
+               excess > std::max(peak, tolerance)) {
       if (peak == 0) active_.emplace_back();
       active_.back() = t;
       peak = excess;

@@ -12,8 +12,11 @@ inline fused::Penalty signal_penalty(const MatrixView& signal, double lambda1, d
   require_finite(signal, "the signal");
   require_non_negative(lambda1, "lambda1");
   require_non_negative(lambda2, "lambda2");
-  return {Vector::Ones(signal.rows()), Vector::Constant(signal.cols(), lambda1),
-          lambda2 * cut_weights(weights, signal.rows()), signal.cols(), {}};
+  return {Vector::Ones(signal.rows()),
+          Vector::Constant(signal.cols(), lambda1),
+          lambda2 * cut_weights(weights, signal.rows()),
+          signal.cols(),
+          {}};
 }
 
 }  // namespace graphshift

@@ -15,8 +15,8 @@ struct NearestCorrelation {
 };
 
 /// The nearest positive semidefinite matrix with unit diagonal, by Higham's alternating projections.
-NearestCorrelation nearest_correlation(const MatrixView& matrix, double tol = 1e-9, Index max_iterations = 10000,
-                                       const Control& control = {});
+NearestCorrelation nearest_correlation(const MatrixView& matrix, double tol = 1e-9,
+                                       Index max_iterations = 10000, const Control& control = {});
 
 /// Throws InvalidArgument unless `matrix` is square, finite, symmetric and positive semidefinite, up to the
 /// rounding of single precision.

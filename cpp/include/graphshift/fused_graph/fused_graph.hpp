@@ -1,5 +1,6 @@
 // The fused graphical lassos of Gibberd and Nelson. With counts n_t and covariances S_t they minimise
-//   sum_t n_t [-logdet P_t + tr(S_t P_t) + lambda1 |offdiag P_t|_1] + lambda2 sum_t weights_t |P_(t+1) - P_t|.
+//   sum_t n_t [-logdet P_t + tr(S_t P_t) + lambda1 |offdiag P_t|_1] + lambda2 sum_t weights_t |P_(t+1) -
+//   P_t|.
 #pragma once
 
 #include <optional>
@@ -60,10 +61,12 @@ FusedGraphFit fit_fused_graph(ScatterSeries series, const FusedGraphOptions& opt
                               const Control& control = {});
 
 /// The smallest lambda2 that gives no change point, except at cuts of weight zero, rounded up by 0.01%.
-double fused_graph_lambda2_max(ScatterSeries series, const FusedGraphOptions& options, const Control& control = {});
+double fused_graph_lambda2_max(ScatterSeries series, const FusedGraphOptions& options,
+                               const Control& control = {});
 
 /// Warm-started fits: for each lambda1 in turn, each lambda2.
 std::vector<FusedGraphFit> fused_graph_path(ScatterSeries series, const FusedGraphOptions& options,
-                                            const FusedGraphPathOptions& path = {}, const Control& control = {});
+                                            const FusedGraphPathOptions& path = {},
+                                            const Control& control = {});
 
 }  // namespace graphshift

@@ -26,7 +26,8 @@ struct GlassoFit {
 };
 
 /// From a covariance, used as given.
-GlassoFit graphical_lasso(const MatrixView& covariance, const GlassoOptions& options, const Control& control = {});
+GlassoFit graphical_lasso(const MatrixView& covariance, const GlassoOptions& options,
+                          const Control& control = {});
 
 /// From complete rows. The objective is on the standardised scale, and the matrices in the units of the rows.
 GlassoFit fit_graphical_lasso(const MatrixView& rows, const GlassoOptions& options = {},

@@ -24,9 +24,11 @@ struct ProxFit {
 ProxFit gflseg(const MatrixView& signal, const GroupFusedProxOptions& options, const Control& control = {});
 
 /// Dykstra's alternation of GFLseg and soft-thresholding.
-ProxFit dykstra_prox(const MatrixView& signal, const GroupFusedProxOptions& options, const Control& control = {});
+ProxFit dykstra_prox(const MatrixView& signal, const GroupFusedProxOptions& options,
+                     const Control& control = {});
 
 /// Newton's method on a working set of cuts. The fastest of the three.
-ProxFit newton_prox(const MatrixView& signal, const GroupFusedProxOptions& options, const Control& control = {});
+ProxFit newton_prox(const MatrixView& signal, const GroupFusedProxOptions& options,
+                    const Control& control = {});
 
 }  // namespace graphshift
