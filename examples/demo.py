@@ -15,11 +15,7 @@ def quarterly_changes() -> pd.DataFrame:
 
 
 def main() -> None:
-    series = quarterly_changes()
-    model = gs.GroupFusedGraphicalLasso(lambda1=0.1)
-    model.set_params(lambda2=0.9 * model.lambda2_max(series)).fit(series)
-    for first, last in zip([0, *model.change_points_], [*model.change_points_, len(series)], strict=True):
-        print(series.index[first], "to", series.index[last - 1])
+    print(gs.detect(quarterly_changes()).summary())
 
 
 if __name__ == "__main__":

@@ -3,9 +3,12 @@
 from . import covariance, metrics, prox, simulate
 from ._calling import Progress
 from ._native import __version__, show_config
+from .detection import detect
 from .exceptions import DataWarning, TooLargeError
 from .fused_graph import GroupFusedGraphicalLasso, IndependentFusedGraphicalLasso
 from .glasso import GraphicalLasso, graphical_lasso
+from .regimes import Regimes
+from .segmentation import GraphSegmentation, SegmentNode
 
 __all__ = [
     "DataWarning",
@@ -13,6 +16,10 @@ __all__ = [
     "GroupFusedGraphicalLasso",
     "IndependentFusedGraphicalLasso",
     "Progress",
+    "Regimes",
+    "SegmentNode",
+    "GraphSegmentation",
+    "detect",
     "TooLargeError",
     "__version__",
     "covariance",

@@ -22,6 +22,7 @@ class Progress(NamedTuple):
 
 
 ProgressCallback = Callable[[Progress], object]
+RandomState = int | np.random.Generator | np.random.RandomState | None
 Penalty = float | Literal["auto"]
 
 
@@ -50,6 +51,14 @@ def is_auto(value: object) -> bool:
 def real_or_auto(value: object, name: str) -> float | None:
     """None stands for "auto" in the core."""
     return None if is_auto(value) else real(value, f"{name}, unless 'auto',")
+
+
+def seed_from(random_state: RandomState) -> int:
+    if isinstance(random_state, np.random.RandomState):
+        return int(random_state.randint(2**31))
+    if random_state is None or isinstance(random_state, np.random.Generator):
+        return int(np.random.default_rng(random_state).integers(2**62))
+    return integer(random_state, "random_state")
 
 
 def thread_count(n_jobs: int | None) -> int:

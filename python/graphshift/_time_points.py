@@ -9,7 +9,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from ._columns import Columns, usable_columns
-from ._validation import HANDLES_GAPS, Array, IntArray, as_array, as_table, optional_vector
+from ._validation import HANDLES_GAPS, Array, IntArray, as_array, as_table
 
 
 @dataclass(frozen=True)
@@ -18,7 +18,7 @@ class TimePoints:
     options: dict[str, Any]
     names: list[Hashable]
     columns: Columns
-    size: int  # In the caller's rows.
+    counts: Array  # Observations behind each of the caller's rows.
     index: pd.Index | None = None
     first_rows: IntArray | None = None  # Of each time point, where the caller's rows are finer.
 
@@ -52,7 +52,7 @@ def from_rows(X: Any, times: ArrayLike | None) -> TimePoints:
     columns = usable_columns(table)
     index = table.index if times is None else pd.Index(np.asarray(times))
     return TimePoints(
-        table.take(columns.kept), {"starts": starts}, table.columns, columns, len(X), index, first_rows
+        table.take(columns.kept), {"starts": starts}, table.columns, columns, np.full(len(X), len(table.values) / len(X)), index, first_rows
     )
 
 
@@ -63,5 +63,6 @@ def from_covariances(covariances: ArrayLike, counts: ArrayLike | None) -> TimePo
     size, p, _ = stack.shape
     if counts is not None and np.ndim(counts) == 0:
         counts = np.full(size, counts)
-    options = {"covariances": True, "counts": optional_vector(counts, "counts")}
-    return TimePoints(stack.reshape(size, -1), options, list(range(p)), Columns.all_of(p), size)
+    weights = np.ones(size) if counts is None else as_array(counts, "counts").ravel()
+    options = {"covariances": True, "counts": weights}
+    return TimePoints(stack.reshape(size, -1), options, list(range(p)), Columns.all_of(p), weights)

@@ -1,15 +1,53 @@
-"""Covariance matrices: their repair."""
+"""Covariance matrices: estimates from incomplete rows, their likelihood, and their repair."""
 
 import warnings
+from typing import Literal
 
 from numpy.typing import ArrayLike
 from sklearn.exceptions import ConvergenceWarning
 
-from ._calling import integer, real
+from ._calling import flag, integer, real
 from ._native import core
-from ._validation import Array, as_matrix
+from ._validation import Array, as_array, as_matrix, as_table
 
-__all__ = ["nearest_correlation", "nearest_positive_semidefinite"]
+__all__ = ["average_imputation", "log_likelihood", "loh_wainwright", "nearest_correlation", "nearest_positive_semidefinite", "pairwise"]
+
+Method = Literal["loh_wainwright", "pairwise", "average"]
+Likelihood = Literal["marginal", "submatrix"]
+
+
+def _estimate(X: ArrayLike, method: Method, repair: bool) -> Array:
+    return core.incomplete_covariance(as_table(X, missing=None).values, {"method": method}, flag(repair, "repair"))
+
+
+def average_imputation(X: ArrayLike) -> Array:
+    """The covariance, with divisor n, after replacing each NaN by its column's mean. It is biased toward zero."""
+    return _estimate(X, "average", False)
+
+
+def loh_wainwright(X: ArrayLike, *, repair: bool = True) -> Array:
+    """:func:`average_imputation`, corrected for each column's share of missing values.
+
+    ``repair`` moves the result to the nearest positive semidefinite matrix.
+    """
+    return _estimate(X, "loh_wainwright", repair)
+
+
+def pairwise(X: ArrayLike, *, repair: bool = True) -> Array:
+    """Each pair's covariance over the rows that observe both, or zero if there are fewer than two.
+
+    ``repair`` moves the result to the nearest positive semidefinite matrix.
+    """
+    return _estimate(X, "pairwise", repair)
+
+
+def log_likelihood(X: ArrayLike, mean: ArrayLike, precision: ArrayLike, *, likelihood: Likelihood = "marginal") -> Array:
+    """The Gaussian log-density of each row's observed values.
+
+    "submatrix" is Londschien et al.'s eq. 6, which conditions on the missing values lying at their means.
+    """
+    rows, center = as_table(X, missing=None, min_rows=1).values, as_array(mean, "mean").ravel()
+    return core.observed_log_likelihood(rows, center, as_matrix(precision, "precision"), {"likelihood": likelihood})
 
 
 def nearest_positive_semidefinite(matrix: ArrayLike) -> Array:

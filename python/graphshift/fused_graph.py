@@ -1,7 +1,6 @@
 """Gibberd and Nelson's fused graphical lassos."""
 
 import copy
-import warnings
 from collections.abc import Hashable
 from typing import Any, ClassVar, Literal, TypeVar
 
@@ -10,7 +9,7 @@ from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator
 from sklearn.utils.validation import check_is_fitted
 
-from . import _time_points
+from . import _assembly, _time_points
 from ._calling import (
     Penalty,
     ProgressCallback,
@@ -25,7 +24,7 @@ from ._calling import (
 from ._native import core
 from ._time_points import TimePoints
 from ._validation import IntArray, optional_vector, record_columns
-from .exceptions import DataWarning
+from .regimes import Regimes
 
 Self = TypeVar("Self", bound="_FusedGraphicalLasso")
 
@@ -60,6 +59,7 @@ _PARAMETERS = """
     precisions_ : ndarray of (segments, p, p)
         In the units of the data. With an unfused diagonal there is one per time point.
     location_ : ndarray of (p,)
+    regimes_ : Regimes
     lambda1_, lambda2_ : float
         The penalties used.
     objective_, duality_gap_, converged_, n_iter_
@@ -158,6 +158,18 @@ class _FusedGraphicalLasso(BaseEstimator):
             for fit in core.fused_graph_path(series.data, options)
         ]
 
+    @property
+    def regimes_(self) -> Regimes:
+        """The fit as tables and pictures. An unfused diagonal is averaged over each segment."""
+        check_is_fitted(self)
+        firsts = np.concatenate([[0], 1 + np.searchsorted(self._later_starts, self.change_points_)])
+        precisions = self.precisions_[firsts]
+        sums = np.add.reduceat(np.einsum("kii->ki", self.precisions_), firsts)
+        np.einsum("kii->ki", precisions)[:] = sums / np.diff([*firsts, len(self.precisions_)])[:, None]
+        return _assembly.from_precisions(
+            self.change_points_, precisions, self.location_, self._counts, self._names, self._index
+        )
+
     def edge_change_points(self) -> dict[tuple[Hashable, Hashable], IntArray]:
         """For each pair of variables whose precision entry ever changes, the rows at which it does."""
         check_is_fitted(self)
@@ -201,11 +213,9 @@ class _FusedGraphicalLasso(BaseEstimator):
         self._names = series.names
         every_time = series.rows_of(np.arange(1, len(self.precisions_)))
         self._later_starts = self.change_points_ if self.fuse_diagonal else every_time
-        if fit["outliers"]:
-            message = f"{fit['outliers']} gross outlier(s) were replaced by their column's median"
-            warnings.warn(
-                f"{message}; give a number for lambda2 to fit the data as it is", DataWarning, stacklevel=3
-            )
+        self._index, self._counts = series.index, series.counts
+        treatment = "replaced by their column's median; give a number for lambda2 to fit the data as it is"
+        _assembly.warn_of_outliers(fit["outliers"], treatment)
         record_status(self, fit)
         return self
 

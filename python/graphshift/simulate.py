@@ -1,7 +1,7 @@
 """Seeded series with known change points. Rows are time."""
 
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Sequence
+from typing import Literal, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,8 +9,9 @@ from numpy.typing import ArrayLike
 from ._calling import integer
 from ._validation import Array
 
-__all__ = ["GraphSeries", "chain_covariance", "expand", "fused_series", "graph_series", "sparse_covariance"]
+__all__ = ["GraphSeries", "autocorrelate", "block_gaps", "gappy_series", "random_covariance", "random_gaps", "stationary_series", "chain_covariance", "expand", "fused_series", "graph_series", "sparse_covariance"]
 
+Option = TypeVar("Option")
 Seed = int | np.random.Generator | None
 
 
@@ -76,3 +77,79 @@ def chain_covariance(p: int, seed: Seed = None) -> Array:
     rng = np.random.default_rng(seed)
     sites = rng.permutation(rng.uniform(0.5, 1, p).cumsum())
     return np.exp(-np.abs(np.subtract.outer(sites, sites)) / 2)
+
+
+def random_covariance(p: int, seed: Seed = None) -> Array:
+    """A covariance whose inverse has each edge, of weight 0.3, with chance 5 / p (Londschien et al., 5.1)."""
+    edges = np.triu(np.random.default_rng(seed).random((p, p)) < 5 / p, 1)
+    weights = 0.3 * (edges | edges.T)
+    return np.linalg.inv(weights + np.eye(p) * (0.1 - np.linalg.eigvalsh(weights)[0]))
+
+
+def _gappy_copy(values: ArrayLike, share: float) -> Array:
+    if not 0 <= share < 1:
+        raise ValueError(f"share must be at least 0 and below 1, got {share}")
+    return np.array(values, dtype=np.float64, order="C")
+
+
+def random_gaps(values: ArrayLike, share: float, seed: Seed = None) -> Array:
+    """A copy with ``share`` of its cells missing completely at random."""
+    copy = _gappy_copy(values, share)
+    copy.ravel()[np.random.default_rng(seed).choice(copy.size, round(share * copy.size), replace=False)] = np.nan
+    return copy
+
+
+def block_gaps(values: ArrayLike, share: float, seed: Seed = None) -> Array:
+    """A copy with blocks missing, of on average p / 20 columns and n / 8 rows, until ``share`` of it is."""
+    rng, copy = np.random.default_rng(seed), _gappy_copy(values, share)
+    n, p = copy.shape
+    while np.isnan(copy).mean() < share:
+        columns = rng.choice(p, min(rng.poisson(p / 20), p), replace=False)
+        center, reach = rng.integers(n), rng.exponential(n / 8) / 2
+        copy[max(round(center - reach), 0) : round(center + reach), columns] = np.nan
+    return copy
+
+
+def _chosen(options: dict[str, Option], key: str, name: str) -> Option:
+    if key not in options:
+        raise ValueError(f"{name} must be one of {', '.join(map(repr, options))}; got {key!r}")
+    return options[key]
+
+
+def gappy_series(
+    network: Literal["chain", "random"],
+    gaps: Literal["mcar", "block"],
+    share: float,
+    seed: Seed = None,
+    sizes: Sequence[int] = (70, 120, 120, 190),
+    p: int = 100,
+) -> tuple[Array, list[int]]:
+    """Londschien et al.'s design, with the segments in random order: the rows and the change points."""
+    rng = np.random.default_rng(seed)
+    draw = _chosen({"chain": chain_covariance, "random": random_covariance}, network, "network")
+    delete = _chosen({"mcar": random_gaps, "block": block_gaps}, gaps, "gaps")
+    shuffled = rng.permutation(sizes)
+    blocks = [rng.standard_normal((size, p)) @ np.linalg.cholesky(draw(p, rng)).T for size in shuffled]
+    return delete(np.vstack(blocks), share, rng), shuffled.cumsum()[:-1].tolist()
+
+
+def autocorrelate(innovations: ArrayLike, phi: float) -> Array:
+    """The series ``x[t] = phi * x[t - 1] + innovations[t]``."""
+    series = np.array(innovations, dtype=np.float64)
+    for t in range(1, len(series)):
+        series[t] += phi * series[t - 1]
+    return series
+
+
+def stationary_series(
+    kind: Literal["independent", "autocorrelated", "heavy_tailed"], length: int, p: int, seed: Seed = None
+) -> Array:
+    """A chain graph with no change: Gaussian rows, an AR(1) with coefficient 0.9, or Student's t with 4 d.f."""
+    rng, burn_in = np.random.default_rng(seed), 200
+    shapes: dict[str, Callable[[Array], Array]] = {
+        "independent": lambda rows: rows,
+        "autocorrelated": lambda rows: autocorrelate(rows, 0.9),
+        "heavy_tailed": lambda rows: rows / np.sqrt(rng.chisquare(4, (len(rows), 1)) / 4),
+    }
+    rows = rng.standard_normal((burn_in + length, p)) @ np.linalg.cholesky(chain_covariance(p, rng)).T
+    return _chosen(shapes, kind, "kind")(rows)[burn_in:]

@@ -6,8 +6,8 @@ import cvxpy as cp
 import numpy as np
 
 
-def minimum(objective):
-    problem = cp.Problem(cp.Minimize(objective))
+def minimum(objective, constraints=()):
+    problem = cp.Problem(cp.Minimize(objective), list(constraints))
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         problem.solve(solver=cp.CLARABEL, tol_gap_abs=1e-9, tol_gap_rel=1e-9, tol_feas=1e-9)

@@ -10,7 +10,12 @@ from sklearn.exceptions import ConvergenceWarning
 import graphshift as gs
 
 
-def fused(estimator, **options):
+def detect(x):
+    regimes = gs.detect(x)
+    return regimes.change_points.tolist(), regimes.precisions
+
+
+def fitted(estimator, **options):
     def run(x):
         fit = estimator(**options).fit(x)
         return fit.change_points_.tolist(), fit.precisions_
@@ -21,8 +26,10 @@ def fused(estimator, **options):
 # Each maps a series to its change points and precision matrices.
 FITS = {
     "glasso": lambda x: ([], gs.GraphicalLasso().fit(x).precision_[None]),
-    "group": fused(gs.GroupFusedGraphicalLasso),
-    "independent": fused(gs.IndependentFusedGraphicalLasso),
+    "group": fitted(gs.GroupFusedGraphicalLasso),
+    "independent": fitted(gs.IndependentFusedGraphicalLasso),
+    "segmentation": fitted(gs.GraphSegmentation),
+    "detect": detect,
 }
 COMPLETE_ONLY = ["glasso", "group", "independent"]
 SEGMENTING = [name for name in FITS if name != "glasso"]

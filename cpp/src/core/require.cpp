@@ -1,6 +1,7 @@
 #include "core/require.hpp"
 
 #include <cmath>
+#include <numeric>
 
 namespace graphshift {
 namespace {
@@ -36,6 +37,25 @@ void require_positive(double value, const char* name) {
 void require_stopping_rule(double tol, Index max_iterations) {
   require_non_negative(tol, "tol");
   require(max_iterations >= 1, "the iteration limit must be at least 1, got ", max_iterations);
+}
+
+Index minimum_rows(double min_size, Index rows) {
+  require_positive(min_size, "min_size");
+  require(min_size < 1 || min_size == std::floor(min_size),
+          "min_size must be a whole number of rows, or a share below 1; got ", min_size);
+  const double size = min_size < 1 ? std::ceil(min_size * rows - 1e-9) : std::min<double>(min_size, rows);
+  return std::max<Index>(static_cast<Index>(size), 2);
+}
+
+void require_series(const MatrixView& rows, bool allow_missing) {
+  require(rows.rows() >= 2 && rows.cols() >= 1, "the series needs at least 2 rows and 1 column, got ", rows.rows(), " x ", rows.cols());
+  require_bounded(rows, "the series", allow_missing);
+}
+
+Indices index_range(Index first, Index last) {
+  Indices range(std::max<Index>(last - first, 0));
+  std::iota(range.begin(), range.end(), first);
+  return range;
 }
 
 Vector cut_weights(const Vector& weights, Index rows) {

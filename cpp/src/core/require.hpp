@@ -32,6 +32,15 @@ void require_stopping_rule(double tol, Index max_iterations);
 /// One checked weight per cut of a series of `rows` rows; all ones if `weights` is empty.
 Vector cut_weights(const Vector& weights, Index rows);
 
+/// The least rows in a segment, from a count or a share of `rows`.
+Index minimum_rows(double min_size, Index rows);
+
+/// At least 2 rows and 1 column, and no infinity.
+void require_series(const MatrixView& rows, bool allow_missing);
+
+/// first, first + 1, ..., last - 1.
+Indices index_range(Index first, Index last);
+
 template <class Container>
 Index count(const Container& items) {
   return static_cast<Index>(items.size());

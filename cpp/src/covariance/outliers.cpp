@@ -37,4 +37,10 @@ std::vector<Outlier> gross_outliers(const MatrixView& rows) {
   return outliers;
 }
 
+Index drop_gross_outliers(Matrix& rows) {
+  const std::vector<Outlier> outliers = gross_outliers(rows);
+  for (const Outlier& cell : outliers) rows(cell.row, cell.column) = kMissing;
+  return count(outliers);
+}
+
 }  // namespace graphshift

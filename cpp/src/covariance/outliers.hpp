@@ -14,6 +14,9 @@ struct Outlier {
 /// their neighbours in time. NaN is skipped.
 std::vector<Outlier> gross_outliers(const MatrixView& rows);
 
+/// Marks them as missing, and returns how many there were.
+Index drop_gross_outliers(Matrix& rows);
+
 /// The value below which `share` of `values` lie. Reorders them; NaN if there are none.
 double quantile(std::vector<double>& values, double share);
 

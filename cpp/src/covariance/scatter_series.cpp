@@ -19,9 +19,7 @@ double kernel_weight(Kernel kernel, double distance) {
 }  // namespace
 
 ScatterSeries ScatterSeries::from_rows(const MatrixView& rows, Indices starts) {
-  require(rows.rows() >= 2 && rows.cols() >= 1, "the series needs at least 2 rows and 1 column, got ",
-          rows.rows(), " x ", rows.cols());
-  require_finite(rows, "the series");
+  require_series(rows, false);
   ScatterSeries series;
   series.variables_ = rows.cols();
   series.data_ = rows;

@@ -160,8 +160,7 @@ Vector bounded_newton_step(const JumpHessian& hessian, const Vector& ridge, cons
 
   // Primal-dual active sets: hold what crossed its bound, and free what is pulled away from it.
   Vector x = Vector::Zero(n), slope = gradient;
-  Indices free(n);
-  for (Index i = 0; i < n; ++i) free[i] = i;
+  Indices free = index_range(0, n);
   for (int step = 0; step < kActiveSetSteps; ++step) {
     if (!free.empty()) model.minimise_on(free, x, slope);
     Indices next;

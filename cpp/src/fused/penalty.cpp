@@ -1,7 +1,5 @@
 #include "fused/penalty.hpp"
 
-#include <numeric>
-
 #include "core/require.hpp"
 #include "linalg/dense.hpp"
 
@@ -62,11 +60,7 @@ Indices Penalty::required_starts() const {
   return starts;
 }
 
-Indices every_row(Index rows) {
-  Indices starts(rows + 1);
-  std::iota(starts.begin(), starts.end(), Index{0});
-  return starts;
-}
+Indices every_row(Index rows) { return index_range(0, rows + 1); }
 
 Indices joined(const Indices& a, const Indices& b) {
   Indices all;

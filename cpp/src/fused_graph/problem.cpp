@@ -83,7 +83,7 @@ void FusedGraphProblem::ensure_start(const fused::Penalty& penalty) {
     }
     if (warm) return;
     const Matrix alpha = Matrix::Constant(p, p, lambda1);
-    linalg::pack(solve_glasso(covariance, alpha, 0.1 * options_.tol, 1000, {}, runtime_).precision,
+    linalg::pack(solve_glasso(covariance, alpha, {0.1 * options_.tol, 0, 1000}, {}, runtime_).precision,
                  &solution_.values(k, 0));
   });
   if (!warm && !options_.fuse_diagonal) free_diagonal();

@@ -56,7 +56,7 @@ GlassoFit fit(const Matrix& covariance, const GlassoOptions& options, Runtime& r
     require(std::isfinite(gap), "the covariance is numerically singular; use alpha > 0");
     solution.status = {objective, gap, gap <= gap_tolerance(options.tol, objective), 1};
   } else {
-    solution = solve_glasso(covariance, alpha, options.tol, options.max_iterations, start, runtime);
+    solution = solve_glasso(covariance, alpha, {options.tol, 0, options.max_iterations}, start, runtime);
   }
   const double scalar = options.alpha_matrix.size() == 0 ? *options.alpha : kMissing;
   GlassoFit result{solution.precision, solution.precision, Vector::Zero(p), scalar, solution.status};

@@ -38,7 +38,7 @@ double select_alpha(const ScatterSeries& series, Runtime& runtime) {
     runtime.report({"choosing alpha", step, kSteps});
     const Matrix penalty = Matrix::Constant(p, p, alpha);
     runtime.parallel_for(folds, 500.0 * folds * p * p, [&](Index f) {
-      fits[f] = solve_glasso(train[f], penalty, 1e-5, 200, fits[f], runtime);
+      fits[f] = solve_glasso(train[f], penalty, {1e-5, 0, 200}, fits[f], runtime);
       losses[f] = linalg::inner(test[f], fits[f].precision) - linalg::log_det(fits[f].precision);
     });
     worse = linalg::total(losses) < best_loss ? 0 : worse + 1;

@@ -9,8 +9,7 @@ namespace {
 
 /// The solution is block diagonal over the connected components of |S_ij| > alpha_ij.
 std::vector<Indices> connected_components(const MatrixView& covariance, const MatrixView& alpha) {
-  Indices unseen(covariance.rows());
-  for (Index i = 0; i < count(unseen); ++i) unseen[i] = i;
+  Indices unseen = index_range(0, covariance.rows());
   std::vector<Indices> components;
   while (!unseen.empty()) {
     Indices members{unseen.back()};
@@ -51,8 +50,7 @@ void put_block(const Matrix& block, const Indices& members, const Vector& factor
 
 }  // namespace
 
-GlassoSolution solve_glasso(const MatrixView& covariance, const MatrixView& alpha, double tol,
-                            Index max_sweeps, const GlassoSolution& start, Runtime& runtime) {
+GlassoSolution solve_glasso(const MatrixView& covariance, const MatrixView& alpha, const GlassoLimits& limits, const GlassoSolution& start, Runtime& runtime) {
   const Index p = covariance.rows();
   const Vector scale = covariance.diagonal().cwiseSqrt(), inverse_scale = scale.cwiseInverse();
   std::vector<Indices> groups = connected_components(covariance, alpha);
@@ -75,10 +73,11 @@ GlassoSolution solve_glasso(const MatrixView& covariance, const MatrixView& alph
   // The allowed gap depends on the objective, which is only guessed at first.
   GlassoSolution result;
   Status& status = result.status;
-  double allowed = gap_tolerance(tol, constant - joined / 3);
+  const auto allowance = [&](double objective) { return std::max(gap_tolerance(limits.tol, objective), limits.gap); };
+  double allowed = allowance(constant - joined / 3);
   for (int pass = 0; pass < 3 && !status.converged; ++pass) {
     const auto solve = [&](Index c) {
-      components[c].solve(allowed * count(groups[c]) / joined, max_sweeps, runtime);
+      components[c].solve(allowed * count(groups[c]) / joined, limits.max_sweeps, runtime);
     };
     if (components.size() == 1) {
       solve(0);
@@ -91,8 +90,8 @@ GlassoSolution solve_glasso(const MatrixView& covariance, const MatrixView& alph
       status.duality_gap += component.status().duality_gap;
       status.iterations = std::max(status.iterations, component.status().iterations);
     }
-    status.converged = status.duality_gap <= gap_tolerance(tol, status.objective);
-    allowed = 0.9 * gap_tolerance(tol, status.objective);
+    status.converged = status.duality_gap <= allowance(status.objective);
+    allowed = 0.9 * allowance(status.objective);
   }
 
   result.precision = result.dual = Matrix::Zero(p, p);

@@ -11,9 +11,14 @@ struct GlassoSolution {
   Status status;
 };
 
+struct GlassoLimits {
+  double tol;  ///< The relative duality gap to reach,
+  double gap;  ///< or this absolute one, if it is larger.
+  Index max_sweeps;
+};
+
 /// The unchecked graphical lasso: `covariance` is positive semidefinite with a positive diagonal, and `alpha`
 /// symmetric. `start` is used if it has the same size.
-GlassoSolution solve_glasso(const MatrixView& covariance, const MatrixView& alpha, double tol,
-                            Index max_sweeps, const GlassoSolution& start, Runtime& runtime);
+GlassoSolution solve_glasso(const MatrixView& covariance, const MatrixView& alpha, const GlassoLimits& limits, const GlassoSolution& start, Runtime& runtime);
 
 }  // namespace graphshift

@@ -1,0 +1,135 @@
+#include "covariance/gaussian.hpp"
+
+#include <string_view>
+
+#include "core/require.hpp"
+#include "linalg/dense.hpp"
+
+namespace graphshift {
+namespace {
+
+constexpr Index kPatternChunk = 4096;
+
+/// Some rows, centred with zeros in their gaps, and those times the precision.
+struct CentredRows {
+  Matrix centred, pulled;
+  std::string gaps;
+
+  CentredRows(const Gaussian& model, const MatrixView& rows)
+      : centred(rows.rowwise() - model.mean.transpose()), pulled(rows.rows(), rows.cols()), gaps(rows.size(), 0) {
+    for (Index i = 0; i < centred.size(); ++i) {
+      gaps[i] = std::isnan(centred.data()[i]);
+      centred.data()[i] = gaps[i] ? 0 : centred.data()[i];
+    }
+    linalg::multiply(centred, model.precision, pulled);
+  }
+
+  double distance(Index t) const { return linalg::dot(&centred(t, 0), &pulled(t, 0), centred.cols()); }
+
+  /// Calls visit(missing variables, rows) for each pattern of gaps.
+  void for_each_pattern(const std::function<void(const Indices&, const Indices&)>& visit) const {
+    const Index p = centred.cols();
+    const auto pattern = [&](Index t) { return std::string_view(gaps).substr(t * p, p); };
+    Indices order = index_range(0, centred.rows()), missing, members;
+    if (gaps.find('\1') != std::string::npos) {
+      std::stable_sort(order.begin(), order.end(), [&](Index a, Index b) { return pattern(a) < pattern(b); });
+    }
+    for (std::size_t next = 0; next < order.size();) {
+      const std::string_view current = pattern(order[next]);
+      missing.clear();
+      members.clear();
+      for (Index j = 0; j < p; ++j) {
+        if (current[j]) missing.push_back(j);
+      }
+      while (next < order.size() && pattern(order[next]) == current) members.push_back(order[next++]);
+      visit(missing, members);
+    }
+  }
+};
+
+Matrix factor_block(const Matrix& matrix, const Indices& variables) {
+  Matrix block = linalg::take(matrix, variables, variables);
+  require(linalg::cholesky(block), "the precision matrix is not numerically positive definite");
+  return block;
+}
+
+}  // namespace
+
+Vector RowTerms::student_deviance(double degrees) const {
+  Vector result(distance.size());
+  for (Index t = 0; t < result.size(); ++t) {
+    result[t] = (degrees + observed[t]) * std::log1p(distance[t] / degrees) - log_det[t];
+  }
+  return result;
+}
+
+RowTerms row_terms(const Gaussian& model, const MatrixView& rows, Likelihood likelihood) {
+  const Index n = rows.rows(), p = rows.cols();
+  RowTerms terms{Vector::Zero(n), Vector::Zero(n), Vector::Zero(n)};
+  if (p == 0) return terms;
+  const bool marginal = likelihood == Likelihood::marginal;
+  Matrix covariance = factor_block(model.precision, index_range(0, p));
+  const double log_det = linalg::factor_log_det(covariance);
+  if (!marginal) linalg::factor_invert(covariance);
+  Vector pull(p);
+  for (Index first = 0; first < n; first += kPatternChunk) {
+    const CentredRows chunk(model, rows.middleRows(first, std::min(kPatternChunk, n - first)));
+    chunk.for_each_pattern([&](const Indices& missing, const Indices& members) {
+      const Index m = count(missing);
+      if (m == p) return;
+      const Matrix factor = factor_block(marginal ? model.precision : covariance, missing);
+      const double pattern_log_det = log_det + (marginal ? -1 : 1) * linalg::factor_log_det(factor);
+      for (const Index t : members) {
+        double distance = chunk.distance(t);
+        for (Index a = 0; a < m && marginal; ++a) {
+          pull[a] = (chunk.pulled(t, missing[a]) - linalg::dot(&factor(a, 0), pull.data(), a)) / factor(a, a);
+          distance -= pull[a] * pull[a];
+        }
+        terms.observed[first + t] = static_cast<double>(p - m);
+        terms.log_det[first + t] = pattern_log_det;
+        terms.distance[first + t] = std::max(distance, 0.0);
+      }
+    });
+  }
+  return terms;
+}
+
+Expectation expected_moments(const Gaussian& model, const MatrixView& rows, double degrees) {
+  const Index n = rows.rows(), p = rows.cols();
+  Vector shift = Vector::Zero(p), pull(p);
+  Matrix scatter = Matrix::Zero(p, p);
+  double used = 0, mass = 0;
+  for (Index first = 0; first < n; first += kPatternChunk) {
+    CentredRows chunk(model, rows.middleRows(first, std::min(kPatternChunk, n - first)));
+    chunk.for_each_pattern([&](const Indices& missing, const Indices& members) {
+      const Index m = count(missing);
+      if (m == p) return;
+      Matrix spread = factor_block(model.precision, missing);
+      linalg::factor_invert(spread);
+      for (Index a = 0; a < m; ++a) {
+        for (Index b = 0; b <= a; ++b) scatter(missing[a], missing[b]) += count(members) * spread(a, b);
+      }
+      for (const Index t : members) {
+        double distance = chunk.distance(t);
+        for (Index a = 0; a < m; ++a) pull[a] = chunk.pulled(t, missing[a]);
+        for (Index a = 0; a < m; ++a) {
+          chunk.centred(t, missing[a]) = -linalg::dot(&spread(a, 0), pull.data(), m);
+          distance += chunk.centred(t, missing[a]) * pull[a];
+        }
+        const double weight = std::isfinite(degrees) ? (degrees + p - m) / (degrees + std::max(distance, 0.0)) : 1;
+        linalg::axpy(weight, &chunk.centred(t, 0), shift.data(), p);
+        chunk.centred.row(t) *= std::sqrt(weight);
+        mass += weight;
+        ++used;
+      }
+    });
+    linalg::add_gram_lower(chunk.centred, 1, scatter);
+  }
+  shift /= mass;
+  for (Index i = 0; i < p; ++i) linalg::axpy(-mass * shift[i], shift.data(), &scatter(i, 0), i + 1);
+  linalg::mirror_lower(scatter);
+  // Dividing by the weights and not by the rows has the same fixed point, and reaches it much sooner.
+  return {model.mean + shift, scatter / (rows.hasNaN() ? used : mass)};
+}
+
+}  // namespace graphshift

@@ -1,0 +1,37 @@
+// A Gaussian seen through rows with missing values. Rows that miss the same variables share one factorisation,
+// of the precision's block on those variables.
+#pragma once
+
+#include "graphshift/covariance/incomplete.hpp"
+
+namespace graphshift {
+
+struct Gaussian {
+  Vector mean;
+  Matrix precision;
+};
+
+/// For each row, the parts of the density of its observed values.
+struct RowTerms {
+  Vector observed;  ///< Their number.
+  Vector log_det;   ///< Of their precision matrix.
+  Vector distance;  ///< Their squared Mahalanobis distance.
+
+  /// Minus twice the log-density, without the 2 pi.
+  Vector deviance() const { return distance - log_det; }
+  /// The same for Student's t with that scatter, up to a term in `observed` alone.
+  Vector student_deviance(double degrees) const;
+};
+
+RowTerms row_terms(const Gaussian& model, const MatrixView& rows, Likelihood likelihood = Likelihood::marginal);
+
+struct Expectation {
+  Vector mean;
+  Matrix covariance;
+};
+
+/// EM's expectation step: the moments that the complete rows would have. With finite `degrees`, rows are
+/// weighted as under Student's t.
+Expectation expected_moments(const Gaussian& model, const MatrixView& rows, double degrees);
+
+}  // namespace graphshift

@@ -1,0 +1,98 @@
+#include "covariance/moments.hpp"
+
+#include "core/require.hpp"
+#include "linalg/dense.hpp"
+
+namespace graphshift {
+
+Moments::Moments(Index variables) : pairs(Matrix::Zero(variables, variables)), sums(pairs), products(pairs) {}
+
+Moments::Moments(const MatrixView& values) : Moments(values.cols()) {
+  constexpr Index kChunk = 2048;
+  const Index p = values.cols();
+  Matrix cross(p, p);
+  for (Index first = 0; first < values.rows(); first += kChunk) {
+    const MatrixView chunk = values.middleRows(first, std::min(kChunk, values.rows() - first));
+    if (chunk.hasNaN()) {
+      const Matrix filled = chunk.unaryExpr([](double x) { return std::isnan(x) ? 0 : x; });
+      const Matrix mask = chunk.unaryExpr([](double x) { return std::isnan(x) ? 0.0 : 1.0; });
+      linalg::add_gram_lower(filled, 1, products);
+      linalg::add_gram_lower(mask, 1, pairs);
+      linalg::multiply_at_b(filled, mask, cross);
+      sums += cross;
+    } else {
+      linalg::add_gram_lower(chunk, 1, products);
+      pairs.array() += static_cast<double>(chunk.rows());
+      sums.colwise() += linalg::column_totals(chunk);
+    }
+  }
+  rows = static_cast<double>(values.rows());
+  linalg::mirror_lower(products);
+  linalg::mirror_lower(pairs);
+}
+
+Moments& Moments::add(const Moments& other, double sign) {
+  rows += sign * other.rows;
+  pairs += sign * other.pairs;
+  sums += sign * other.sums;
+  products += sign * other.products;
+  return *this;
+}
+
+Indices Moments::seen(Index least) const {
+  Indices variables;
+  for (Index j = 0; j < pairs.rows(); ++j) {
+    if (pairs(j, j) >= least) variables.push_back(j);
+  }
+  return variables;
+}
+
+Vector Moments::mean(const Indices& variables) const {
+  Vector result(count(variables));
+  for (Index a = 0; a < result.size(); ++a) result[a] = sums(variables[a], variables[a]) / pairs(variables[a], variables[a]);
+  return result;
+}
+
+Matrix Moments::covariance(CovarianceMethod method, const Indices& variables) const {
+  const Vector mu = mean(variables);
+  Matrix result(mu.size(), mu.size());
+  for (Index a = 0; a < mu.size(); ++a) {
+    for (Index b = 0; b <= a; ++b) {
+      const Index i = variables[a], j = variables[b];
+      const double both = pairs(i, j);
+      if (method == CovarianceMethod::pairwise) {
+        result(a, b) = both < 2 ? 0 : (products(i, j) - sums(i, j) * sums(j, i) / both) / both;
+        continue;
+      }
+      const double centred = products(i, j) - mu[b] * sums(i, j) - mu[a] * (sums(j, i) - mu[b] * both);
+      const double expected_pairs = i == j ? both : pairs(i, i) * pairs(j, j) / rows;
+      result(a, b) = centred / (method == CovarianceMethod::average ? rows : expected_pairs);
+    }
+  }
+  linalg::mirror_lower(result);
+  return result;
+}
+
+RunningMoments::RunningMoments(const Matrix& values) : values_(values) {
+  constexpr Index kFreeEntries = 2000000;
+  const Index p = values.cols();
+  stride_ = std::clamp<Index>(3 * p * values.size() / kFreeEntries, 8, 8 * p + 64);
+  checkpoints_.emplace_back(p);
+  for (Index first = 0; first + stride_ <= values.rows(); first += stride_) {
+    checkpoints_.push_back(Moments(values.middleRows(first, stride_)).add(checkpoints_.back()));
+  }
+}
+
+Moments RunningMoments::between(Index first, Index last) const {
+  const Index from = (first + stride_ - 1) / stride_, to = last / stride_;
+  if (to <= from + 1) return Moments(values_.middleRows(first, last - first));
+  const Index head = from * stride_ - first, tail = last - to * stride_;
+  Matrix ends(head + tail, values_.cols());
+  ends.topRows(head) = values_.middleRows(first, head);
+  ends.bottomRows(tail) = values_.middleRows(last - tail, tail);
+  Moments result(ends);
+  result.add(checkpoints_[to]).add(checkpoints_[from], -1);
+  return result;
+}
+
+}  // namespace graphshift

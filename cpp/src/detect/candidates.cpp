@@ -1,0 +1,62 @@
+#include "detect/candidates.hpp"
+
+#include "core/require.hpp"
+#include "fused_graph/problem.hpp"
+#include "segmentation/segment_models.hpp"
+
+namespace graphshift {
+namespace {
+
+/// The fused objectives have no mean and no gaps. Gaps become zeros, and a constant column carries the mean.
+ScatterSeries clipped_rows(const Matrix& innovations) {
+  static constexpr double kLargest = 4;
+  Matrix rows = Matrix::Ones(innovations.rows(), innovations.cols() + 1);
+  rows.leftCols(innovations.cols()) = Scaling::standard(innovations).apply(innovations).unaryExpr(
+      [](double x) { return std::isnan(x) ? 0 : std::clamp(x, -kLargest, kLargest); });
+  for (Index j = 0; j < innovations.cols(); ++j) {
+    if (rows.col(j).isZero(0)) rows.col(j).setOnes();
+  }
+  return ScatterSeries::from_rows(rows);
+}
+
+/// The largest jumps of a fit with a low penalty. Each true change draws a cluster of them.
+Indices fused_candidates(const Matrix& innovations, const DetectContext& context) {
+  constexpr double kLambda1 = 0.1, kTolerance = 1e-4, kLowestShare = 0.2;
+  const Index n = innovations.rows();
+  FusedGraphOptions options;
+  options.fusion = context.options.candidates == Candidates::group_fused ? Fusion::group : Fusion::independent;
+  options.tol = kTolerance;
+  const ScatterSeries series = clipped_rows(innovations);
+  Vector weights(n - 1);  // These give a spurious jump the same chance at every row.
+  for (Index t = 1; t < n; ++t) weights[t - 1] = std::sqrt(static_cast<double>(t) * (n - t)) / n;
+  FusedGraphProblem problem(series, weights, options, context.runtime);
+  const double largest = problem.lambda2_max(kLambda1);
+  for (double share = 0.7; share > kLowestShare && count(problem.change_points()) < 3 * n / context.min_size; share *= 0.7) {
+    problem.solve(kLambda1, share * largest, kTolerance);
+  }
+  const fused::Piecewise fit = fused::merge_equal(problem.solution());
+  std::vector<std::pair<double, Index>> jumps;
+  for (Index k = 1; k < fit.values.rows(); ++k) jumps.emplace_back(-(fit.values.row(k) - fit.values.row(k - 1)).norm(), fit.starts[k]);
+  std::sort(jumps.begin(), jumps.end());
+  Indices bounds{0, n};
+  for (const auto& [size, row] : jumps) {
+    const auto next = std::lower_bound(bounds.begin(), bounds.end(), row);
+    if (std::min(*next - row, row - next[-1]) >= context.min_size) bounds.insert(next, row);
+  }
+  return {bounds.begin() + 1, bounds.end() - 1};
+}
+
+}  // namespace
+
+Indices estimator_candidates(const DetectContext& context) {
+  const Index n = context.values.rows();
+  if (n < 2 * context.min_size) return {};
+  const Matrix innovations = context.innovations({0, n});
+  if (context.options.candidates != Candidates::segmentation) return fused_candidates(innovations, context);
+  SegmentationOptions options;
+  options.min_size = static_cast<double>(context.min_size);
+  options.search = Search::combined;
+  return kept_splits(segment(innovations, options, context.runtime));
+}
+
+}  // namespace graphshift

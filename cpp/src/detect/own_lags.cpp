@@ -1,0 +1,99 @@
+#include "detect/own_lags.hpp"
+
+#include "core/require.hpp"
+#include "graphshift/covariance/scaling.hpp"
+#include "linalg/dense.hpp"
+
+namespace graphshift {
+
+LagFits::LagFits(const Vector& series, Index largest) : coefficients{Vector()}, gains{0} {
+  constexpr double kRowsPerLag = 8;
+  // sums[k] is the Gram matrix of (1, x_t, ..., x_(t-k)) over the rows with exactly k lags observed.
+  std::vector<Matrix> sums(largest + 1, Matrix::Zero(largest + 2, largest + 2));
+  Vector row = Vector::Ones(largest + 2);
+  for (Index t = 0, lags = -1; t < series.size(); ++t) {
+    lags = std::isnan(series[t]) ? -1 : std::min(lags + 1, largest);
+    for (Index a = 1; a <= lags + 1; ++a) row[a] = series[t + 1 - a];
+    for (Index a = 0; lags > 0 && a <= lags + 1; ++a) {
+      for (Index b = 0; b <= a; ++b) sums[lags](a, b) += row[a] * row[b];
+    }
+  }
+  for (Index k = largest - 1; k > 0; --k) sums[k] += sums[k + 1];
+  for (Index k = 1; k <= largest && sums[k](0, 0) >= kRowsPerLag * k; ++k) {
+    Indices order = index_range(1, k + 3);  // The constant, the lags, and the response last.
+    order.front() = 0;
+    order.back() = 1;
+    linalg::mirror_lower(sums[k]);
+    Matrix factor = linalg::take(sums[k], order, order);
+    factor.diagonal() *= 1 + 1e-12;
+    if (!linalg::cholesky(factor)) return;
+    const double rows = sums[k](0, 0), last = factor(k + 1, k), error = factor(k + 1, k + 1);
+    Vector solution = factor.row(k + 1).head(k + 1);
+    for (Index a = k; a > 0; --a) linalg::axpy(-(solution[a] /= factor(a, a)), &factor(a, 0), solution.data(), a);
+    coefficients.emplace_back(solution.tail(k));
+    gains.push_back((rows - k - 1) * std::log1p(last * last / (error * error)));
+    deviance = rows * std::log(error * error / rows);
+  }
+}
+
+OwnLags::OwnLags(const MatrixView& rows, std::optional<Index> order) {
+  const Index p = rows.cols(), largest = std::min(order.value_or(kLargestOrder), rows.rows());
+  coefficients_.setZero(p, largest);
+  if (largest == 0) return;
+  const Vector center = Scaling::standard(rows).center;
+  std::vector<LagFits> fits;
+  for (Index j = 0; j < p; ++j) fits.emplace_back(rows.col(j).array() - center[j], largest);
+  const double own_threshold = std::log(static_cast<double>(rows.rows())) + std::log(static_cast<double>(p));
+  Index shared = order.value_or(0);
+  for (Index k = shared + 1; k <= largest; ++k) {
+    double excess = 0;
+    for (const LagFits& fit : fits) excess += k < count(fit.gains) ? std::min(fit.gains[k], own_threshold) - 1 : 0;
+    if (excess < 2.5 * std::sqrt(2.0 * p)) break;
+    shared = k;
+  }
+  Index used = 0;
+  for (Index j = 0; j < p; ++j) {
+    Index chosen = count(fits[j].gains) - 1;
+    while (chosen > shared && fits[j].gains[chosen] < own_threshold) --chosen;
+    coefficients_.row(j).head(chosen) = fits[j].coefficients[chosen];
+    used = std::max(used, chosen);
+  }
+  coefficients_ = coefficients_.leftCols(used).eval();
+}
+
+Matrix OwnLags::residuals(const MatrixView& rows) const { return run(rows, true); }
+
+Matrix OwnLags::filled(const MatrixView& rows) const { return run(rows, false); }
+
+Matrix OwnLags::run(const MatrixView& rows, bool errors) const {
+  constexpr double kMostInflation = 6;  // Of an error's variance. Beyond it, the error says little of one step.
+  const Index n = rows.rows(), order = coefficients_.cols();
+  if (order == 0 && errors) return rows;
+  const Vector center = Scaling::standard(rows).center;
+  Matrix result(n, rows.cols());
+  Vector past(order + n), doubt(order + n);
+  for (Index j = 0; j < rows.cols(); ++j) {
+    const Vector phi = coefficients_.row(j);
+    const double reach = (rows.col(j).array() - center[j]).abs().maxCoeff<Eigen::PropagateNumbers>();
+    past.head(order).setZero();
+    // `doubt` is a forecast's standard deviation in innovations, with the lags' errors taken as aligned.
+    const double memory = std::min(std::abs(linalg::total(phi)), 0.999), widest = 1 / std::sqrt(1 - memory * memory);
+    doubt.head(order).setConstant(widest);
+    for (Index t = 0; t < n; ++t) {
+      double forecast = 0, carried = 0;
+      for (Index k = 0; k < order; ++k) {
+        forecast += phi[k] * past[order + t - 1 - k];
+        carried += phi[k] * doubt[order + t - 1 - k];
+      }
+      const double value = rows(t, j) - center[j], inflation = 1 + carried * carried;
+      const bool seen = !std::isnan(value);
+      past[order + t] = seen ? value : std::isnan(reach) ? 0 : std::clamp(forecast, -reach, reach);
+      doubt[order + t] = seen ? 0 : std::min(std::sqrt(inflation), widest);
+      const double error = carried == 0 ? value - forecast : inflation > kMostInflation ? kMissing : (value - forecast) / std::sqrt(inflation);
+      result(t, j) = errors ? error : past[order + t] + center[j];
+    }
+  }
+  return result;
+}
+
+}  // namespace graphshift

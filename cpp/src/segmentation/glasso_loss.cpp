@@ -1,0 +1,158 @@
+#include "segmentation/glasso_loss.hpp"
+
+#include "core/require.hpp"
+#include "linalg/dense.hpp"
+#include "linalg/spectral.hpp"
+
+namespace graphshift {
+namespace {
+
+// Per variable. A gain is wanted to a small part of one row's deviance, not to six digits.
+constexpr double kSearchGap = 3e-5;
+constexpr double kLeastVariance = 1e-6;  // Relative to the whole series; keeps a stuck sensor finite.
+constexpr double kPenaltyStep = 1.2589254117941673;  // 10^0.1
+constexpr int kMostPenaltySteps = 30;
+
+}  // namespace
+
+struct GlassoLoss::Baseline {
+  Interval rows;
+  Model model;
+  Vector cumulative;  // Of the rows' deviances.
+};
+
+GlassoLoss::GlassoLoss(const Matrix& values, const SegmentationOptions& options, Runtime& runtime)
+    : values_(values),
+      options_(options),
+      runtime_(runtime),
+      running_(values),
+      variance_(Scaling::standard(values).scale.cwiseAbs2()) {}
+
+GlassoLoss::Model GlassoLoss::estimate(const Moments& moments) const {
+  Model model;
+  model.variables = moments.seen(options_.min_observations);
+  if (model.variables.empty()) return model;
+  model.mean = moments.mean(model.variables);
+  model.covariance = moments.covariance(options_.covariance, model.variables);
+  const Index p = count(model.variables);
+  double cells = 0;
+  for (const Index j : model.variables) cells += moments.pairs(j, j);
+  if (options_.covariance != CovarianceMethod::average && cells < moments.rows * p) {
+    model.covariance = linalg::positive_part(std::move(model.covariance));
+  }
+  for (Index a = 0; a < p; ++a) {
+    model.covariance(a, a) = std::max(model.covariance(a, a), kLeastVariance * variance_[model.variables[a]]);
+  }
+  const Vector deviation = model.covariance.diagonal().cwiseSqrt();
+  model.unit_penalty = deviation.lazyProduct(deviation.transpose()) * std::sqrt(values_.rows() * p / cells);
+  return model;
+}
+
+void GlassoLoss::solve(Model& model, double lambda0, const Model& start, double tol) const {
+  if (model.variables.empty()) return;
+  const GlassoSolution cold;
+  model.fit = solve_glasso(model.covariance, lambda0 * model.unit_penalty, {0, tol * count(model.variables), 200},
+                           start.variables == model.variables ? start.fit : cold, runtime_);
+}
+
+GlassoLoss::Model GlassoLoss::fit(Interval rows, double lambda0) const {
+  const Runtime::Quiet quiet(runtime_);
+  Model model = estimate(running_.between(rows.start, rows.stop));
+  solve(model, lambda0, {}, 1e-7);
+  return model;
+}
+
+Vector GlassoLoss::deviances(const Model& model, const MatrixView& rows) const {
+  if (count(model.variables) == rows.cols()) return row_terms(model.gaussian(), rows, options_.likelihood).deviance();
+  return row_terms(model.gaussian(), linalg::take_columns(rows, model.variables), options_.likelihood).deviance();
+}
+
+double GlassoLoss::own_deviance(const Model& model, const Moments& moments, Interval rows) const {
+  if (model.variables.empty()) return 0;
+  if (moments.pairs.diagonal().minCoeff() < moments.rows) {
+    return linalg::total(deviances(model, values_.middleRows(rows.start, rows.size())));
+  }
+  const Matrix covariance = moments.covariance(CovarianceMethod::average, model.variables);
+  return moments.rows * (linalg::inner(covariance, model.fit.precision) - linalg::log_det(model.fit.precision));
+}
+
+// Section 3.2: the baseline is scored on just the cells that the part's model covers, or the gain would jump
+// wherever a variable enters or leaves. Only the few rows that observe a left-out variable differ.
+double GlassoLoss::baseline_deviance(const Baseline& baseline, const Indices& variables, Interval part) const {
+  const auto cumulative = [&](Index row) { return baseline.cumulative[row - baseline.rows.start]; };
+  double deviance = cumulative(part.stop) - cumulative(part.start);
+  Indices left_out, affected;
+  std::set_difference(baseline.model.variables.begin(), baseline.model.variables.end(), variables.begin(),
+                      variables.end(), std::back_inserter(left_out));
+  if (left_out.empty()) return deviance;
+  for (Index t = part.start; t < part.stop; ++t) {
+    if (std::all_of(left_out.begin(), left_out.end(), [&](Index j) { return std::isnan(values_(t, j)); })) continue;
+    affected.push_back(t);
+    deviance -= cumulative(t + 1) - cumulative(t);
+  }
+  if (affected.empty()) return deviance;
+  Matrix rows = linalg::take_rows(values_, affected);
+  for (const Index j : left_out) rows.col(j).setConstant(kMissing);
+  return deviance + linalg::total(deviances(baseline.model, rows));
+}
+
+SegmentLoss::Improvement GlassoLoss::improvement_within(Interval whole, double lambda0) const {
+  const auto baseline = std::make_shared<Baseline>(Baseline{whole, fit(whole, lambda0), Vector::Zero(whole.size() + 1)});
+  const Vector rows = deviances(baseline->model, values_.middleRows(whole.start, whole.size()));
+  for (Index t = 0; t < rows.size(); ++t) baseline->cumulative[t + 1] = baseline->cumulative[t] + rows[t];
+  return [this, baseline, lambda0, last = Model()](Interval part) mutable {
+    runtime_.poll();
+    const Moments moments = running_.between(part.start, part.stop);
+    Model model = estimate(moments);
+    solve(model, lambda0, last, kSearchGap);
+    last = std::move(model);
+    return (baseline_deviance(*baseline, last.variables, part) - own_deviance(last, moments, part)) / values_.rows();
+  };
+}
+
+// A variable outside the model is scored by its variance over the whole series, so that the held-out losses
+// of a segment and of its parts cover the same cells.
+double GlassoLoss::held_out_deviance(const Model& model, const Matrix& rows) const {
+  double deviance = linalg::total(deviances(model, rows));
+  for (Index j = 0; j < rows.cols(); ++j) {
+    if (std::binary_search(model.variables.begin(), model.variables.end(), j)) continue;
+    for (const double value : rows.col(j)) {
+      if (!std::isnan(value)) deviance += value * value / variance_[j] + std::log(variance_[j]);
+    }
+  }
+  return deviance;
+}
+
+SegmentLoss::Validation GlassoLoss::validate(Interval rows, double lambda0, bool tune) const {
+  const Index folds = std::min(options_.folds, rows.size());
+  const double flops = 2.0 * values_.cols() * values_.cols() * (rows.size() + 200 * folds);
+  const Moments all = running_.between(rows.start, rows.stop);
+  std::vector<Matrix> tests(folds);
+  std::vector<Model> models(folds);
+  runtime_.parallel_for(folds, flops, [&](Index f) {
+    Indices members;
+    for (Index t = rows.start + f; t < rows.stop; t += options_.folds) members.push_back(t);
+    tests[f] = linalg::take_rows(values_, members);
+    models[f] = estimate(Moments(all).add(Moments(tests[f]), -1));
+  });
+  const auto loss_at = [&](double penalty) {
+    Vector losses(folds);
+    runtime_.parallel_for(folds, flops, [&](Index f) {
+      solve(models[f], penalty, models[f], kSearchGap);
+      losses[f] = held_out_deviance(models[f], tests[f]);
+    });
+    return linalg::total(losses) / values_.rows();
+  };
+  Validation best{lambda0, loss_at(lambda0)};
+  for (const double factor : {kPenaltyStep, 1 / kPenaltyStep}) {
+    for (int step = 0; tune && step < kMostPenaltySteps; ++step) {
+      const double loss = loss_at(best.lambda0 * factor);
+      if (!(loss < best.loss - 1e-3 / values_.rows())) break;
+      best = {best.lambda0 * factor, loss};
+    }
+    if (best.lambda0 != lambda0) break;
+  }
+  return best;
+}
+
+}  // namespace graphshift

@@ -1,0 +1,66 @@
+"""Builds a :class:`Regimes` over all of the caller's columns from what the core fitted on some of them."""
+
+import warnings
+from collections.abc import Hashable, Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ._columns import Columns
+from ._validation import Array, IntArray, Table
+from .exceptions import DataWarning
+from .regimes import Regimes
+
+
+def untested(change_points: IntArray) -> dict[str, Any]:
+    """The fields of change points that come with no test."""
+    unknown = np.full(len(change_points), np.nan)
+    intervals = np.column_stack([change_points, change_points])
+    return {"change_points": change_points, "p_values": unknown, "evidence": unknown.copy(), "intervals": intervals}
+
+
+def warn_of_outliers(count: int, treatment: str = "treated as missing") -> None:
+    if count:
+        warnings.warn(f"{count} gross outlier(s) were {treatment}", DataWarning, stacklevel=3)
+
+
+def from_segments(fit: Mapping[str, Any], points: dict[str, Any], table: Table, columns: Columns) -> Regimes:
+    segments, p, order = len(fit["means"]), len(columns.kept), fit.get("order", 0)
+    lag_coefs = fit["lag_coefs"] if order else np.empty(0)
+    return Regimes(
+        **points,
+        means=columns.widen_vectors(fit["means"], columns.mean),
+        variances=columns.widen_vectors(fit["variances"], columns.variance),
+        observed=columns.widen_vectors(fit["observed"], 0),
+        precisions=columns.widen_matrices(fit["precisions"].reshape(segments, p, p), 1 / columns.variance),
+        lag_coefs=columns.widen_matrices(lag_coefs.reshape(segments, order, p, p), 0),
+        columns=table.columns,
+        index=table.index,
+        n_rows=len(table.values),
+        data=table.values.copy(),
+    )
+
+
+def from_precisions(
+    change_points: IntArray,
+    precisions: Array,
+    location: Array,
+    counts: Array,
+    columns: list[Hashable],
+    index: pd.Index | None,
+) -> Regimes:
+    """For a model with one mean. ``counts`` has the observations behind each of the caller's rows."""
+    segments, p = len(precisions), len(columns)
+    observed = np.add.reduceat(counts, np.concatenate([[0], change_points]).astype(np.intp))
+    return Regimes(
+        **untested(change_points),
+        means=np.tile(location, (segments, 1)),
+        variances=np.einsum("kii->ki", np.linalg.inv(precisions)).copy(),
+        observed=np.outer(observed, np.ones(p)),
+        precisions=precisions,
+        lag_coefs=np.empty((segments, 0, p, p)),
+        columns=columns,
+        index=index,
+        n_rows=len(counts),
+    )

@@ -1,0 +1,86 @@
+"""The main entry point."""
+
+import warnings
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+
+from . import _assembly
+from ._calling import ProgressCallback, RandomState, control, integer, is_auto, real, real_or_auto, seed_from
+from ._columns import usable_columns
+from ._native import core
+from ._validation import as_array, as_table
+from .exceptions import DataWarning
+from .regimes import Regimes
+
+Method = Literal["auto", "segmentation", "group_fused", "independent_fused"]
+
+
+def _as_columns(X: Any) -> Any:
+    if isinstance(X, pd.Series | pd.DataFrame):
+        return pd.DataFrame(X)
+    values = as_array(X, "X", missing=None)
+    return values[:, None] if values.ndim == 1 else values
+
+
+def detect(
+    X: Any,
+    *,
+    min_size: float | Literal["auto"] = "auto",
+    order: int | Literal["auto"] = "auto",
+    false_alarm_rate: float = 0.05,
+    method: Method = "auto",
+    random_state: RandomState = 0,
+    n_jobs: int | None = None,
+    progress: ProgressCallback | None = None,
+) -> Regimes:
+    """Find when the means, variances, graph or lagged dependence of a series changed, and what changed.
+
+    Parameters
+    ----------
+    X : array or DataFrame of (rows, variables)
+        Rows are time, and NaN is missing. A DataFrame's names and index appear in the result.
+    min_size : int, float or "auto"
+        The shortest segment: a number of rows, or a share of them when below 1. "auto" is a twentieth of the
+        rows, kept between 10 and 100, but at least a thousandth.
+    order : int or "auto"
+        The number of lags to model; 0 if the rows are known to be independent. "auto" chooses up to 4.
+    false_alarm_rate : float
+        The chance of reporting any change in a series that has none.
+    method : {"auto", "segmentation", "group_fused", "independent_fused"}
+        Where candidates come from. All are then tested, relocated and refitted alike.
+    random_state : int, Generator or None
+        Seeds the shuffles behind the p-values.
+    n_jobs : int or None
+        Threads. The answer does not depend on it.
+    progress : callable or None
+        Called with a :class:`Progress` as the work goes.
+    """
+    table = as_table(_as_columns(X), missing=None)
+    columns = usable_columns(table)
+    options = {
+        "min_size": real_or_auto(min_size, "min_size"),
+        "order": None if is_auto(order) else integer(order, "order, unless 'auto',"),
+        "false_alarm_rate": real(false_alarm_rate, "false_alarm_rate"),
+        "method": method,
+        "seed": seed_from(random_state),
+        **control(n_jobs, progress),
+    }
+    fit = core.detect(table.take(columns.kept), options)
+    _assembly.warn_of_outliers(fit["outliers"])
+    if wandering := [table.columns[j] for j in columns.kept[fit["wandering"]]]:
+        warnings.warn(
+            f"column(s) {', '.join(map(repr, wandering[:10]))}{' and more' if wandering[10:] else ''} trend or are "
+            "close to a random walk. Consider differencing them, or taking log returns",
+            DataWarning,
+            stacklevel=2,
+        )
+    changes = np.array(fit["changes"], dtype=np.float64).reshape(-1, 5)
+    points = {
+        "change_points": changes[:, 0].astype(np.intp),
+        "intervals": changes[:, 1:3].astype(np.intp),
+        "p_values": changes[:, 3].copy(),
+        "evidence": changes[:, 4].copy(),
+    }
+    return _assembly.from_segments(fit, points, table, columns)

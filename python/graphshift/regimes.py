@@ -1,0 +1,115 @@
+"""The result of a segmentation: when the series changed, and a model of each segment."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from . import _tables
+from ._validation import Array, IntArray
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Regimes:
+    """K segments of a series with p variables, in the units of the data.
+
+    Attributes
+    ----------
+    change_points : (K - 1,) int
+        The first row of each new segment.
+    p_values, evidence : (K - 1,)
+        For a change between its two neighbours: the p-value, adjusted for the search, and the standard
+        deviations by which the test statistic exceeds that of shuffled rows. NaN unless from ``detect``.
+    intervals : (K - 1, 2) int
+        The first and last row of a 95% interval for each change. Of width zero unless from ``detect``.
+    means, variances, observed : (K, p)
+        Of each variable's observed values, and their number. A variable that a segment never observes has
+        the mean and variance of the whole series there.
+    precisions : (K, p, p)
+        Sparse inverse covariances; with lags, of the innovations.
+    lag_coefs : (K, order, p, p)
+        ``x[t] - mean = sum_k lag_coefs[segment, k - 1] @ (x[t - k] - mean) + innovation``.
+    columns, index, n_rows
+        The names of the variables, the labels of the rows (or None), and the number of rows.
+    data : (rows, p) or None
+        A copy of the series, for pictures.
+    """
+
+    change_points: IntArray
+    p_values: Array
+    evidence: Array
+    intervals: IntArray
+    means: Array
+    variances: Array
+    observed: Array
+    precisions: Array
+    lag_coefs: Array
+    columns: list[Hashable]
+    index: pd.Index | None
+    n_rows: int
+    data: Array | None = None
+
+    @property
+    def n_segments(self) -> int:
+        return len(self.precisions)
+
+    @property
+    def order(self) -> int:
+        """The number of lags in the segments' models."""
+        return self.lag_coefs.shape[1]
+
+    @property
+    def bounds(self) -> IntArray:
+        """The first row of each segment, and then the number of rows."""
+        return np.concatenate([[0], self.change_points, [self.n_rows]]).astype(np.intp)
+
+    @property
+    def times(self) -> pd.Index:
+        """The label of each row: its date, or else its number."""
+        return pd.RangeIndex(self.n_rows) if self.index is None else self.index
+
+    @property
+    def change_times(self) -> pd.Index:
+        """The labels of the rows in ``change_points``."""
+        return self.times[self.change_points]
+
+    @property
+    def partial_correlations(self) -> Array:
+        """(K, p, p): the correlation of each pair given all other variables, with zeros on the diagonal."""
+        scale = np.sqrt(np.einsum("kii->ki", self.precisions))
+        off_diagonal = 1 - np.eye(len(self.columns))
+        return 0.0 - off_diagonal * self.precisions / (scale[:, :, None] * scale[:, None, :])
+
+    def segments(self) -> pd.DataFrame:
+        """One row per segment: its rows, dates, number of edges, and the evidence for the change that opens it."""
+        return _tables.segments(self)
+
+    def edges(self, segment: int) -> pd.DataFrame:
+        """The graph of one segment, strongest edge first.
+
+        At lag 0, ``weight`` is the partial correlation. At a later lag it is the effect of ``source`` on
+        ``target``, in standard deviations.
+        """
+        if not -self.n_segments <= segment < self.n_segments:
+            raise IndexError(f"there is no segment {segment}; they are numbered 0 to {self.n_segments - 1}")
+        return _tables.edges(self, segment)
+
+    def changes(self, min_score: float = 3.0) -> pd.DataFrame:
+        """What changed at each change point, the clearest first.
+
+        ``kind`` is "appeared", "vanished" or "moved" for an edge, or "mean" or "variance" for a variable.
+        ``score`` is the difference in standard errors. It ranks, and is no test: it ignores selection and heavy
+        tails. Edges that appear or vanish are always listed, and the rest from ``min_score`` on.
+        """
+        return _tables.changes(self, min_score)
+
+    def summary(self, top: int = 5) -> str:
+        """The segments with their dates, and the ``top`` changes between each two, as text."""
+        return _tables.summary(self, top)
+
+    def __repr__(self) -> str:
+        return (
+            f"Regimes({self.n_rows} rows, {len(self.columns)} variables, order {self.order}, "
+            f"change points {np.array2string(self.change_points, separator=', ', threshold=20)})"
+        )
