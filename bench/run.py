@@ -12,7 +12,7 @@ import re
 import sys
 from pathlib import Path
 
-MODULES = ["glasso", "fused", "segmentation"]
+MODULES = ["glasso", "fused", "segmentation", "regression"]
 PAGE = Path(__file__).resolve().parent.parent / "docs" / "benchmarks.md"
 
 

@@ -57,12 +57,7 @@ void bind_fused_graph(py::module_& module) {
   });
   module.def("fused_graph_path", [](const MatrixView& data, const py::dict& given) {
     const Call call(given);
-    FusedGraphPathOptions path;
-    read(given, "lambda1s", path.lambda1s);
-    read(given, "lambda2s", path.lambda2s);
-    read(given, "steps", path.steps);
-    read(given, "ratio", path.ratio);
-    read(given, "max_segments", path.max_segments);
+    const auto path = read_path<FusedGraphPathOptions>(given);
     auto fits =
         without_gil([&] { return fused_graph_path(call.series(data), call.options, path, call.control); });
     py::list results;

@@ -32,6 +32,17 @@ void read_choice(const py::dict& options, const char* name, std::initializer_lis
   field = static_cast<Enum>(read_choice_index(options, name, names, static_cast<int>(field)));
 }
 
+template <class PathOptions>
+PathOptions read_path(const py::dict& options) {
+  PathOptions path;
+  read(options, "lambda1s", path.lambda1s);
+  read(options, "lambda2s", path.lambda2s);
+  read(options, "steps", path.steps);
+  read(options, "ratio", path.ratio);
+  read(options, "max_segments", path.max_segments);
+  return path;
+}
+
 /// Reads "threads" and "progress", and polls Python's signal handlers. `options` must outlive the result.
 Control control_from(const py::dict& options);
 

@@ -8,6 +8,7 @@ from .exceptions import DataWarning, TooLargeError
 from .fused_graph import GroupFusedGraphicalLasso, IndependentFusedGraphicalLasso
 from .glasso import GraphicalLasso, graphical_lasso
 from .regimes import Regimes
+from .regression import SparseGroupFusedLasso
 from .segmentation import GraphSegmentation, SegmentNode
 
 __all__ = [
@@ -16,6 +17,7 @@ __all__ = [
     "GroupFusedGraphicalLasso",
     "IndependentFusedGraphicalLasso",
     "Progress",
+    "SparseGroupFusedLasso",
     "Regimes",
     "SegmentNode",
     "GraphSegmentation",

@@ -10,6 +10,8 @@ import joblib
 import numpy as np
 from sklearn.exceptions import ConvergenceWarning
 
+from ._validation import optional_vector
+
 
 class Progress(NamedTuple):
     """What a ``progress`` callback receives. ``total`` is 0, and the last two are NaN, when unknown."""
@@ -84,6 +86,16 @@ def control(n_jobs: int | None, progress: ProgressCallback | None) -> dict[str, 
 
 def stopping_rule(tol: float, max_iter: int) -> dict[str, Any]:
     return {"tol": real(tol, "tol"), "max_iter": integer(max_iter, "max_iter", 1)}
+
+
+def path_options(lambda1s: Any, lambda2s: Any, steps: int, ratio: float, max_segments: int | None) -> dict[str, Any]:
+    return {
+        "lambda1s": optional_vector(lambda1s, "lambda1s"),
+        "lambda2s": optional_vector(lambda2s, "lambda2s"),
+        "steps": integer(steps, "steps", 1),
+        "ratio": real(ratio, "ratio"),
+        "max_segments": None if max_segments is None else integer(max_segments, "max_segments", 1),
+    }
 
 
 def warn_unless_converged(fit: Mapping[str, Any], who: str) -> None:

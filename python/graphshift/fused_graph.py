@@ -15,7 +15,7 @@ from ._calling import (
     ProgressCallback,
     control,
     flag,
-    integer,
+    path_options,
     real,
     real_or_auto,
     record_status,
@@ -145,14 +145,7 @@ class _FusedGraphicalLasso(BaseEstimator):
         With ``counts``, ``X`` is a stack of covariances.
         """
         series = self._either_input(X, times, counts)
-        options = {
-            **self._options(series),
-            "lambda1s": optional_vector(lambda1s, "lambda1s"),
-            "lambda2s": optional_vector(lambda2s, "lambda2s"),
-            "steps": integer(steps, "steps", 1),
-            "ratio": real(ratio, "ratio"),
-            "max_segments": None if max_segments is None else integer(max_segments, "max_segments", 1),
-        }
+        options = {**self._options(series), **path_options(lambda1s, lambda2s, steps, ratio, max_segments)}
         return [
             copy.copy(self).set_params(lambda1=fit["lambda1"], lambda2=fit["lambda2"])._adopt(fit, series)
             for fit in core.fused_graph_path(series.data, options)

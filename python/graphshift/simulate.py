@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from ._calling import integer
 from ._validation import Array
 
-__all__ = ["GraphSeries", "autocorrelate", "block_gaps", "gappy_series", "random_covariance", "random_gaps", "stationary_series", "chain_covariance", "expand", "fused_series", "graph_series", "sparse_covariance"]
+__all__ = ["GraphSeries", "autocorrelate", "block_gaps", "gappy_series", "random_covariance", "random_gaps", "regression_series", "stationary_series", "chain_covariance", "expand", "fused_series", "graph_series", "sparse_covariance"]
 
 Option = TypeVar("Option")
 Seed = int | np.random.Generator | None
@@ -153,3 +153,29 @@ def stationary_series(
     }
     rows = rng.standard_normal((burn_in + length, p)) @ np.linalg.cholesky(chain_covariance(p, rng)).T
     return _chosen(shapes, kind, "kind")(rows)[burn_in:]
+
+
+def regression_series(
+    d: int,
+    p: int,
+    change_points: Sequence[int],
+    length: int,
+    zeros: float = 0.9,
+    noise: float = 0.25,
+    correlation: float = 0.0,
+    seed: Seed = None,
+) -> tuple[Array, Array, Array]:
+    """Degras's design (4.1): X of (length, d, p), y of (length, d), and each segment's coefficients.
+
+    A share ``zeros`` of the coefficients is zero, and every two entries of X have the given ``correlation``.
+    """
+    rng = np.random.default_rng(seed)
+    x = rng.standard_normal((length, d, p))
+    x *= np.sqrt(1 - correlation)
+    x += np.sqrt(correlation) * rng.standard_normal()
+    coefs = np.zeros((len(change_points) + 1, p))
+    for k in range(len(coefs)):
+        values, kept = rng.standard_normal(p), rng.permutation(p)[round(zeros * p) :]
+        coefs[k, kept] = values[kept]
+    signal = np.concatenate([part @ b for part, b in zip(np.split(x, list(change_points)), coefs, strict=True)])
+    return x, signal + noise * rng.standard_normal((length, d)), coefs

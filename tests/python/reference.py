@@ -73,5 +73,14 @@ def fused_objective(precisions, covariances, counts, lambda1, radii, norm, fuse_
     return counts @ fit + radii @ np.linalg.norm(jumps.reshape(len(jumps), -1), norm, axis=1)
 
 
+def regression_objective(beta, intercepts, x, y, lambda1, l1_ratio, radii):
+    """Of arrays or CVXPY variables with one row per time point. x is (T, d, p)."""
+    seen = ~np.isnan(y)
+    residuals = [cp.multiply(seen[t], x[t] @ beta[t] + intercepts[t] - np.nan_to_num(y[t])) for t in range(len(x))]
+    shrink = l1_ratio * cp.sum(cp.abs(beta)) + (1 - l1_ratio) / 2 * cp.sum_squares(beta)
+    jumps = cp.norm(cp.diff(cp.hstack([beta, intercepts]), axis=0), 2, axis=1)
+    return cp.sum_squares(cp.hstack(residuals)) / 2 + lambda1 * shrink + radii @ jumps
+
+
 def outer_products(rows):
     return np.einsum("ti,tj->tij", rows, rows)

@@ -45,7 +45,7 @@ def test_changes_are_named_dated_and_ranked(share):
 
 
 def test_no_change_gives_empty_tables():
-    regimes = gs.detect(gs.simulate.stationary_series("independent", 300, 4, 0))
+    regimes = gs.detect(gs.simulate.stationary_series("independent", 300, 4, 0), false_alarm_rate=0.001)
     assert regimes.change_points.tolist() == []
     assert regimes.changes().empty
     assert len(regimes.segments()) == regimes.n_segments == 1

@@ -1,3 +1,4 @@
+import cvxpy as cp
 import numpy as np
 import pytest
 
@@ -86,3 +87,13 @@ def test_newton_prox_with_hundreds_of_jumps_equals_total_variation_in_one_column
 def test_bad_arguments_are_named(call, message):
     with pytest.raises(ValueError, match=message):
         call()
+
+
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("radii", [[0.3, 0.5], [3.0, 0.2], [1.5, 1.5], [0, 0]])
+def test_the_soft_thresholding_fixed_point_matches_cvxpy(seed, radii):
+    point, *anchors = np.random.default_rng(seed).standard_normal((3, 6))
+    x = cp.Variable(6)
+    ties = sum(radius * cp.norm(x - anchor) for radius, anchor in zip(radii, anchors, strict=True))
+    reference.minimum(cp.sum_squares(x - point) / 2 + 0.4 * cp.norm1(x) + ties)
+    np.testing.assert_allclose(gs.prox.iterative_soft_threshold(point, 0.4, anchors, radii), x.value, atol=2e-4)

@@ -87,9 +87,10 @@ def test_a_known_number_or_a_threshold_replaces_cross_validation():
 def test_the_gain_does_not_jump_at_the_edge_of_a_missing_block():
     x = gs.simulate.stationary_series("independent", 300, 10, 0)
     x[:150, :5] = np.nan
-    fit = gs.GraphSegmentation(search="full", standardize=False).fit(100 * x)
-    assert fit.change_points_.tolist() == []
-    assert np.abs(np.diff(fit.tree_.gains)).max() < 0.1
+    fits = [gs.GraphSegmentation(search="full", standardize=False).fit(units * x) for units in (1, 100)]
+    assert fits[0].change_points_.tolist() == []
+    # Comparing likelihoods over different cells would make the gain depend on the units.
+    np.testing.assert_allclose(fits[0].tree_.gains, fits[1].tree_.gains, atol=1e-3)
 
 
 def test_the_tree_lists_and_prints_its_segments():

@@ -11,6 +11,7 @@ constexpr double kLargestValue = 1e140;
 
 void require_bounded(const MatrixView& values, const char* name, bool allow_missing) {
   for (Index i = 0; i < values.rows(); ++i) {
+    if (values.cols() > 16 && values.row(i).squaredNorm() <= kLargestValue * kLargestValue) continue;
     for (Index j = 0; j < values.cols(); ++j) {
       const double value = values(i, j);
       if (std::abs(value) <= kLargestValue || (allow_missing && std::isnan(value))) continue;

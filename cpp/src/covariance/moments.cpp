@@ -53,7 +53,8 @@ Vector Moments::mean(const Indices& variables) const {
   return result;
 }
 
-Matrix Moments::covariance(CovarianceMethod method, const Indices& variables) const {
+Matrix Moments::covariance(CovarianceMethod method, const Indices& variables, bool joint_gaps) const {
+  constexpr double kClearExcess = 4;  // Hypergeometric standard deviations.
   const Vector mu = mean(variables);
   Matrix result(mu.size(), mu.size());
   for (Index a = 0; a < mu.size(); ++a) {
@@ -65,7 +66,9 @@ Matrix Moments::covariance(CovarianceMethod method, const Indices& variables) co
         continue;
       }
       const double centred = products(i, j) - mu[b] * sums(i, j) - mu[a] * (sums(j, i) - mu[b] * both);
-      const double expected_pairs = i == j ? both : pairs(i, i) * pairs(j, j) / rows;
+      double expected_pairs = pairs(i, i) * pairs(j, j) / rows;
+      const double variance = expected_pairs * (1 - pairs(i, i) / rows) * (1 - pairs(j, j) / rows);
+      if (i == j || (joint_gaps && both - expected_pairs > kClearExcess * std::sqrt(variance) + 1)) expected_pairs = both;
       result(a, b) = centred / (method == CovarianceMethod::average ? rows : expected_pairs);
     }
   }

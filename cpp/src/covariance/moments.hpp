@@ -20,7 +20,9 @@ struct Moments {
   Indices seen(Index least) const;
   Vector mean(const Indices& variables) const;
   /// Not yet positive semidefinite.
-  Matrix covariance(CovarianceMethod method, const Indices& variables) const;
+  /// Loh and Wainwright assume that variables go missing independently, and inflate the covariance of two that
+  /// go missing together. With `joint_gaps`, such a pair is corrected by its own count of rows.
+  Matrix covariance(CovarianceMethod method, const Indices& variables, bool joint_gaps = false) const;
 };
 
 /// The moments of any run of rows, from checkpoints that take about as much memory as the rows.

@@ -104,6 +104,7 @@ Matrix compare(const FeatureFamily& family, const Indices& order, const std::vec
 struct Peaks {
   Vector values;
   Indices places;
+  double narrow_total = 0;  ///< Of the statistics for many small differences, at the two narrowest scales.
 };
 
 Peaks find_peaks(const std::vector<FeatureFamily>& families, const Indices& order, const std::vector<Contrast>& contrasts) {
@@ -116,6 +117,7 @@ Peaks find_peaks(const std::vector<FeatureFamily>& families, const Indices& orde
       if (active == 0) continue;
       // The roots of chi-squares, which are close to normal whatever their degrees of freedom.
       const double statistics[] = {std::sqrt(compared(c, 0)) - std::sqrt(active), std::sqrt(compared(c, 2))};
+      if (contrasts[c].scale < 2) peaks.narrow_total += statistics[0];
       for (Index kind = 0; kind < 2; ++kind) {
         const Index slot = (2 * f + kind) * scales + contrasts[c].scale;
         if (!(statistics[kind] > peaks.values[slot])) continue;
@@ -170,14 +172,18 @@ ChangeTest test_for_change(Interval rows, double level, const DetectContext& con
   for (const FeatureFamily& family : families) flops += 20.0 * family.sums.size();
 
   Matrix shuffled(0, observed.values.size());
+  Vector narrow_totals;
   Verdict verdict{};
   for (const Index shuffles : {40, 160, 480}) {
     const Index done = shuffled.rows();
     shuffled.conservativeResize(shuffles, Eigen::NoChange);
+    narrow_totals.conservativeResize(shuffles);
     context.runtime.parallel_for(shuffles - done, flops * (shuffles - done), [&](Index i) {
       Indices order = in_order;
       Random(context.options.seed, done + i).shuffle(order);
-      shuffled.row(done + i) = find_peaks(families, order, contrasts).values;
+      const Peaks peaks = find_peaks(families, order, contrasts);
+      shuffled.row(done + i) = peaks.values;
+      narrow_totals[done + i] = peaks.narrow_total;
     });
     verdict = judge(observed.values, shuffled);
     const double expected = level * shuffles;
@@ -185,7 +191,9 @@ ChangeTest test_for_change(Interval rows, double level, const DetectContext& con
   }
   const Contrast& best = contrasts[observed.places[verdict.slot]];
   const Index split = std::clamp(bins[best.split], context.min_size, rows.size() - context.min_size);
-  return {verdict.p_value, verdict.evidence, rows.start + split, {rows.start + bins[best.first], rows.start + bins[best.last]}};
+  const double usual = linalg::total(narrow_totals) / narrow_totals.size();
+  const double spread = (narrow_totals.array() - usual).matrix().norm() / std::sqrt(narrow_totals.size() - 1.0);
+  return {verdict.p_value, verdict.evidence, spread > 0 ? (observed.narrow_total - usual) / spread : 0, rows.start + split, {rows.start + bins[best.first], rows.start + bins[best.last]}};
 }
 
 }  // namespace graphshift

@@ -7,6 +7,8 @@ namespace graphshift {
 struct ChangeTest {
   double p_value = 1;
   double evidence = 0;
+  /// By how many standard deviations the narrow contrasts exceed those of shuffled rows on average.
+  double unrest = 0;
   Index split = -1;  ///< Roughly where the strongest contrast lies,
   Interval window;   ///< and the rows that it compares.
 };

@@ -5,6 +5,7 @@
 #include "core/require.hpp"
 #include "detect/candidates.hpp"
 #include "detect/change_test.hpp"
+#include "detect/crowded.hpp"
 #include "detect/level_shifts.hpp"
 #include "detect/refit.hpp"
 #include "detect/relocation.hpp"
@@ -30,6 +31,7 @@ class Detector {
       relocate_all();
       if (prune()) relocate_all();
     }
+    if (scans && can_partition(context_) && crowded()) return partition_crowded(context_);
     return {changes_.begin() + 1, changes_.end() - 1};
   }
 
@@ -37,11 +39,11 @@ class Detector {
   Interval around(Index k) const { return {changes_[k - 1].row, changes_[k + 1].row}; }
   Interval allowed_in(Interval rows) const { return {rows.start + context_.min_size, rows.stop - context_.min_size}; }
 
-  /// The false alarm rate is shared out in proportion to length. Parts of the series get half of their share,
-  /// since each stretch lies between two pairs of neighbouring changes.
+  /// The false alarm rate is shared out in proportion to length. Parts of the series get a quarter of their share,
+  /// since a stretch is tested several times as its ends move.
   double share(Interval rows) const {
     const Index n = context_.values.rows();
-    return rows.size() == n ? 1 : 0.5 * rows.size() / n;
+    return rows.size() == n ? 1 : 0.25 * rows.size() / n;
   }
 
   /// With its p-value on the scale of the whole series.
@@ -69,6 +71,17 @@ class Detector {
       changes_.insert(changes_.begin() + k, relocate(found.split, sides, allowed_in(rows), context_));
     }
     return changes_.size() > before;
+  }
+
+  /// Whether the segments that are left still change throughout, taken together.
+  bool crowded() {
+    constexpr double kClearUnrest = 3.5;
+    double sum = 0;
+    for (Index k = 1; k < count(changes_); ++k) {
+      const Interval rows{changes_[k - 1].row, changes_[k].row};
+      sum += std::sqrt(static_cast<double>(rows.size()) / context_.values.rows()) * test(rows).unrest;
+    }
+    return sum > kClearUnrest;
   }
 
   void relocate_all() {

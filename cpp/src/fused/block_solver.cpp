@@ -41,7 +41,8 @@ double BlockSolver::step(double accuracy) {
   const double step_flops = loss_.flops() + kProxFlopsPerEntry * values_.size();
   double gain = 0;
   if (gradient_steps_ >= kStepsBetweenNewton) {
-    const double direct = direct_flops(values_), iterative = iterative_flops(values_, loss_.flops());
+    const double direct = direct_flops(values_) + loss_.hessian_flops(values_) / 2;
+    const double iterative = iterative_flops(values_, loss_.flops());
     const double newton_flops = 2 * std::min(direct, iterative) + 5 * step_flops;
     if (schedule_.paying || schedule_.credit >= schedule_.patience * newton_flops) {
       gain = newton_step(direct <= 3 * iterative);
@@ -120,7 +121,10 @@ double BlockSolver::gradient_step(double accuracy) {
     const double objective = loss_.evaluate(trial_, trial_gradient_, trial_curvature_) + penalty_value;
     Matrix& move = target_ = trial_ - values_;
     const double length = move.cwiseAbs2().cwiseProduct(metric_).sum();
-    if (objective <= ceiling - 1e-4 * length + 1e-15 * std::abs(ceiling)) {
+    // Where the objective moves by little more than its rounding, the curvature along the step decides.
+    const bool level = std::abs(objective - objective_) <= 1e-12 * std::abs(objective_);
+    if (objective <= ceiling - 1e-4 * length ||
+        (level && (trial_gradient_ - gradient_).cwiseProduct(move).sum() <= 2 * length)) {
       const double promised = penalty_value_ - penalty_value - linalg::inner(gradient_, move) - length / 2;
       accept_trial(penalty_value, objective);
       trial_gradient_ = gradient_ - trial_gradient_;

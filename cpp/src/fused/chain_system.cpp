@@ -24,6 +24,7 @@ ChainSystem::ChainSystem(const Penalty& penalty, const Blocks& blocks, const Mat
       tiles_((columns_ + kLanes - 1) / kLanes),
       groups_(std::min(kMostGroups, (tiles_ + 3) / 4)),
       l1_(Vector::Zero(tiles_ * kLanes)),
+      screened_(tiles_),
       cells_(tiles_ * (size_ + 1)) {
   l1_.head(columns_) = penalty.l1.head(columns_);
   for (Index j = 0; j < tiles_ * kLanes; ++j) {
@@ -42,6 +43,19 @@ void ChainSystem::for_each_group(const std::function<void(Index, Index, Index)>&
   });
 }
 
+bool ChainSystem::screen(Index tile) {
+  Cell* cells = &cells_[tile * (size_ + 1)];
+  for (Index k = 0; k < size_; ++k) {
+    for (int l = 0; l < kLanes; ++l) {
+      if (std::abs(cells[k].metric[l] * cells[k].target[l]) > blocks_.weight[k] * l1_[tile * kLanes + l]) return false;
+    }
+  }
+  for (Index k = 0; k < size_; ++k) {
+    for (int l = 0; l < kLanes; ++l) cells[k].value[l] = cells[k].v[l] = 0;
+  }
+  return true;
+}
+
 void ChainSystem::load(const Matrix& metric, const Matrix& target) {
   for_each_group([&](Index, Index first, Index last) {
     for (Index tile = first; tile < last; ++tile) {
@@ -54,6 +68,7 @@ void ChainSystem::load(const Matrix& metric, const Matrix& target) {
         }
         for (int l = 0; l < kLanes; ++l) cell.compliance[l] = 1 / cell.metric[l];
       }
+      screened_[tile] = screen(tile);
     }
   });
 }
@@ -148,7 +163,7 @@ ChainSystem::Summary ChainSystem::solve(const Vector& eta) {
     Matrix sums = Matrix::Zero(size_, 2 * kLanes);
     double value[kLanes] = {};
     for (Index tile = first; tile < last; ++tile) {
-      solve_tile(tile, eta, resistance.data());
+      if (!screened_[tile]) solve_tile(tile, eta, resistance.data());
       const Cell* cells = &cells_[tile * (size_ + 1)];
       const double* l1 = &l1_[tile * kLanes];
       for (Index k = 0; k < size_; ++k) {

@@ -41,6 +41,7 @@ class ChainSystem {
   void eliminate(Cell* cells, const double* l1, const Vector& eta, double* resistance) const;
   unsigned update_signs(Cell* cells, const double* l1) const;
   void find_signs(Cell* cells, int lane, double l1, const Vector& eta) const;
+  bool screen(Index tile);
   void solve_tile(Index tile, const Vector& eta, double* resistance);
   void for_each_group(const std::function<void(Index group, Index first, Index last)>& task) const;
 
@@ -48,6 +49,8 @@ class ChainSystem {
   Runtime& runtime_;
   Index size_, columns_, tiles_, groups_;
   Vector l1_;
+  // A tile whose every force is within its l1 weight is zero whatever eta is, and is not solved.
+  std::vector<char> screened_;
   std::vector<Cell> cells_;  // Each tile has size_ + 1, the last with v = 0.
 };
 

@@ -6,7 +6,7 @@ namespace graphshift::fused {
 namespace {
 
 constexpr double kRelativeFloor = 1e-11;
-constexpr double kFusedFloors = 1e3;  // An eta within this many floors of zero means no jump.
+constexpr double kFusedEta = 1e-7;  // Over the stiffest metric. A smaller eta means no jump.
 constexpr int kNewtonSteps = 60;
 constexpr int kBacktracks = 30;
 
@@ -118,9 +118,10 @@ void GroupNewton::solve(const Matrix& metric, const Matrix& target, const BlockP
 // The floor lets fused blocks differ in their last digits. Each run takes the value of its stiffest member,
 // or zero if any member is zero.
 void GroupNewton::fuse_exactly(const Matrix& metric, Matrix& values) const {
+  const double fused_eta = kFusedEta / kRelativeFloor * floor_ * blocks_.size();
   Vector stiffness;
   for (Index first = 0, last = 1; first < blocks_.size(); first = last++) {
-    while (blocks_.radius[last] > 0 && eta_[last] <= kFusedFloors * floor_) ++last;
+    while (blocks_.radius[last] > 0 && eta_[last] <= fused_eta) ++last;
     if (last == first + 1) continue;
     stiffness = metric.row(first);
     double* common = &values(first, 0);

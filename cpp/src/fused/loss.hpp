@@ -30,12 +30,15 @@ class Loss {
   /// About what one evaluation costs.
   virtual double flops() const = 0;
 
+  /// What forming the Hessian's blocks on the non-zero `values` costs, beyond writing their entries.
+  virtual double hessian_flops(const Matrix& /*values*/) const { return 0; }
+
   /// Null if the curvature is the whole Hessian.
   virtual std::unique_ptr<LossHessian> hessian(const Matrix& values) const = 0;
 
   /// A lower bound on the optimum over the blocks, from feasible multipliers near those of `values`.
-  /// It may adjust them. The methods below describe the dual point behind this bound.
-  virtual double dual_value(const Penalty& penalty, const Matrix& values, Dual& dual) = 0;
+  /// The methods below describe the dual point behind this bound.
+  virtual double dual_value(const Penalty& penalty, const Matrix& values, const Dual& dual) = 0;
 
   /// Makes the next two methods describe the gradients at `values` instead.
   virtual void focus(const Matrix& /*values*/) {}

@@ -25,8 +25,7 @@ Matrix raise_over_blocks(const Penalty& unit, const Blocks& blocks, const Matrix
   Matrix l1_slope = (metric.array().rowwise() * unit.l1.transpose().array()) * values.array().sign();
 
   // The gradient of each run between free cuts is balanced only to the solver's tolerance.
-  for (Index first = 0, last = 1; first < size; first = last++) {
-    while (blocks.radius[last] > 0) ++last;
+  blocks.for_each_run([&](Index first, Index last) {
     const double weight = linalg::total(blocks.weight.segment(first, last - first));
     for (Index j = 0; j < unit.fused; ++j) {
       const double sum = gradient.col(j).segment(first, last - first).sum(), limit = weight * unit.l1[j];
@@ -35,7 +34,7 @@ Matrix raise_over_blocks(const Penalty& unit, const Blocks& blocks, const Matrix
       gradient.col(j).segment(first, last - first) -=
           excess / weight * blocks.weight.segment(first, last - first);
     }
-  }
+  });
   gradient.rightCols(unit.width() - unit.fused) = -l1_slope.rightCols(unit.width() - unit.fused);
   gradient += l1_slope;
   if (scale == 0) scale = 1e-9 * gradient.cwiseAbs().maxCoeff() / blocks.radius.maxCoeff();
@@ -67,7 +66,7 @@ double no_change_scale(Loss& loss, const Penalty& penalty, Piecewise& solution, 
   if (penalty.fused == 0 || penalty.rows() < 2 || penalty.radius.maxCoeff() == 0) return 0;
   const Runtime::Quiet quiet(runtime);
   Penalty rigid = penalty;
-  rigid.radius = (penalty.radius.array() > 0).select(Vector::Constant(penalty.radius.size(), 1e100), 0);
+  rigid.radius = (penalty.radius.array() > 0).select(Vector::Constant(penalty.radius.size(), kRigid), 0);
   solution = resample(solution, penalty.required_starts());
   solve(loss, rigid, {1e-12, 20000}, solution, runtime);
 

@@ -7,6 +7,9 @@
 
 namespace graphshift::fused {
 
+/// A radius that no multiplier reaches, and whose square is still finite.
+inline constexpr double kRigid = 1e100;
+
 /// Runs of rows that share a value.
 struct Blocks {
   Indices starts;  ///< First row of each block, then the number of rows.
@@ -14,6 +17,15 @@ struct Blocks {
   Vector radius;   ///< Entry k is for the cut before block k; the first and the last are zero.
 
   Index size() const { return weight.size(); }
+
+  /// Calls visit(first, last) for each run of blocks [first, last) that positive radii link.
+  template <class Visit>
+  void for_each_run(const Visit& visit) const {
+    for (Index first = 0, last = 1; first < size(); first = last++) {
+      while (radius[last] > 0) ++last;
+      visit(first, last);
+    }
+  }
 };
 
 /// A piecewise constant sequence.

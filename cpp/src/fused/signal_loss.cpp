@@ -26,7 +26,7 @@ double SignalLoss::evaluate(const Matrix& values, Matrix& gradient, Matrix& curv
 
 double SignalLoss::flops() const { return 4.0 * means_.size(); }
 
-double SignalLoss::dual_value(const Penalty&, const Matrix&, Dual& dual) {
+double SignalLoss::dual_value(const Penalty&, const Matrix&, const Dual& dual) {
   const Index size = weight_.size();
   const Matrix force = dual.u + dual.v.topRows(size) - dual.v.bottomRows(size);
   linear_ = linalg::inner(force, means_) + 2 * spread_;

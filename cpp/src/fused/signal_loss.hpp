@@ -13,7 +13,7 @@ class SignalLoss final : public Loss {
   double evaluate(const Matrix& values, Matrix& gradient, Matrix& curvature) override;
   double flops() const override;
   std::unique_ptr<LossHessian> hessian(const Matrix&) const override { return nullptr; }
-  double dual_value(const Penalty& penalty, const Matrix& values, Dual& dual) override;
+  double dual_value(const Penalty& penalty, const Matrix& values, const Dual& dual) override;
   void add_row_gradient(Index block, Index row, double* sum) const override;
   void block_gradient(Index block, double* sum) const override;
   double scaled_dual_value(double factor) const override;

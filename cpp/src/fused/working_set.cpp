@@ -44,7 +44,7 @@ class WorkingSet {
   double step(BlockSolver& solver) {
     runtime_.poll();
     ++status_.iterations;
-    return solver.step(1e-7 * tolerance(solver));
+    return solver.step(1e-13 * tolerance(solver));
   }
 
   Scan descend_roughly(BlockSolver& solver, const Blocks& blocks) {

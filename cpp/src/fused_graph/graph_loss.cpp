@@ -64,7 +64,7 @@ std::unique_ptr<fused::LossHessian> GraphLoss::hessian(const Matrix& values) con
   return std::make_unique<GraphHessian>(values, weight_, series_.variables());
 }
 
-double GraphLoss::dual_value(const fused::Penalty&, const Matrix&, fused::Dual& dual) {
+double GraphLoss::dual_value(const fused::Penalty&, const Matrix&, const fused::Dual& dual) {
   return dual_value_ = sum_over_blocks([&](Index k, Matrix& w) {
            const Vector packed =
                (scatter_.row(k) + dual.u.row(k) + (dual.v.row(k) - dual.v.row(k + 1))) / weight_[k];

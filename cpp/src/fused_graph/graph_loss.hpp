@@ -15,7 +15,7 @@ class GraphLoss final : public fused::Loss {
   double evaluate(const Matrix& values, Matrix& gradient, Matrix& curvature) override;
   double flops() const override;
   std::unique_ptr<fused::LossHessian> hessian(const Matrix& values) const override;
-  double dual_value(const fused::Penalty& penalty, const Matrix& values, fused::Dual& dual) override;
+  double dual_value(const fused::Penalty& penalty, const Matrix& values, const fused::Dual& dual) override;
   void add_row_gradient(Index block, Index row, double* sum) const override;
   void block_gradient(Index block, double* sum) const override;
   double scaled_dual_value(double factor) const override;

@@ -36,7 +36,7 @@ fused::Penalty FusedGraphProblem::penalty(double lambda1, double lambda2) const 
   const Index p = series_.variables(), pairs = linalg::pair_count(p), width = pairs + p;
   fused::Penalty result{series_.counts(),
                         Vector::Zero(width),
-                        (lambda2 * weights_).cwiseMin(1e100),
+                        (lambda2 * weights_).cwiseMin(fused::kRigid),
                         options_.fuse_diagonal ? width : pairs,
                         {}};
   result.l1.head(pairs).setConstant(linalg::kRootTwo * lambda1);

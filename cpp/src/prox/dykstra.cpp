@@ -40,7 +40,14 @@ void Dykstra::solve(const MatrixView& signal, double gamma, double tolerance, In
 
 Matrix Dykstra::structured() const {
   Matrix values = iterate_;
-  const Indices starts = fused::joined({0, penalty_.rows()}, segments_.active());
+  // Where both sides are zero, a jump only tends to zero.
+  const double negligible = 1e-7 * (iterate_ + l1_multipliers_).cwiseAbs().maxCoeff();
+  Indices starts{0};
+  for (const Index t : segments_.active()) {
+    const bool jumps = (segments_.values().row(t) - segments_.values().row(t - 1)).norm() > negligible;
+    if (jumps || penalty_.radius[t - 1] == 0) starts.push_back(t);
+  }
+  starts.push_back(penalty_.rows());
   for (std::size_t k = 0; k + 1 < starts.size(); ++k) {
     const Index first = starts[k], length = starts[k + 1] - first;
     const double weight = linalg::total(penalty_.row_weight.segment(first, length));

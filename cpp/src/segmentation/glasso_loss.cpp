@@ -33,7 +33,7 @@ GlassoLoss::Model GlassoLoss::estimate(const Moments& moments) const {
   model.variables = moments.seen(options_.min_observations);
   if (model.variables.empty()) return model;
   model.mean = moments.mean(model.variables);
-  model.covariance = moments.covariance(options_.covariance, model.variables);
+  model.covariance = moments.covariance(options_.covariance, model.variables, true);
   const Index p = count(model.variables);
   double cells = 0;
   for (const Index j : model.variables) cells += moments.pairs(j, j);

@@ -1,0 +1,158 @@
+#include "regression/squared_loss.hpp"
+
+#include "core/require.hpp"
+#include "linalg/dense.hpp"
+
+namespace graphshift {
+namespace {
+
+class GramHessian final : public fused::LossHessian {
+ public:
+  GramHessian(std::vector<BlockQuadratic>& blocks, const Vector& ridge) : blocks_(blocks), ridge_(ridge) {}
+
+  Matrix block(Index k, const Indices& support) const override {
+    Matrix result = blocks_[k].gram(support);
+    result.diagonal() += rows(k) * ridge_(support);
+    return result;
+  }
+
+  Vector times(Index k, const Indices& support, const Vector& x) const override {
+    return blocks_[k].times(support, x) + rows(k) * x.cwiseProduct(ridge_(support));
+  }
+
+ private:
+  double rows(Index k) const { return static_cast<double>(blocks_[k].last() - blocks_[k].first()); }
+
+  std::vector<BlockQuadratic>& blocks_;
+  const Vector& ridge_;
+};
+
+}  // namespace
+
+SquaredLoss::SquaredLoss(const Design& design, Runtime& runtime)
+    : design_(design), runtime_(runtime), ridge_(Vector::Zero(design.width())), least_curvature_(ridge_) {
+  // A block may have no response at all, and a predictor may be zero throughout.
+  design.add_squares(0, design.rows(), least_curvature_.data());
+  least_curvature_ = (least_curvature_.array() > 0).select(0.01 / design.rows() * least_curvature_, 1);
+}
+
+void SquaredLoss::set_blocks(const fused::Blocks& blocks) {
+  std::vector<BlockQuadratic> next;
+  auto old = quadratics_.begin();
+  for (Index k = 0; k < blocks.size(); ++k) {
+    const Index first = blocks.starts[k], last = blocks.starts[k + 1];
+    while (old != quadratics_.end() && old->first() < first) ++old;
+    const bool same = old != quadratics_.end() && old->first() == first && old->last() == last;
+    next.push_back(same ? std::move(*old) : BlockQuadratic(design_, first, last));
+  }
+  quadratics_ = std::move(next);
+  blocks_ = blocks;
+}
+
+double SquaredLoss::flops() const {
+  double total = 0;
+  for (const BlockQuadratic& block : quadratics_) total += block.flops();
+  return total;
+}
+
+double SquaredLoss::hessian_flops(const Matrix& values) const {
+  double total = 0;
+  for (Index k = 0; k < values.rows(); ++k) total += quadratics_[k].gram_flops(&values(k, 0));
+  return total;
+}
+
+double SquaredLoss::data_terms(const Matrix& values, Matrix& gradient) {
+  Vector losses(values.rows());
+  gradient.resize(values.rows(), values.cols());
+  runtime_.parallel_for(values.rows(), flops(), [&](Index k) { losses[k] = quadratics_[k].evaluate(&values(k, 0), &gradient(k, 0)); });
+  return linalg::total(losses);
+}
+
+double SquaredLoss::evaluate(const Matrix& values, Matrix& gradient, Matrix& curvature) {
+  double loss = data_terms(values, gradient);
+  curvature.resize(values.rows(), values.cols());
+  for (Index k = 0; k < values.rows(); ++k) {
+    const auto ridge = blocks_.weight[k] * ridge_.transpose();
+    gradient.row(k) += ridge.cwiseProduct(values.row(k));
+    curvature.row(k) = quadratics_[k].squares().cwiseMax(least_curvature_).transpose() + ridge;
+    loss += ridge.dot(values.row(k).cwiseAbs2()) / 2;
+  }
+  return loss;
+}
+
+std::unique_ptr<fused::LossHessian> SquaredLoss::hessian(const Matrix&) const { return std::make_unique<GramHessian>(quadratics_, ridge_); }
+
+void SquaredLoss::focus(const Matrix& values) {
+  focus_ = values;
+  focus_loss_ = data_terms(focus_, focus_gradient_);
+}
+
+// Nothing can absorb a gradient in a coordinate with no penalty of its own, except by passing it along the cuts.
+// So over each run of linked blocks it must sum to zero, which one least-squares step on the run achieves.
+bool SquaredLoss::balance_free_coordinates(const fused::Penalty& penalty) {
+  constexpr Index kMostFree = 4000;
+  constexpr std::size_t kMostKept = 64;
+  Indices free;
+  for (Index j = 0; j < design_.width(); ++j) {
+    if (penalty.l1[j] == 0 && ridge_[j] == 0) free.push_back(j);
+  }
+  if (free.empty()) return true;
+  if (count(free) > kMostFree) return false;
+  if (pooled_.size() > kMostKept) pooled_.clear();
+  Matrix moved = focus_;
+  blocks_.for_each_run([&](Index first, Index last) {
+    const Index start = blocks_.starts[first], stop = blocks_.starts[last];
+    const LeastSquares& pooled = pooled_.try_emplace({start, stop, count(free)}, design_, start, stop, free).first->second;
+    moved.middleRows(first, last - first).rowwise() +=
+        pooled.step(linalg::column_totals(focus_gradient_.middleRows(first, last - first))).transpose();
+  });
+  focus(moved);
+  return true;
+}
+
+// The residuals are feasible when gradient + u + v_k - v_(k+1) is zero. A ridge absorbs any error at a cost that is
+// second order. Otherwise what u cannot hold is passed to v, and what is left at the end is spread over the run.
+void SquaredLoss::absorb_errors(const fused::Penalty& penalty, const fused::Dual& dual) {
+  Matrix carried = Matrix::Zero(dual.v.rows(), dual.v.cols());
+  l1_excess_ = fusion_excess_ = 0;
+  blocks_.for_each_run([&](Index first, Index last) {
+    for (Index k = first; k < last; ++k) {
+      for (Index j = 0; j < design_.width(); ++j) {
+        const double force = focus_gradient_(k, j) + dual.v(k, j) - dual.v(k + 1, j) + carried(k, j);
+        const double error = linalg::shrink(force, blocks_.weight[k] * penalty.l1[j]);
+        if (ridge_[j] > 0) quadratic_ += error * error / (2 * blocks_.weight[k] * ridge_[j]);
+        carried(k + 1, j) = ridge_[j] > 0 ? 0 : error;
+      }
+    }
+    const Vector left_over = carried.row(last) / static_cast<double>(blocks_.starts[last] - blocks_.starts[first]);
+    l1_excess_ = std::max(l1_excess_, (penalty.l1.array() > 0).select(left_over.array().abs() / penalty.l1.array(), 0).maxCoeff());
+    carried.row(last).setZero();
+    for (Index k = first + 1; k < last; ++k) {
+      carried.row(k) -= static_cast<double>(blocks_.starts[k] - blocks_.starts[first]) * left_over;
+      const Index from = blocks_.starts[k - 1], cuts = blocks_.starts[k + 1] - from - 1;
+      const double before = carried.row(k - 1).norm(), here = carried.row(k).norm();
+      fusion_excess_ = std::max(fusion_excess_, std::max(before, here) / penalty.radius.segment(from, cuts).minCoeff());
+    }
+  });
+}
+
+double SquaredLoss::dual_value(const fused::Penalty& penalty, const Matrix& values, const fused::Dual& dual) {
+  focus(values);
+  linear_ = quadratic_ = 0;
+  if (!balance_free_coordinates(penalty)) return 0;
+  linear_ = 2 * focus_loss_ - linalg::inner(focus_gradient_, focus_);
+  quadratic_ = focus_loss_;
+  absorb_errors(penalty, dual);
+  return scaled_dual_value(1);
+}
+
+void SquaredLoss::add_row_gradient(Index block, Index row, double* sum) const { design_.add_gradient(row, row + 1, &focus_(block, 0), sum); }
+
+void SquaredLoss::block_gradient(Index block, double* sum) const { std::copy_n(&focus_gradient_(block, 0), focus_gradient_.cols(), sum); }
+
+double SquaredLoss::scaled_dual_value(double factor) const {
+  const double s = 1 / std::max(1 + l1_excess_, 1 / factor + fusion_excess_);
+  return std::max(s * (linear_ - s * quadratic_), 0.0);
+}
+
+}  // namespace graphshift
