@@ -12,7 +12,7 @@ import re
 import sys
 from pathlib import Path
 
-MODULES = ["glasso", "fused", "segmentation", "regression"]
+MODULES = ["glasso", "fused", "segmentation", "regression", "autoregressive", "detect"]
 PAGE = Path(__file__).resolve().parent.parent / "docs" / "benchmarks.md"
 
 

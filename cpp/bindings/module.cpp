@@ -7,6 +7,7 @@ void bind_prox(py::module_& module);
 void bind_covariance(py::module_& module);
 void bind_glasso(py::module_& module);
 void bind_fused_graph(py::module_& module);
+void bind_autoregressive(py::module_& module);
 void bind_regression(py::module_& module);
 void bind_segmentation(py::module_& module);
 
@@ -28,6 +29,7 @@ void bind_core(py::module_& module) {
   bind_covariance(module);
   bind_glasso(module);
   bind_fused_graph(module);
+  bind_autoregressive(module);
   bind_regression(module);
   bind_segmentation(module);
 }

@@ -3,6 +3,7 @@
 from . import covariance, metrics, prox, simulate
 from ._calling import Progress
 from ._native import __version__, show_config
+from .autoregressive import AutoregressiveGraph
 from .detection import detect
 from .exceptions import DataWarning, TooLargeError
 from .fused_graph import GroupFusedGraphicalLasso, IndependentFusedGraphicalLasso
@@ -17,6 +18,7 @@ __all__ = [
     "GroupFusedGraphicalLasso",
     "IndependentFusedGraphicalLasso",
     "Progress",
+    "AutoregressiveGraph",
     "SparseGroupFusedLasso",
     "Regimes",
     "SegmentNode",

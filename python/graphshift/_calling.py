@@ -55,6 +55,10 @@ def real_or_auto(value: object, name: str) -> float | None:
     return None if is_auto(value) else real(value, f"{name}, unless 'auto',")
 
 
+def integer_or_auto(value: object, name: str) -> int | None:
+    return None if is_auto(value) else integer(value, f"{name}, unless 'auto',")
+
+
 def seed_from(random_state: RandomState) -> int:
     if isinstance(random_state, np.random.RandomState):
         return int(random_state.randint(2**31))

@@ -1,4 +1,4 @@
-"""Covariance matrices: estimates from incomplete rows, their likelihood, and their repair."""
+"""Covariance matrices: estimates from incomplete or lagged rows, their likelihood, and their repair."""
 
 import warnings
 from typing import Literal
@@ -10,7 +10,7 @@ from ._calling import flag, integer, real
 from ._native import core
 from ._validation import Array, as_array, as_matrix, as_table
 
-__all__ = ["average_imputation", "log_likelihood", "loh_wainwright", "nearest_correlation", "nearest_positive_semidefinite", "pairwise"]
+__all__ = ["block_toeplitz", "block_toeplitz_adjoint", "lagged", "average_imputation", "log_likelihood", "loh_wainwright", "nearest_correlation", "nearest_positive_semidefinite", "pairwise"]
 
 Method = Literal["loh_wainwright", "pairwise", "average"]
 Likelihood = Literal["marginal", "submatrix"]
@@ -64,3 +64,21 @@ def nearest_correlation(matrix: ArrayLike, *, tol: float = 1e-9, max_iter: int =
         message = "The result is a correlation matrix, but may not be the nearest. Raise max_iter or tol."
         warnings.warn(message, ConvergenceWarning, stacklevel=2)
     return result
+
+
+def lagged(X: ArrayLike, order: int, *, windowed: bool = True) -> Array:
+    """The second moments of ``(x[t], ..., x[t - order])``, with no centring.
+
+    ``windowed`` pads the series with zeros, which makes them block Toeplitz.
+    """
+    return core.lagged_covariance(as_table(X).values, integer(order, "order"), flag(windowed, "windowed"))
+
+
+def block_toeplitz(block_row: ArrayLike) -> Array:
+    """The symmetric block Toeplitz matrix whose first rows are ``block_row``, of shape (p, p * (order + 1))."""
+    return core.block_toeplitz(as_matrix(block_row, "block_row"))
+
+
+def block_toeplitz_adjoint(matrix: ArrayLike, p: int) -> Array:
+    """The adjoint of :func:`block_toeplitz`: the sums along the block diagonals of a symmetric matrix."""
+    return core.block_toeplitz_adjoint(as_matrix(matrix, "matrix"), integer(p, "p", 1))

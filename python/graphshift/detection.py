@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from . import _assembly
-from ._calling import ProgressCallback, RandomState, control, integer, is_auto, real, real_or_auto, seed_from
+from ._calling import ProgressCallback, RandomState, control, integer_or_auto, real, real_or_auto, seed_from
 from ._columns import usable_columns
 from ._native import core
 from ._validation import as_array, as_table
@@ -61,7 +61,7 @@ def detect(
     columns = usable_columns(table)
     options = {
         "min_size": real_or_auto(min_size, "min_size"),
-        "order": None if is_auto(order) else integer(order, "order, unless 'auto',"),
+        "order": integer_or_auto(order, "order"),
         "false_alarm_rate": real(false_alarm_rate, "false_alarm_rate"),
         "method": method,
         "seed": seed_from(random_state),

@@ -7,9 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ._calling import integer
+from ._native import core
 from ._validation import Array
 
-__all__ = ["GraphSeries", "autocorrelate", "block_gaps", "gappy_series", "random_covariance", "random_gaps", "regression_series", "stationary_series", "chain_covariance", "expand", "fused_series", "graph_series", "sparse_covariance"]
+__all__ = ["GraphSeries", "autocorrelate", "autoregressive_series", "block_gaps", "gappy_series", "random_covariance", "random_gaps", "regression_series", "stationary_series", "chain_covariance", "expand", "fused_series", "graph_series", "sparse_covariance"]
 
 Option = TypeVar("Option")
 Seed = int | np.random.Generator | None
@@ -179,3 +180,31 @@ def regression_series(
         coefs[k, kept] = values[kept]
     signal = np.concatenate([part @ b for part, b in zip(np.split(x, list(change_points)), coefs, strict=True)])
     return x, signal + noise * rng.standard_normal((length, d)), coefs
+
+
+def autoregressive_series(
+    length: int, p: int, order: int, seed: Seed = None, *, entries: int | None = None
+) -> tuple[Array, Array, np.ndarray]:
+    """Songsiri and Vandenberghe's design (3.3): the rows, the coefficients and the true graph.
+
+    The noise is white, and the lag matrices are lower triangular with ``entries`` values of +-0.5 between them.
+    The default, 1.45 p, gives the paper's 2% of edges at p = 300. They are drawn until the process is stable.
+    """
+    rng, burn_in = np.random.default_rng(seed), 200
+    places = np.flatnonzero(np.tile(np.tri(p), (integer(order, "order", 1), 1, 1)))
+    entries = min(round(1.45 * p), len(places)) if entries is None else entries
+    for _ in range(1000):
+        coefs = np.zeros((order, p, p))
+        coefs.flat[rng.choice(places, entries, replace=False)] = rng.choice([-0.5, 0.5], entries)
+        # The roots of a triangular system are those of its diagonal entries.
+        own = [core.Process(coefs[None, :, j, j], np.eye(1), np.zeros(1)) for j in range(p)]
+        if max(process.spectral_radius() for process in own) < 0.999:
+            break
+    else:
+        raise ValueError(f"no stable process with {entries} entries was found; ask for fewer")
+    x, stacked = rng.standard_normal((burn_in + length, p)), np.hstack(list(coefs[::-1]))
+    for t in range(order, len(x)):
+        x[t] += stacked @ x[t - order : t].ravel()
+    taps = np.hstack([np.eye(p), *-coefs])
+    terms = np.abs(core.block_toeplitz_adjoint(taps.T @ taps, p)).reshape(p, order + 1, p).sum(axis=1)
+    return x[burn_in:], coefs, (terms + terms.T > 0) & ~np.eye(p, dtype=bool)

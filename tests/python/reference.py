@@ -82,5 +82,21 @@ def regression_objective(beta, intercepts, x, y, lambda1, l1_ratio, radii):
     return cp.sum_squares(cp.hstack(residuals)) / 2 + lambda1 * shrink + radii @ jumps
 
 
+def lagged_covariance(x, order, windowed):
+    padded = np.pad(x, [(order * windowed, order * windowed), (0, 0)])
+    windows = np.array([padded[t - order : t + 1][::-1].ravel() for t in range(order, len(padded))])
+    return windows.T @ windows / (len(x) if windowed else len(windows))
+
+
+def autoregressive_problem(X, covariance, p, gamma):
+    """The objective at an array or a CVXPY variable, and each pair's largest term of the inverse spectrum."""
+    blocks = range(len(covariance) // p)
+    block = lambda i, j: X[i * p : (i + 1) * p, j * p : (j + 1) * p]  # noqa: E731
+    terms = [(2 if k else 1) * sum(block(i, i + k) for i in blocks[: len(blocks) - k]) for k in blocks]
+    peak = cp.maximum(*(cp.abs(y) for term in terms for y in (term, term.T)))
+    penalty = cp.sum(cp.multiply(np.tri(p, k=-1), peak))
+    return cp.sum(cp.multiply(covariance, X)) - cp.log_det(block(0, 0)) + gamma * penalty, peak
+
+
 def outer_products(rows):
     return np.einsum("ti,tj->tij", rows, rows)

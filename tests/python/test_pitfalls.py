@@ -15,6 +15,11 @@ def detect(x):
     return regimes.change_points.tolist(), regimes.precisions
 
 
+def autoregressive(x):
+    fit = gs.AutoregressiveGraph().fit(x)
+    return [], (np.linalg.inv(fit.noise_covariance_) * (fit.partial_coherence_ > 0))[None]
+
+
 def fitted(estimator, **options):
     def run(x):
         fit = estimator(**options).fit(x)
@@ -30,9 +35,10 @@ FITS = {
     "independent": fitted(gs.IndependentFusedGraphicalLasso),
     "segmentation": fitted(gs.GraphSegmentation),
     "detect": detect,
+    "autoregressive": autoregressive,
 }
-COMPLETE_ONLY = ["glasso", "group", "independent"]
-SEGMENTING = [name for name in FITS if name != "glasso"]
+COMPLETE_ONLY = ["glasso", "group", "independent", "autoregressive"]
+SEGMENTING = [name for name in FITS if name not in ("glasso", "autoregressive")]
 every = pytest.mark.parametrize("name", FITS)
 segmenting = pytest.mark.parametrize("name", SEGMENTING)
 
@@ -157,7 +163,7 @@ def test_a_transposed_table_is_refused_with_its_size(name):
     [
         gs.GraphicalLasso(0.01),
         gs.GroupFusedGraphicalLasso(0.05, 8),
-        gs.IndependentFusedGraphicalLasso(0.05, 3),
+        gs.IndependentFusedGraphicalLasso(0.05, 3), gs.AutoregressiveGraph(2, 0.1),
     ],
 )
 def test_a_tolerance_beyond_rounding_ends(model):

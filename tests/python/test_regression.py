@@ -139,8 +139,8 @@ def test_automatic_penalties_find_no_change_where_there_is_none(seed):
 
 def test_two_steps_are_a_segmentation_and_then_a_lasso_in_each_segment():
     x, y = frame_with_one_change()
-    fit = Model(0.1, 150, two_step=True, tol=1e-10).fit(x, y)
-    assert fit.change_points_.tolist() == Model(0, 150, tol=1e-10).fit(x, y).change_points_.tolist()
+    fit = Model(0.1, 150, two_step=True, tol=1e-9).fit(x, y)
+    assert fit.change_points_.tolist() == Model(0, 150, tol=1e-9).fit(x, y).change_points_.tolist()
     first = fit.change_points_[0]
     np.testing.assert_allclose(fit.coefs_[0], Lasso(0.1, tol=1e-12).fit(x[:first], y[:first]).coef_, atol=1e-5)
 

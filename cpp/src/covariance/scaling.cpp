@@ -42,4 +42,8 @@ Matrix Scaling::restore_covariance(const MatrixView& covariance) const {
   return covariance.cwiseProduct(scale.lazyProduct(scale.transpose()));
 }
 
+Matrix Scaling::restore_coefficients(const MatrixView& coefficients) const {
+  return coefficients.cwiseProduct(scale.lazyProduct(scale.cwiseInverse().transpose()));
+}
+
 }  // namespace graphshift

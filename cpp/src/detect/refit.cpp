@@ -120,7 +120,7 @@ void refit_segments(const WorkingSeries& series, const DetectContext& context, R
     const Matrix lagged = remove_lags(rows, order, context);
     for (Index lag = 0; lag < order; ++lag) {
       Eigen::Map<Matrix>(&coefficients(k, lag * p * p), p, p) =
-          lagged.middleCols(lag * p, p).cwiseProduct(series.scaling.scale.lazyProduct(series.scaling.scale.cwiseInverse().transpose()));
+          series.scaling.restore_coefficients(lagged.middleCols(lag * p, p));
     }
     const Indices variables = Moments(rows).seen(std::min<Index>(5, interval.size()));
     Matrix precision;

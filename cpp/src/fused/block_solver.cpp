@@ -7,18 +7,12 @@
 namespace graphshift::fused {
 namespace {
 
-constexpr std::size_t kObjectiveMemory = 10;
-constexpr std::size_t kStiffnessMemory = 4;
 constexpr int kStepBacktracks = 60;
 constexpr int kHoldRounds = 3;
 constexpr Index kStepsBetweenNewton = 5;
 constexpr double kProxFlopsPerEntry = 800;
+constexpr double kPayingShare = 0.15;
 constexpr double kProxShare = 0.05;
-
-void remember(std::deque<double>& history, double value, std::size_t length) {
-  history.push_back(value);
-  if (history.size() > length) history.pop_front();
-}
 
 }  // namespace
 
@@ -32,8 +26,8 @@ BlockSolver::BlockSolver(Loss& loss, const Penalty& penalty, const Blocks& block
       prox_(std::in_place, penalty, blocks, start, runtime),
       values_(std::move(start)),
       penalty_value_(penalty.value(blocks, values_)),
-      objective_(loss.evaluate(values_, gradient_, curvature_) + penalty_value_),
-      recent_objectives_{objective_} {
+      objective_(loss.evaluate(values_, gradient_, curvature_) + penalty_value_) {
+  step_.restart(objective_);
   require(std::isfinite(objective_), "the starting point has no finite objective; rescale the data");
 }
 
@@ -41,10 +35,10 @@ double BlockSolver::step(double accuracy) {
   const double step_flops = loss_.flops() + kProxFlopsPerEntry * values_.size();
   double gain = 0;
   if (gradient_steps_ >= kStepsBetweenNewton) {
-    const double direct = direct_flops(values_) + loss_.hessian_flops(values_) / 2;
+    const double direct = direct_flops(values_) + loss_.hessian_flops(values_);
     const double iterative = iterative_flops(values_, loss_.flops());
     const double newton_flops = 2 * std::min(direct, iterative) + 5 * step_flops;
-    if (schedule_.paying || schedule_.credit >= schedule_.patience * newton_flops) {
+    if (schedule_.credit >= (schedule_.paying ? kPayingShare : schedule_.patience) * newton_flops) {
       gain = newton_step(direct <= 3 * iterative);
       schedule_.patience = schedule_.paying ? 1 : std::min(1.5 * schedule_.patience, 4.0);
       schedule_.credit = 0;
@@ -97,7 +91,7 @@ double BlockSolver::newton_step(bool direct) {
     while (model.hold_crossings(step) && round < kHoldRounds && solve()) ++round;
     if (line_search(model.target(step), length) || (round > 1 && line_search(plain, length))) {
       prox_.emplace(penalty_, blocks_, values_, runtime_);
-      recent_objectives_ = {objective_};
+      step_.restart(objective_);
     }
   }
   schedule_.paying = length >= 0.25 && before - objective_ > 1e-14 * std::abs(before);
@@ -109,9 +103,9 @@ double BlockSolver::newton_step(bool direct) {
 }
 
 double BlockSolver::gradient_step(double accuracy) {
-  const double ceiling = *std::max_element(recent_objectives_.begin(), recent_objectives_.end());
+  const double ceiling = step_.ceiling();
   for (int attempt = 0; attempt < kStepBacktracks; ++attempt) {
-    metric_ = stiffness_ * curvature_;
+    metric_ = step_.stiffness * curvature_;
     target_ = gradient_.cwiseQuotient(metric_);
     const double reference = linalg::inner(target_, gradient_) / 2 + penalty_value_;
     target_ = values_ - target_;
@@ -128,32 +122,17 @@ double BlockSolver::gradient_step(double accuracy) {
       const double promised = penalty_value_ - penalty_value - linalg::inner(gradient_, move) - length / 2;
       accept_trial(penalty_value, objective);
       trial_gradient_ = gradient_ - trial_gradient_;
-      choose_stiffness(move, trial_gradient_);
-      remember(recent_objectives_, objective, kObjectiveMemory);
+      // Entries that rest at zero do not take part in the step.
+      step_.record(objective, move.cwiseAbs2().cwiseProduct(curvature_).sum(), linalg::inner(move, trial_gradient_),
+                   (move.array() != 0).select(trial_gradient_.array().square() / curvature_.array(), 0).sum());
       return std::max(promised, length / 2);
     }
     const double excess =
         objective - penalty_value - (objective_ - penalty_value_) - linalg::inner(gradient_, move);
-    stiffness_ *= std::isfinite(excess) && length > 0 ? std::clamp(2 * excess / length, 2.0, 100.0) : 3;
+    step_.stiffness *= std::isfinite(excess) && length > 0 ? std::clamp(2 * excess / length, 2.0, 100.0) : 3;
   }
-  stiffness_ = 1;
+  step_.stiffness = 1;
   return 0;
-}
-
-// The long step while it nearly agrees with the short one, else the shortest recent one (Frassoldati,
-// Zanni and Zanghirati's rule). Short steps damp the stiff directions, so that the next long step succeeds.
-void BlockSolver::choose_stiffness(const Matrix& move, const Matrix& gradient_change) {
-  const double bend = linalg::inner(move, gradient_change);
-  if (!(bend > 0)) return;
-  const double soft = bend / move.cwiseAbs2().cwiseProduct(curvature_).sum();
-  // Entries that rest at zero do not take part in the step.
-  const double stiff =
-      (move.array() != 0).select(gradient_change.array().square() / curvature_.array(), 0).sum() / bend;
-  remember(recent_stiffness_, stiff, kStiffnessMemory);
-  const bool shorten = soft < switch_ratio_ * stiff;
-  switch_ratio_ *= shorten ? 0.9 : 1.1;
-  stiffness_ = shorten ? *std::max_element(recent_stiffness_.begin(), recent_stiffness_.end()) : soft;
-  stiffness_ = std::clamp(stiffness_, 1e-10, 1e10);
 }
 
 }  // namespace graphshift::fused

@@ -1,10 +1,10 @@
 #pragma once
 
-#include <deque>
 #include <optional>
 
 #include "fused/block_prox.hpp"
 #include "fused/loss.hpp"
+#include "linalg/spectral_step.hpp"
 
 namespace graphshift::fused {
 
@@ -38,7 +38,6 @@ class BlockSolver {
   double newton_step(bool direct);
   bool line_search(const Matrix& target, double& length);
   void accept_trial(double penalty_value, double objective);
-  void choose_stiffness(const Matrix& move, const Matrix& gradient_change);
 
   Loss& loss_;
   const Penalty& penalty_;
@@ -50,10 +49,8 @@ class BlockSolver {
   Matrix metric_, target_, trial_, trial_gradient_, trial_curvature_;
   Dual dual_;
   double penalty_value_, objective_;
-  double stiffness_ = 1;      // The inverse step length.
   Index gradient_steps_ = 0;  // Since the last Newton step.
-  double switch_ratio_ = 0.5;
-  std::deque<double> recent_objectives_, recent_stiffness_;
+  linalg::SpectralStep step_;
 };
 
 }  // namespace graphshift::fused

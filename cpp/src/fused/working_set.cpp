@@ -11,6 +11,9 @@ namespace {
 
 // While cuts are still being added, a round ends once a step gains this share of what the round has gained.
 constexpr double kRoughShare = 0.01;
+// While multipliers are this far out of bounds, the cuts that are missing matter more than the values.
+constexpr double kFarOut = 2;
+constexpr double kHastyShare = 0.1;
 // The blocks are solved this much tighter than asked, which leaves room for the scan and settles small jumps.
 constexpr double kBlockShare = 0.3;
 constexpr Index kPatience = 500;
@@ -52,7 +55,7 @@ class WorkingSet {
     for (;;) {
       const double gain = step(solver), gained = before - solver.objective();
       const double noise = std::max(0.1 * tolerance(solver), gap_tolerance(1e-13, before));
-      if (gain <= std::max(kRoughShare * gained, noise) || out_of_steps()) break;
+      if (gain <= std::max((worst_ > kFarOut ? kHastyShare : kRoughShare) * gained, noise) || out_of_steps()) break;
     }
     loss_.dual_value(penalty_, solver.values(), solver.dual());
     return certify(solver, blocks);
@@ -81,6 +84,7 @@ class WorkingSet {
   // Needs the loss's dual value at the solver's point. A lower bound from any round stays valid.
   Scan certify(BlockSolver& solver, const Blocks& blocks) {
     const Scan scan = scan_rows(loss_, penalty_, blocks, solver.dual().v, 1 + 1e-12, runtime_);
+    worst_ = scan.worst;
     bound_ = std::max(bound_, loss_.scaled_dual_value(1 / std::max(scan.worst, 1.0)));
     status_.objective = solver.objective();
     status_.duality_gap = std::max(status_.objective - bound_, 0.0);
@@ -108,6 +112,7 @@ class WorkingSet {
   Status status_;
   NewtonSchedule schedule_;
   double bound_ = -kInfinity;
+  double worst_ = kInfinity;
   std::set<Index> dropped_;
 };
 

@@ -96,9 +96,8 @@ void factor_whiten_rows(const MatrixView& factor, MatrixRef rows) {
   factor.transpose().triangularView<Eigen::Upper>().solveInPlace<Eigen::OnTheRight>(rows);
 }
 
-void factor_solve_rows(const MatrixView& factor, MatrixRef rows) {
+void factor_divide_rows(const MatrixView& factor, MatrixRef rows) {
   if (rows.size() == 0) return;
-  factor_whiten_rows(factor, rows);
   factor.triangularView<Eigen::Lower>().solveInPlace<Eigen::OnTheRight>(rows);
 }
 

@@ -46,8 +46,8 @@ double factor_log_det(const MatrixView& factor);
 void factor_solve(const MatrixView& factor, VectorRef x);
 /// Overwrites each row r with L^-1 r.
 void factor_whiten_rows(const MatrixView& factor, MatrixRef rows);
-/// Overwrites each row r with (L L')^-1 r.
-void factor_solve_rows(const MatrixView& factor, MatrixRef rows);
+/// Overwrites each row r' with r' L^-1.
+void factor_divide_rows(const MatrixView& factor, MatrixRef rows);
 /// Overwrites L with the whole of (L L')^-1.
 void factor_invert(MatrixRef factor);
 

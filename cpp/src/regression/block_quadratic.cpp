@@ -13,7 +13,7 @@ BlockQuadratic::BlockQuadratic(const Design& design, Index first, Index last)
 // A pass waits on memory, and so is several times slower per operation than a matrix product.
 double BlockQuadratic::pass_flops() const { return 20 * (last_ - first_) * design_->row_cost(); }
 
-double BlockQuadratic::row_flops() const { return 2 * (last_ - first_) * design_->row_cost() * design_->span() / design_->width(); }
+double BlockQuadratic::row_flops() const { return 3 * (last_ - first_) * design_->row_cost() * design_->span() / design_->width(); }
 
 // Makes sure of the Gram rows of `coordinates`, if they are worth their time and memory.
 bool BlockQuadratic::cover(const Indices& coordinates, bool eager) {
@@ -25,7 +25,7 @@ bool BlockQuadratic::cover(const Indices& coordinates, bool eager) {
   if (lacking.empty()) return true;
   const double length = static_cast<double>(last_ - first_), span = static_cast<double>(design_->span());
   if ((rows_.rows() + count(lacking)) * span > kMostOfData * length * design_->row_cost()) return false;
-  if (!eager && credit_ < row_flops() * count(lacking)) return false;
+  if (!eager && credit_ < pass_flops() + row_flops() * count(lacking)) return false;
   credit_ = 0;
   slot_.resize(design_->width(), -1);
   for (Index a = 0; a < count(lacking); ++a) slot_[lacking[a]] = rows_.rows() + a;

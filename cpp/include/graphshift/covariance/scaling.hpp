@@ -18,6 +18,8 @@ struct Scaling {
   Matrix apply(const MatrixView& rows) const;
   Matrix restore_precision(const MatrixView& precision) const;
   Matrix restore_covariance(const MatrixView& covariance) const;
+  /// Of a regression of the variables, by row, on the variables, by column.
+  Matrix restore_coefficients(const MatrixView& coefficients) const;
 };
 
 }  // namespace graphshift
