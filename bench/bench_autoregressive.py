@@ -24,7 +24,9 @@ def scs_objective(covariance: np.ndarray, p: int, gamma: float) -> float:
     rows, columns = np.tril_indices(p, -1)
     terms = []
     for k in range(lags):
-        y = (2 if k else 1) * sum(x[i * p : (i + 1) * p, (i + k) * p : (i + k + 1) * p] for i in range(lags - k))
+        y = (2 if k else 1) * sum(
+            x[i * p : (i + 1) * p, (i + k) * p : (i + k + 1) * p] for i in range(lags - k)
+        )
         terms += [y[rows, columns], y[columns, rows]]
     penalty = cp.sum(cp.max(cp.abs(cp.vstack(terms)), axis=0))
     objective = cp.sum(cp.multiply(covariance, x)) - cp.log_det(x[:p, :p]) + gamma * penalty
@@ -32,7 +34,13 @@ def scs_objective(covariance: np.ndarray, p: int, gamma: float) -> float:
 
 
 def speed() -> Iterator[Row]:
-    def row(size: str, peer: str, ours: tuple[float, gs.AutoregressiveGraph], theirs: tuple[float, float], target: int) -> Row:
+    def row(
+        size: str,
+        peer: str,
+        ours: tuple[float, gs.AutoregressiveGraph],
+        theirs: tuple[float, float],
+        target: int,
+    ) -> Row:
         return {
             "p, order, rows": size,
             "peer": peer,
@@ -48,9 +56,13 @@ def speed() -> Iterator[Row]:
     yield row("20, 2, 1000", "CVXPY with SCS", timed(partial(Model(2, 0.1).fit, x)), theirs, 100)
 
     x = gs.simulate.autoregressive_series(3000, 300, 4, 0)[0]
-    seconds, (value, gap, steps) = timed(lambda: plain_gradient_projection.solve(gs.covariance.lagged(x, 4), 300, 0.1, 0.1, 200))
+    seconds, (value, gap, steps) = timed(
+        lambda: plain_gradient_projection.solve(gs.covariance.lagged(x, 4), 300, 0.1, 0.1, 200)
+    )
     peer = f"gradient projection in NumPy, at a gap of {gap:.2g} after {steps} steps"
-    yield row("300, 4, 3000", peer, timed(partial(Model(4, 0.1, tol=0.1 / value).fit, x)), (seconds, value), 5)
+    yield row(
+        "300, 4, 3000", peer, timed(partial(Model(4, 0.1, tol=0.1 / value).fit, x)), (seconds, value), 5
+    )
 
 
 def topology_error() -> Iterator[Row]:
@@ -77,7 +89,13 @@ def markets() -> Iterator[Row]:
     def listed(edges: set[frozenset[str]]) -> str:
         return " ".join("-".join(pair) for pair in pairs if frozenset(pair) in edges) or "none"
 
-    yield {"order": fit.order_, "seconds": seconds, "published and found": listed(found & published), "not found": listed(published - found), "also found": listed(found - published)}
+    yield {
+        "order": fit.order_,
+        "seconds": seconds,
+        "published and found": listed(found & published),
+        "not found": listed(published - found),
+        "also found": listed(found - published),
+    }
 
 
 TABLES = [speed, topology_error, markets]

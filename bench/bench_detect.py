@@ -37,13 +37,20 @@ def by_ruptures(x: np.ndarray, min_size: int) -> list[int]:
 def by_changeforest(x: np.ndarray, min_size: int) -> list[int]:
     from changeforest import Control, changeforest
 
-    return changeforest(x, "random_forest", "bs", Control(minimal_relative_segment_length=min_size / len(x))).split_points()
+    return changeforest(
+        x, "random_forest", "bs", Control(minimal_relative_segment_length=min_size / len(x))
+    ).split_points()
 
 
 def labelled(folder: str, label: str) -> Labelled:
-    tables = [pd.read_csv(path, sep=None, engine="python") for path in sorted(data_path(folder).glob("*.csv"))]
+    tables = [
+        pd.read_csv(path, sep=None, engine="python") for path in sorted(data_path(folder).glob("*.csv"))
+    ]
     ignored = [label, "datetime", "anomaly"]
-    return [(t.drop(columns=ignored, errors="ignore").to_numpy(), np.flatnonzero(t[label]).tolist()) for t in tables]
+    return [
+        (t.drop(columns=ignored, errors="ignore").to_numpy(), np.flatnonzero(t[label]).tolist())
+        for t in tables
+    ]
 
 
 def with_memory(seed: int) -> tuple[np.ndarray, list[int]]:
@@ -51,30 +58,50 @@ def with_memory(seed: int) -> tuple[np.ndarray, list[int]]:
     return gs.simulate.autocorrelate(x, 0.9), truth
 
 
-def compare(series: Labelled, min_size: int, score: Callable[[list[int], list[int]], float]) -> dict[str, float]:
+def compare(
+    series: Labelled, min_size: int, score: Callable[[list[int], list[int]], float]
+) -> dict[str, float]:
     """Mean scores. The peers are slow, and get a tenth of the simulated series."""
-    finders: dict[str, Finder] = {"graphshift": ours, "ruptures": by_ruptures, "changeforest": by_changeforest}
+    finders: dict[str, Finder] = {
+        "graphshift": ours,
+        "ruptures": by_ruptures,
+        "changeforest": by_changeforest,
+    }
     means = {}
     for name, find in finders.items():
         part = series if find is ours or len(series) < REPEATS else series[:PEER_REPEATS]
         found = Parallel(-1)(delayed(find)(np.ascontiguousarray(x), min_size) for x, _ in part)
-        means[name] = float(np.mean([score(points, truth) for points, (_, truth) in zip(found, part, strict=True)]))
+        means[name] = float(
+            np.mean([score(points, truth) for points, (_, truth) in zip(found, part, strict=True)])
+        )
     return means
 
 
 def accuracy() -> Iterator[Row]:
     seeds = range(1000, 1000 + REPEATS)
     for kind in ("independent", "autocorrelated", "heavy_tailed"):
-        rates = compare([(gs.simulate.stationary_series(kind, 600, 10, seed), []) for seed in seeds], 30, lambda found, _: len(found) > 0)
+        rates = compare(
+            [(gs.simulate.stationary_series(kind, 600, 10, seed), []) for seed in seeds],
+            30,
+            lambda found, _: len(found) > 0,
+        )
         met = rates["graphshift"] <= 0.05 + 2 * np.sqrt(0.05 * 0.95 / REPEATS)
-        yield {"measure": f"false alarms, {kind}", **{k: f"{v:.1%}" for k, v in rates.items()}, "target": f"5% within sampling error: {verdict(met)}"}
+        yield {
+            "measure": f"false alarms, {kind}",
+            **{k: f"{v:.1%}" for k, v in rates.items()},
+            "target": f"5% within sampling error: {verdict(met)}",
+        }
     for name, series, min_size, margin, target in (
         ("autocorrelated graphs", [with_memory(seed) for seed in seeds], 30, 10, 0.95),
         ("bee dance", labelled("bee_dance", "change"), 15, 10, 0.70),
         ("pump", labelled("pump", "changepoint"), 30, 30, 0.55),
     ):
         scores = compare(series, min_size, partial(gs.metrics.change_point_f1, margin=margin))
-        yield {"measure": f"F1, {name}", **scores, "target": f"{target}: {verdict(scores['graphshift'] >= target)}"}
+        yield {
+            "measure": f"F1, {name}",
+            **scores,
+            "target": f"{target}: {verdict(scores['graphshift'] >= target)}",
+        }
 
 
 def coverage() -> Iterator[Row]:
@@ -83,21 +110,34 @@ def coverage() -> Iterator[Row]:
         regimes = gs.detect(x, min_size=30)
         if regimes.n_segments != len(truth) + 1:
             return []
-        return [(first <= row <= last, last - first + 1) for row, (first, last) in zip(truth, regimes.intervals, strict=True)]
+        return [
+            (first <= row <= last, last - first + 1)
+            for row, (first, last) in zip(truth, regimes.intervals, strict=True)
+        ]
 
     for name, draw in (
         ("900 x 10, autocorrelated", with_memory),
         ("450 x 5, weak changes", partial(gs.simulate.fused_series, 450, 5, 3)),
         ("500 x 20, 30% missing", partial(gs.simulate.gappy_series, "chain", "mcar", 0.3, p=20)),
     ):
-        runs = Parallel(-1, prefer="threads")(delayed(intervals)(draw, 2000 + seed) for seed in range(REPEATS))
+        runs = Parallel(-1, prefer="threads")(
+            delayed(intervals)(draw, 2000 + seed) for seed in range(REPEATS)
+        )
         covered, widths = np.transpose([pair for run in runs for pair in run])
-        yield {"series": name, "intervals": len(widths), "covering": f"{covered.mean():.1%}", "median rows": float(np.median(widths))}
+        yield {
+            "series": name,
+            "intervals": len(widths),
+            "covering": f"{covered.mean():.1%}",
+            "median rows": float(np.median(widths)),
+        }
 
 
 def real_data() -> Iterator[Row]:
     stations = pd.read_csv(data_path("pm10_stations.csv"), index_col=0, parse_dates=True)
-    for name, frame in (("stock returns, holidays missing", stock_returns(gaps=True)), ("PM10 stations", stations)):
+    for name, frame in (
+        ("stock returns, holidays missing", stock_returns(gaps=True)),
+        ("PM10 stations", stations),
+    ):
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", gs.DataWarning)
             seconds, regimes = timed(partial(gs.detect, frame))

@@ -71,7 +71,13 @@ def regain_precisions(x: np.ndarray, lambda2: float, iterations: int) -> np.ndar
     frobenius = (np.linalg.norm, shrink, False)
     with mock.patch.object(regain, "check_norm_prox", lambda _: frobenius), warnings.catch_warnings():
         warnings.simplefilter("ignore")
-        options = {"max_iter": iterations, "tol": 1e-12, "rtol": 1e-12, "compute_objective": False, "init": "zeros"}
+        options = {
+            "max_iter": iterations,
+            "tol": 1e-12,
+            "rtol": 1e-12,
+            "compute_objective": False,
+            "init": "zeros",
+        }
         return regain.time_graphical_lasso(np.einsum("ti,tj->tij", x, x), alpha=0.1, beta=lambda2, **options)[
             0
         ]

@@ -28,7 +28,11 @@ def pass_time(x: np.ndarray, y: np.ndarray) -> float:
 
 
 def speed() -> Iterator[Row]:
-    for p, length, correlation, seed, lambda2, target in ((500, 200, 0, 1, 2000, 50), (500, 200, 0.25, 2, 2000, 50), (1000, 1000, 0.25, 3, 10_000, 100)):
+    for p, length, correlation, seed, lambda2, target in (
+        (500, 200, 0, 1, 2000, 50),
+        (500, 200, 0.25, 2, 2000, 50),
+        (1000, 1000, 0.25, 3, 10_000, 100),
+    ):
         design = 100, p, range(length // 10, length, length // 10), length, 0.9, 0.25, correlation, seed
         x, y, _ = gs.simulate.regression_series(*design)
         seconds, fit = timed(partial(Model(20, lambda2).fit, x, y))
@@ -58,23 +62,42 @@ def measures_by_gamma(truth: tuple[int, ...], noise: float, two_step: bool, seed
     fits = model.path(x, y, lambda1s, steps=12, ratio=0.25 if two_step else 0.03, max_segments=12)
     true, rows = gs.simulate.expand(coefs, truth, 100) != 0, []
     for gamma in range(1, 11):
-        fit = min(fits, key=lambda f, gamma=gamma: y.size * np.log(f.rss_) + 2 * gamma * np.log(200) * f.n_parameters_)
+        fit = min(
+            fits,
+            key=lambda f, gamma=gamma: y.size * np.log(f.rss_) + 2 * gamma * np.log(200) * f.n_parameters_,
+        )
         found = gs.simulate.expand(fit.coefs_, fit.change_points_, 100) != 0
         distance, hits = min(gs.metrics.hausdorff(fit.change_points_, truth), 100), np.sum(found & true)
         r_squared = 1 - fit.rss_ / np.sum((y - y.mean(axis=0)) ** 2)
-        rows.append([len(fit.change_points_), distance, hits / true.sum(), hits / max(found.sum(), 1), 1 - found.mean(), r_squared])
+        rows.append(
+            [
+                len(fit.change_points_),
+                distance,
+                hits / true.sum(),
+                hits / max(found.sum(), 1),
+                1 - found.mean(),
+                r_squared,
+            ]
+        )
     return np.array(rows)
 
 
 def table_3() -> Iterator[Row]:
     for (truth, noise), published in TABLE_3.items():
         for two_step, theirs in zip((False, True), published, strict=True):
-            runs = Parallel(-1, prefer="threads")(delayed(measures_by_gamma)(truth, noise, two_step, seed) for seed in range(REPEATS))
+            runs = Parallel(-1, prefer="threads")(
+                delayed(measures_by_gamma)(truth, noise, two_step, seed) for seed in range(REPEATS)
+            )
             # As in the paper, gamma has the best composite score: each measure's error, scaled by its worst.
             errors = np.abs(np.array(runs) - [len(truth), 0, 1, 1, 0.99, 1])
             best = np.argmin((errors / (errors.max(axis=(0, 1)) + 1e-12)).mean(axis=(0, 2)))
             cells = [f"{a:.2f} ({b:.2f})" for a, b in zip(np.mean(runs, axis=0)[best], theirs, strict=True)]
-            yield {"changes": len(truth), "noise": noise, "method": "two-step" if two_step else "SGFL", **dict(zip(MEASURES, cells, strict=True))}
+            yield {
+                "changes": len(truth),
+                "noise": noise,
+                "method": "two-step" if two_step else "SGFL",
+                **dict(zip(MEASURES, cells, strict=True)),
+            }
 
 
 def air_quality() -> Iterator[Row]:
@@ -86,10 +109,17 @@ def air_quality() -> Iterator[Row]:
     for name, model, theirs in (
         ("time-invariant", gs.SparseGroupFusedLasso(0, 1e9), (1, 0.886, 0.974, 0.842, 0.758)),
         ("penalised", gs.SparseGroupFusedLasso(0.006, 50, l1_ratio=0.9), None),
-        ("merged and refitted", gs.SparseGroupFusedLasso(0.006, 50, l1_ratio=0.9, refit=True, min_size=72), (23, 0.941, 0.992, 0.943, 0.897)),
+        (
+            "merged and refitted",
+            gs.SparseGroupFusedLasso(0.006, 50, l1_ratio=0.9, refit=True, min_size=72),
+            (23, 0.941, 0.992, 0.943, 0.897),
+        ),
     ):
         seconds, fit = timed(partial(model.fit, x, y))
-        ours = [str(len(fit.coefs_)), *(f"{r:.3f}" for r in 1 - ((y - fit.predict(x)) ** 2).sum() / (y**2).sum())]
+        ours = [
+            str(len(fit.coefs_)),
+            *(f"{r:.3f}" for r in 1 - ((y - fit.predict(x)) ** 2).sum() / (y**2).sum()),
+        ]
         cells = [f"{a} ({b})" for a, b in zip(ours, theirs, strict=True)] if theirs else ours
         yield {"model": name, "seconds": seconds, **dict(zip(["segments", *y.columns], cells, strict=True))}
 

@@ -32,7 +32,9 @@ def segment(x: np.ndarray, likelihood: str = "marginal") -> np.ndarray:
     return gs.GraphSegmentation(likelihood=likelihood).fit(x).change_points_
 
 
-def trials(find: Finder, *design: object, repeats: int = REPEATS, **options: object) -> list[tuple[np.ndarray, list[int]]]:
+def trials(
+    find: Finder, *design: object, repeats: int = REPEATS, **options: object
+) -> list[tuple[np.ndarray, list[int]]]:
     """What was found and the truth, for each seed. These are not timed, so they use every core."""
 
     def trial(seed: int) -> tuple[np.ndarray, list[int]]:
@@ -60,7 +62,12 @@ def speed() -> Iterator[Row]:
     ):
         seconds = float(np.mean([timed(partial(fit, x), budget=1)[0] for x in series]))
         ratio = hdcd * unit / seconds
-        row = {"method": name, "seconds": seconds, "R glasso fits": seconds / unit, "times faster than hdcd": ratio}
+        row = {
+            "method": name,
+            "seconds": seconds,
+            "R glasso fits": seconds / unit,
+            "times faster than hdcd": ratio,
+        }
         yield {**row, "target": f"{target}: {verdict(ratio >= target)}" if target else ""}
 
 
@@ -78,15 +85,23 @@ def likelihoods() -> Iterator[Row]:
     for network, gaps, share in (("chain", "mcar", 0.4), ("random", "block", 0.3)):
         row: Row = {"network, gaps, missing": f"{network}, {gaps}, {share:.0%}"}
         for likelihood in ("marginal", "submatrix"):
-            row[likelihood] = "{:.3f} ± {:.3f}".format(*rand_index(partial(segment, likelihood=likelihood), network, gaps, share))
+            row[likelihood] = "{:.3f} ± {:.3f}".format(
+                *rand_index(partial(segment, likelihood=likelihood), network, gaps, share)
+            )
         yield {**row, "paper": PAPER[network, gaps][SHARES.index(share)]}
 
 
 def no_change() -> Iterator[Row]:
-    for gaps, (name, find) in itertools.product(("mcar", "block"), (("detect", detect), ("GraphSegmentation", segment))):
+    for gaps, (name, find) in itertools.product(
+        ("mcar", "block"), (("detect", detect), ("GraphSegmentation", segment))
+    ):
         row: Row = {"gaps": gaps, "method": name}
         for share in SHARES[::2]:
-            results = [r for net in ("chain", "random") for r in trials(find, net, gaps, share, repeats=REPEATS // 2, sizes=[500])]
+            results = [
+                r
+                for net in ("chain", "random")
+                for r in trials(find, net, gaps, share, repeats=REPEATS // 2, sizes=[500])
+            ]
             row[f"{share:.0%}"] = f"{sum(len(found) > 0 for found, _ in results)} of {len(results)}"
         yield row
 

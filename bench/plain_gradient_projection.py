@@ -22,13 +22,17 @@ def dual_value(matrix: np.ndarray, p: int) -> tuple[float, np.ndarray]:
 
 
 def dual_gradient(factor: np.ndarray, p: int) -> np.ndarray:
-    b = scipy.linalg.solve_triangular(factor, np.eye(len(factor))[:, -p:], lower=True, trans="T", check_finite=False)[::-1]
+    b = scipy.linalg.solve_triangular(
+        factor, np.eye(len(factor))[:, -p:], lower=True, trans="T", check_finite=False
+    )[::-1]
     lags = len(factor) // p
     x = (b @ b.T).reshape(lags, p, lags, p)
     return np.array([(2 if k else 1) * sum(x[i, :, i + k] for i in range(lags - k)) for k in range(lags)])
 
 
-def solve(covariance: np.ndarray, p: int, gamma: float, gap: float, max_iter: int) -> tuple[float, float, int]:
+def solve(
+    covariance: np.ndarray, p: int, gamma: float, gap: float, max_iter: int
+) -> tuple[float, float, int]:
     """The objective, the duality gap and the iterations.
 
     Each line search starts from twice the last step, which is quicker than the paper's least eigenvalue.

@@ -1,35 +1,73 @@
 """When the dependence structure of a multivariate series changed, and what changed."""
 
+import importlib
+from typing import TYPE_CHECKING, Any
+
 from . import covariance, metrics, prox, simulate
 from ._calling import Progress
 from ._native import __version__, show_config
-from .autoregressive import AutoregressiveGraph
 from .detection import detect
 from .exceptions import DataWarning, TooLargeError
-from .fused_graph import GroupFusedGraphicalLasso, IndependentFusedGraphicalLasso
-from .glasso import GraphicalLasso, graphical_lasso
+from .parallel import detect_many, edge_stability, penalty_grid
+from .reading import read_table
 from .regimes import Regimes
-from .regression import SparseGroupFusedLasso
-from .segmentation import GraphSegmentation, SegmentNode
+from .storage import load
+
+if TYPE_CHECKING:
+    from . import plot as plot
+    from .autoregressive import AutoregressiveGraph
+    from .fused_graph import GroupFusedGraphicalLasso, IndependentFusedGraphicalLasso
+    from .glasso import GraphicalLasso, graphical_lasso
+    from .regression import SparseGroupFusedLasso
+    from .segmentation import GraphSegmentation, SegmentNode
+
+# Importing scikit-learn takes longer than most runs of `detect`, so the estimators load on first use.
+_MODULE_OF = {
+    "AutoregressiveGraph": "autoregressive",
+    "GraphSegmentation": "segmentation",
+    "GraphicalLasso": "glasso",
+    "GroupFusedGraphicalLasso": "fused_graph",
+    "IndependentFusedGraphicalLasso": "fused_graph",
+    "SegmentNode": "segmentation",
+    "SparseGroupFusedLasso": "regression",
+    "graphical_lasso": "glasso",
+}
 
 __all__ = [
+    "AutoregressiveGraph",
     "DataWarning",
+    "GraphSegmentation",
     "GraphicalLasso",
     "GroupFusedGraphicalLasso",
     "IndependentFusedGraphicalLasso",
     "Progress",
-    "AutoregressiveGraph",
-    "SparseGroupFusedLasso",
     "Regimes",
     "SegmentNode",
-    "GraphSegmentation",
-    "detect",
+    "SparseGroupFusedLasso",
     "TooLargeError",
     "__version__",
     "covariance",
+    "detect",
+    "detect_many",
+    "edge_stability",
     "graphical_lasso",
+    "load",
     "metrics",
+    "penalty_grid",
     "prox",
+    "read_table",
     "show_config",
     "simulate",
 ]
+
+
+def __getattr__(name: str) -> Any:
+    if name == "plot":
+        return importlib.import_module(".plot", __name__)
+    if name in _MODULE_OF:
+        return getattr(importlib.import_module(f".{_MODULE_OF[name]}", __name__), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -17,7 +17,12 @@ def untested(change_points: IntArray) -> dict[str, Any]:
     """The fields of change points that come with no test."""
     unknown = np.full(len(change_points), np.nan)
     intervals = np.column_stack([change_points, change_points])
-    return {"change_points": change_points, "p_values": unknown, "evidence": unknown.copy(), "intervals": intervals}
+    return {
+        "change_points": change_points,
+        "p_values": unknown,
+        "evidence": unknown.copy(),
+        "intervals": intervals,
+    }
 
 
 def warn_of_outliers(count: int, treatment: str = "treated as missing") -> None:

@@ -8,7 +8,6 @@ from typing import Any, Literal, NamedTuple
 
 import joblib
 import numpy as np
-from sklearn.exceptions import ConvergenceWarning
 
 from ._validation import optional_vector
 
@@ -92,7 +91,9 @@ def stopping_rule(tol: float, max_iter: int) -> dict[str, Any]:
     return {"tol": real(tol, "tol"), "max_iter": integer(max_iter, "max_iter", 1)}
 
 
-def path_options(lambda1s: Any, lambda2s: Any, steps: int, ratio: float, max_segments: int | None) -> dict[str, Any]:
+def path_options(
+    lambda1s: Any, lambda2s: Any, steps: int, ratio: float, max_segments: int | None
+) -> dict[str, Any]:
     return {
         "lambda1s": optional_vector(lambda1s, "lambda1s"),
         "lambda2s": optional_vector(lambda2s, "lambda2s"),
@@ -102,12 +103,17 @@ def path_options(lambda1s: Any, lambda2s: Any, steps: int, ratio: float, max_seg
     }
 
 
+def warn_of_convergence(message: str, stacklevel: int) -> None:
+    from sklearn.exceptions import ConvergenceWarning  # Slow to import, and seldom needed.
+
+    warnings.warn(message, ConvergenceWarning, stacklevel=stacklevel + 1)
+
+
 def warn_unless_converged(fit: Mapping[str, Any], who: str) -> None:
     if not fit["converged"]:
-        warnings.warn(
+        warn_of_convergence(
             f"{who} stopped after {fit['n_iter']} iterations with objective {fit['objective']:.10g} and a duality "
             f"gap of {fit['duality_gap']:.3g}. Raise max_iter, tol or the penalty.",
-            ConvergenceWarning,
             stacklevel=4,
         )
 

@@ -56,17 +56,22 @@ def segments(regimes: Regimes) -> pd.DataFrame:
 def edges(regimes: Regimes, segment: int) -> pd.DataFrame:
     weights, names = edge_weights(regimes, segment), name_array(regimes)
     lag, target, source = where = np.nonzero(weights)
-    table = pd.DataFrame({"source": names[source], "target": names[target], "lag": lag, "weight": weights[where]})
+    table = pd.DataFrame(
+        {"source": names[source], "target": names[target], "lag": lag, "weight": weights[where]}
+    )
     return table.sort_values("weight", key=np.abs, ascending=False, kind="stable", ignore_index=True)
 
 
-def _edge_changes(regimes: Regimes, change: int, min_score: float) -> pd.DataFrame:
+def compare_edges(regimes: Regimes, change: int, min_score: float) -> tuple[Array, Array, Array, np.ndarray]:
+    """The weights on both sides of a change, the score of each difference, and which edges are worth listing."""
     before, after = edge_weights(regimes, change), edge_weights(regimes, change + 1)
     variance = np.zeros_like(before)
     for segment in (change, change + 1):
         seen = regimes.observed[segment]
         pairs = np.outer(seen, seen) / np.diff(regimes.bounds)[segment]
-        noise = np.linalg.inv(regimes.precisions[segment]).diagonal() / np.maximum(regimes.variances[segment], _TINY)
+        noise = np.linalg.inv(regimes.precisions[segment]).diagonal() / np.maximum(
+            regimes.variances[segment], _TINY
+        )
         variance[0] += 1 / np.maximum(pairs - 3, _TINY)
         variance[1:] += np.minimum(noise, 1)[:, None] / np.maximum(pairs, _TINY)
     difference = after - before
@@ -74,7 +79,14 @@ def _edge_changes(regimes: Regimes, change: int, min_score: float) -> pd.DataFra
     score = np.abs(difference) / np.sqrt(variance)
     # An edge of a variable that one side hardly observes has not changed; it is unknown.
     known = regimes.observed[change : change + 2].min(axis=0) >= min(5, np.diff(regimes.bounds).min())
-    listed = (((before == 0) != (after == 0)) | ((score >= min_score) & (difference != 0))) & np.outer(known, known)
+    listed = (((before == 0) != (after == 0)) | ((score >= min_score) & (difference != 0))) & np.outer(
+        known, known
+    )
+    return before, after, score, listed
+
+
+def _edge_changes(regimes: Regimes, change: int, min_score: float) -> pd.DataFrame:
+    before, after, score, listed = compare_edges(regimes, change, min_score)
     lag, target, source = where = np.nonzero(listed)
     kind = np.select([before[where] == 0, after[where] == 0], ["appeared", "vanished"], "moved")
     names = name_array(regimes)
@@ -111,7 +123,9 @@ def changes(regimes: Regimes, min_score: float) -> pd.DataFrame:
         tables += [part.assign(change_point=row) for part in parts if len(part)]
     if not tables:
         return pd.DataFrame(columns=CHANGE_COLUMNS)
-    table = pd.concat(tables).sort_values(["change_point", "score"], ascending=[True, False], ignore_index=True)
+    table = pd.concat(tables).sort_values(
+        ["change_point", "score"], ascending=[True, False], ignore_index=True
+    )
     return table.assign(time=regimes.times[table["change_point"]].to_flat_index())[CHANGE_COLUMNS]
 
 
@@ -119,8 +133,14 @@ def describe_change(change: Any) -> str:
     """One row of the table of changes, in words."""
     values = f"{change.before:.4g} to {change.after:.4g}"
     if change.kind in ("mean", "variance"):
-        return f"{change.kind} of {change.source} {'rose' if change.after > change.before else 'fell'}: {values}"
-    link = f"{change.source} -> {change.target} at lag {change.lag}" if change.lag else f"{change.source} -- {change.target}"
+        return (
+            f"{change.kind} of {change.source} {'rose' if change.after > change.before else 'fell'}: {values}"
+        )
+    link = (
+        f"{change.source} -> {change.target} at lag {change.lag}"
+        if change.lag
+        else f"{change.source} -- {change.target}"
+    )
     return f"edge {link} {change.kind}: {change.before:.2f} to {change.after:.2f}"
 
 
@@ -131,14 +151,24 @@ def describe_evidence(regimes: Regimes, change: int) -> str:
     return f"{'p < 1e-06' if p_value < 1e-6 else f'p = {p_value:.2g}'}; 95% interval {earliest} to {latest}"
 
 
+def headline(regimes: Regimes) -> str:
+    found = {0: "No change point", 1: "1 change point"}.get(
+        regimes.n_segments - 1, f"{regimes.n_segments - 1} change points"
+    )
+    return f"{found} in {regimes.n_rows} rows of {len(regimes.columns)} variables"
+
+
 def summary(regimes: Regimes, top: int) -> str:
     table, changed = segments(regimes), changes(regimes, 3.0)
     firsts, lasts = time_labels(regimes.times, table["start"]), time_labels(regimes.times, table["stop"] - 1)
-    lines = [f"{len(regimes.change_points)} change point(s) in {regimes.n_rows} rows of {len(regimes.columns)} variables"]
+    lines = [headline(regimes)]
     for k, row in enumerate(table.itertuples()):
         if k > 0:
             evidence = describe_evidence(regimes, k - 1)
-            lines += ["", f"  Change at {firsts[k]}, row {row.start}" + (f" ({evidence})" if evidence else "")]
+            lines += [
+                "",
+                f"  Change at {firsts[k]}, row {row.start}" + (f" ({evidence})" if evidence else ""),
+            ]
             leading = changed[changed["change_point"] == row.start].head(top)
             lines += [f"    {describe_change(change)}" for change in leading.itertuples()]
         lagged = f", {row.lagged_edges} lagged" if regimes.order else ""

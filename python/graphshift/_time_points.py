@@ -52,7 +52,13 @@ def from_rows(X: Any, times: ArrayLike | None) -> TimePoints:
     columns = usable_columns(table)
     index = table.index if times is None else pd.Index(np.asarray(times))
     return TimePoints(
-        table.take(columns.kept), {"starts": starts}, table.columns, columns, np.full(len(X), len(table.values) / len(X)), index, first_rows
+        table.take(columns.kept),
+        {"starts": starts},
+        table.columns,
+        columns,
+        np.full(len(X), len(table.values) / len(X)),
+        index,
+        first_rows,
     )
 
 

@@ -9,7 +9,18 @@ from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator
 from sklearn.utils.validation import check_is_fitted
 
-from ._calling import Penalty, ProgressCallback, control, flag, integer, integer_or_auto, real, real_or_auto, record_status, stopping_rule
+from ._calling import (
+    Penalty,
+    ProgressCallback,
+    control,
+    flag,
+    integer,
+    integer_or_auto,
+    real,
+    real_or_auto,
+    record_status,
+    stopping_rule,
+)
 from ._columns import usable_columns
 from ._native import core
 from ._validation import Array, as_array, as_matrix, as_table, record_columns, require_fitted_columns
@@ -114,7 +125,9 @@ class AutoregressiveGraph(BaseEstimator):
         fit, p = core.fit_autoregressive(table.take(columns.kept), options), len(columns.kept)
         record_columns(self, table.columns)
         self.order_, self.gamma_ = fit["coefs"].shape[1] // p, fit["gamma"]
-        self.coefs_ = columns.widen_matrices(fit["coefs"].reshape(p, self.order_, p).transpose(1, 0, 2).copy(), 0)
+        self.coefs_ = columns.widen_matrices(
+            fit["coefs"].reshape(p, self.order_, p).transpose(1, 0, 2).copy(), 0
+        )
         self.noise_covariance_ = columns.widen_matrices(fit["noise_covariance"], columns.variance)
         self.location_ = columns.widen_vectors(fit["mean"], columns.mean)
         self.adjacency_ = columns.widen_matrices(fit["adjacency"], 0) != 0
@@ -142,7 +155,9 @@ class AutoregressiveGraph(BaseEstimator):
 
     def inverse_spectrum(self, frequencies: ArrayLike) -> np.ndarray:
         """The inverse of :meth:`spectrum`, which is zero at every frequency for a pair with no edge."""
-        return np.array([part.real + 1j * part.imaginary for part in self._at("inverse_spectrum", frequencies)])
+        return np.array(
+            [part.real + 1j * part.imaginary for part in self._at("inverse_spectrum", frequencies)]
+        )
 
     def partial_coherence(self, frequencies: ArrayLike) -> Array:
         """The modulus of :meth:`inverse_spectrum`, scaled to a unit diagonal."""
@@ -167,7 +182,9 @@ class AutoregressiveGraph(BaseEstimator):
     def _process(self) -> Any:
         check_is_fitted(self)
         p = self.n_features_in_
-        return core.Process(self.coefs_.transpose(1, 0, 2).reshape(p, self.order_ * p), self.noise_covariance_, self.location_)
+        return core.Process(
+            self.coefs_.transpose(1, 0, 2).reshape(p, self.order_ * p), self.noise_covariance_, self.location_
+        )
 
     def _at(self, quantity: str, frequencies: ArrayLike) -> list[Any]:
         return list(map(getattr(self._process(), quantity), as_array(frequencies, "frequencies").ravel()))

@@ -1,23 +1,33 @@
 """Covariance matrices: estimates from incomplete or lagged rows, their likelihood, and their repair."""
 
-import warnings
 from typing import Literal
 
 from numpy.typing import ArrayLike
-from sklearn.exceptions import ConvergenceWarning
 
-from ._calling import flag, integer, real
+from ._calling import warn_of_convergence, flag, integer, real
 from ._native import core
 from ._validation import Array, as_array, as_matrix, as_table
 
-__all__ = ["block_toeplitz", "block_toeplitz_adjoint", "lagged", "average_imputation", "log_likelihood", "loh_wainwright", "nearest_correlation", "nearest_positive_semidefinite", "pairwise"]
+__all__ = [
+    "block_toeplitz",
+    "block_toeplitz_adjoint",
+    "lagged",
+    "average_imputation",
+    "log_likelihood",
+    "loh_wainwright",
+    "nearest_correlation",
+    "nearest_positive_semidefinite",
+    "pairwise",
+]
 
 Method = Literal["loh_wainwright", "pairwise", "average"]
 Likelihood = Literal["marginal", "submatrix"]
 
 
 def _estimate(X: ArrayLike, method: Method, repair: bool) -> Array:
-    return core.incomplete_covariance(as_table(X, missing=None).values, {"method": method}, flag(repair, "repair"))
+    return core.incomplete_covariance(
+        as_table(X, missing=None).values, {"method": method}, flag(repair, "repair")
+    )
 
 
 def average_imputation(X: ArrayLike) -> Array:
@@ -41,13 +51,17 @@ def pairwise(X: ArrayLike, *, repair: bool = True) -> Array:
     return _estimate(X, "pairwise", repair)
 
 
-def log_likelihood(X: ArrayLike, mean: ArrayLike, precision: ArrayLike, *, likelihood: Likelihood = "marginal") -> Array:
+def log_likelihood(
+    X: ArrayLike, mean: ArrayLike, precision: ArrayLike, *, likelihood: Likelihood = "marginal"
+) -> Array:
     """The Gaussian log-density of each row's observed values.
 
     "submatrix" is Londschien et al.'s eq. 6, which conditions on the missing values lying at their means.
     """
     rows, center = as_table(X, missing=None, min_rows=1).values, as_array(mean, "mean").ravel()
-    return core.observed_log_likelihood(rows, center, as_matrix(precision, "precision"), {"likelihood": likelihood})
+    return core.observed_log_likelihood(
+        rows, center, as_matrix(precision, "precision"), {"likelihood": likelihood}
+    )
 
 
 def nearest_positive_semidefinite(matrix: ArrayLike) -> Array:
@@ -62,7 +76,7 @@ def nearest_correlation(matrix: ArrayLike, *, tol: float = 1e-9, max_iter: int =
     )
     if not converged:
         message = "The result is a correlation matrix, but may not be the nearest. Raise max_iter or tol."
-        warnings.warn(message, ConvergenceWarning, stacklevel=2)
+        warn_of_convergence(message, stacklevel=2)
     return result
 
 

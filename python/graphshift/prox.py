@@ -1,18 +1,24 @@
 """Proximal operators. Signals have time along the rows, and may be one-dimensional."""
 
-import warnings
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from sklearn.exceptions import ConvergenceWarning
 
-from ._calling import real, stopping_rule, warn_unless_converged
+from ._calling import warn_of_convergence, real, stopping_rule, warn_unless_converged
 from ._native import core
 from ._validation import Array, as_array, as_matrix, optional_vector
 
-__all__ = ["iterative_soft_threshold", "dykstra", "gflseg", "likelihood", "newton", "soft_threshold", "total_variation"]
+__all__ = [
+    "iterative_soft_threshold",
+    "dykstra",
+    "gflseg",
+    "likelihood",
+    "newton",
+    "soft_threshold",
+    "total_variation",
+]
 
 
 def soft_threshold(values: ArrayLike, threshold: float) -> Array:
@@ -22,16 +28,24 @@ def soft_threshold(values: ArrayLike, threshold: float) -> Array:
 
 
 def iterative_soft_threshold(
-    point: ArrayLike, lambda1: float, anchors: ArrayLike, radii: ArrayLike, *, tol: float = 1e-11, max_iter: int = 1_000_000
+    point: ArrayLike,
+    lambda1: float,
+    anchors: ArrayLike,
+    radii: ArrayLike,
+    *,
+    tol: float = 1e-11,
+    max_iter: int = 1_000_000,
 ) -> Array:
     """The minimiser of ``|x - point|^2 / 2 + lambda1 |x|_1 + sum_i radii[i] |x - anchors[i]|_2``, by Degras's
     soft-thresholding fixed point (eqs. 23 and 29).
     """
     x, rule = as_array(point, "point").ravel(), stopping_rule(tol, max_iter)
     ties = np.atleast_2d(as_array(anchors, "anchors")), as_array(radii, "radii").ravel()
-    result, converged = core.anchored_prox(x, np.full(len(x), real(lambda1, "lambda1")), *ties, *rule.values())
+    result, converged = core.anchored_prox(
+        x, np.full(len(x), real(lambda1, "lambda1")), *ties, *rule.values()
+    )
     if not converged:
-        warnings.warn("The fixed point was not reached. Raise max_iter or tol.", ConvergenceWarning, stacklevel=2)
+        warn_of_convergence("The fixed point was not reached. Raise max_iter or tol.", stacklevel=2)
     return result
 
 

@@ -2,11 +2,14 @@
 
 from collections.abc import Hashable
 from dataclasses import dataclass
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 
 from . import _tables
+from ._files import PathLike, replacing, write_csv
+from ._optional import require
 from ._validation import Array, IntArray
 
 
@@ -107,6 +110,56 @@ class Regimes:
     def summary(self, top: int = 5) -> str:
         """The segments with their dates, and the ``top`` changes between each two, as text."""
         return _tables.summary(self, top)
+
+    def to_networkx(self, segment: int, *, lagged: bool = False) -> Any:
+        """A segment's graph with a ``weight`` on each edge: undirected, or with ``lagged`` its directed lags."""
+        networkx = require("networkx", "to_networkx", "graph")
+        graph = networkx.MultiDiGraph() if lagged else networkx.Graph()
+        graph.add_nodes_from(self.columns)
+        for source, target, lag, weight in self.edges(segment).itertuples(index=False):
+            if (lag > 0) == lagged:
+                graph.add_edge(source, target, weight=weight, lag=lag)
+        return graph
+
+    def to_csv(self, path: PathLike, table: Literal["changes", "segments", "edges"] = "changes") -> None:
+        """Write one of the tables. A name that a spreadsheet would run as a formula gets a leading apostrophe."""
+        tables = {
+            "changes": self.changes,
+            "segments": lambda: self.segments().reset_index(),
+            "edges": lambda: pd.concat(self.edges(k).assign(segment=k) for k in range(self.n_segments)),
+        }
+        if table not in tables:
+            raise ValueError(f"table must be one of {', '.join(map(repr, tables))}; got {table!r}")
+        write_csv(tables[table](), path)  # type: ignore[operator]
+
+    # The modules below build on this one, so they are imported when called.
+
+    def plot(self, ax: Any = None) -> Any:
+        """Draw the series with its segments and gaps, and return the axes. ``graphshift.plot`` has more."""
+        from . import plot
+
+        return plot.series(self, ax=ax)
+
+    def to_html(self, path: PathLike | None = None, *, title: str = "graphshift report") -> str:
+        """A report with pictures, as one page that works offline. It is also written to ``path``, if given."""
+        from . import report
+
+        page = report.page(self, title)
+        if path is not None:
+            with replacing(path) as file:
+                file.write(page.encode(errors="replace"))
+        return page
+
+    def save(self, path: PathLike, *, data: bool = True) -> None:
+        """Write a file for :func:`graphshift.load`, with the series unless ``data`` is False."""
+        from . import storage
+
+        storage.save(self, path, data=data)
+
+    def _repr_html_(self) -> str:
+        from . import report
+
+        return report.notebook(self)
 
     def __repr__(self) -> str:
         return (

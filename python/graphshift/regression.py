@@ -13,8 +13,18 @@ from sklearn.metrics import r2_score
 from sklearn.utils.validation import check_is_fitted
 
 from ._calling import (
-    Penalty, ProgressCallback, RandomState, control, flag, integer, path_options, real, real_or_auto, record_status,
-    seed_from, stopping_rule,
+    Penalty,
+    ProgressCallback,
+    RandomState,
+    control,
+    flag,
+    integer,
+    path_options,
+    real,
+    real_or_auto,
+    record_status,
+    seed_from,
+    stopping_rule,
 )
 from ._native import core
 from ._validation import Array, as_array, as_table, optional_vector, record_columns, require_fitted_columns
@@ -50,7 +60,9 @@ def _data(X: Any, y: Any) -> _Data:
     x, predictors, index = _predictors(X, 2)
     values = as_array(y, "y", missing=None)
     if values.ndim not in (1, 2) or len(values) != len(x) or values.size == 0:
-        raise ValueError(f"X has shape {x.shape}, so y needs {len(x)} rows and 1 or 2 dimensions; got {values.shape}")
+        raise ValueError(
+            f"X has shape {x.shape}, so y needs {len(x)} rows and 1 or 2 dimensions; got {values.shape}"
+        )
     if x.ndim == 3 and values.size != x.shape[0] * x.shape[1]:
         raise ValueError(f"X has shape {x.shape}, so y must have shape {x.shape[:2]}; got {values.shape}")
     responses = None if values.ndim == 1 else list(getattr(y, "columns", range(values.shape[1])))
@@ -97,6 +109,8 @@ class SparseGroupFusedLasso(RegressorMixin, BaseEstimator):
         (segments, p) for X of (rows, d, p) or a single response, and (segments, d, m) for several.
     intercepts_ : ndarray
         (segments, d), or (segments,) for a one-dimensional y.
+    times_ : Index
+        The label of each fitted row.
     lambda1_, lambda2_ : float
     rss_, n_parameters_, aic_, bic_, hbic_
         Of the returned coefficients.
@@ -210,7 +224,9 @@ class SparseGroupFusedLasso(RegressorMixin, BaseEstimator):
         x, names, _ = _predictors(X, 1)
         require_fitted_columns(self, names)
         if x.shape[1:] != self._shape[1:]:
-            raise ValueError(f"each row of X must have shape {self._shape[1:]}, as in the fit; got {x.shape[1:]}")
+            raise ValueError(
+                f"each row of X must have shape {self._shape[1:]}, as in the fit; got {x.shape[1:]}"
+            )
         segments = np.searchsorted(self.change_points_, self._positions(rows, len(x)), side="right")
         predicted = np.empty((len(x), *self.intercepts_.shape[1:]))
         for k in np.unique(segments):
@@ -229,7 +245,9 @@ class SparseGroupFusedLasso(RegressorMixin, BaseEstimator):
         predicted, truth = self.predict(X, rows), as_array(y, "y", missing=None)
         if truth.size != predicted.size:
             raise ValueError(f"y must have shape {predicted.shape}, got {truth.shape}")
-        weights = np.ones(len(predicted)) if sample_weight is None else as_array(sample_weight, "sample_weight")
+        weights = (
+            np.ones(len(predicted)) if sample_weight is None else as_array(sample_weight, "sample_weight")
+        )
         pairs = zip(truth.reshape(len(weights), -1).T, predicted.reshape(len(weights), -1).T, strict=True)
         scores = [
             r2_score(true[seen], fitted[seen], sample_weight=weights[seen])
@@ -251,12 +269,18 @@ class SparseGroupFusedLasso(RegressorMixin, BaseEstimator):
             values = np.hstack([self.coefs_, intercepts])
             labels = ["intercept"] if len(responses) == 1 else [f"intercept {name}" for name in responses]
             columns = pd.Index([*self._predictors, *labels][: values.shape[1]], name="predictor")
-        starts = self._times[np.concatenate([[0], self.change_points_])]
-        return pd.DataFrame(values.reshape(segments, -1), index=starts.to_flat_index().rename("from"), columns=columns)
+        starts = self.times_[np.concatenate([[0], self.change_points_])]
+        return pd.DataFrame(
+            values.reshape(segments, -1), index=starts.to_flat_index().rename("from"), columns=columns
+        )
 
     def _positions(self, rows: Any, size: int) -> np.ndarray:
         if isinstance(rows, str) and rows in ("auto", "new"):
-            return np.arange(size) if rows == "auto" and size == self._shape[0] else np.full(size, self._shape[0])
+            return (
+                np.arange(size)
+                if rows == "auto" and size == self._shape[0]
+                else np.full(size, self._shape[0])
+            )
         positions = np.asarray(rows)
         if positions.shape != (size,) or positions.dtype.kind not in "iu" or positions.min() < 0:
             raise ValueError(f"rows must be 'auto', 'new', or {size} positions that are not negative")
@@ -288,6 +312,6 @@ class SparseGroupFusedLasso(RegressorMixin, BaseEstimator):
         for name in ("lambda1", "lambda2", "rss", "n_parameters", "aic", "bic", "hbic"):
             setattr(self, f"{name}_", fit[name])
         self._shape, self._predictors, self._responses = data.x.shape, data.predictors, data.responses
-        self._times = pd.RangeIndex(len(data.x)) if data.index is None else data.index
+        self.times_ = pd.RangeIndex(len(data.x)) if data.index is None else data.index
         record_status(self, fit)
         return self

@@ -8,7 +8,17 @@ from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator
 
 from . import _assembly
-from ._calling import Penalty, ProgressCallback, RandomState, control, flag, integer, real, real_or_auto, seed_from
+from ._calling import (
+    Penalty,
+    ProgressCallback,
+    RandomState,
+    control,
+    flag,
+    integer,
+    real,
+    real_or_auto,
+    seed_from,
+)
 from ._columns import usable_columns
 from ._native import core
 from ._validation import Array, IntArray, as_table, record_columns
@@ -60,7 +70,9 @@ class SegmentNode:
 def _tree(rows: list[tuple[Any, ...]]) -> SegmentNode:
     names = [name for name in SegmentNode.__dataclass_fields__ if name != "children"]
     fields = [dict(zip(names, row[2:], strict=True)) for row in rows]
-    nodes = [SegmentNode(**{**node, "split": node["split"] if node["split"] >= 0 else None}) for node in fields]
+    nodes = [
+        SegmentNode(**{**node, "split": node["split"] if node["split"] >= 0 else None}) for node in fields
+    ]
     for node, (left, right, *_) in zip(nodes, rows, strict=True):
         node.children.extend([nodes[left], nodes[right]] if left >= 0 else [])
     return nodes[0]
@@ -158,7 +170,10 @@ class GraphSegmentation(BaseEstimator):
             "gamma": real_or_auto(self.gamma, "gamma"),
             "n_changes": None if self.n_changes is None else integer(self.n_changes, "n_changes"),
             "likelihood": self.likelihood,
-            **{name: integer(getattr(self, name), name) for name in ("min_observations", "folds", "n_intervals")},
+            **{
+                name: integer(getattr(self, name), name)
+                for name in ("min_observations", "folds", "n_intervals")
+            },
             "standardize": flag(self.standardize, "standardize"),
             "seed": seed_from(self.random_state),
             **control(self.n_jobs, self.progress),

@@ -10,7 +10,22 @@ from ._calling import integer
 from ._native import core
 from ._validation import Array
 
-__all__ = ["GraphSeries", "autocorrelate", "autoregressive_series", "block_gaps", "gappy_series", "random_covariance", "random_gaps", "regression_series", "stationary_series", "chain_covariance", "expand", "fused_series", "graph_series", "sparse_covariance"]
+__all__ = [
+    "GraphSeries",
+    "autocorrelate",
+    "autoregressive_series",
+    "block_gaps",
+    "gappy_series",
+    "random_covariance",
+    "random_gaps",
+    "regression_series",
+    "stationary_series",
+    "chain_covariance",
+    "expand",
+    "fused_series",
+    "graph_series",
+    "sparse_covariance",
+]
 
 Option = TypeVar("Option")
 Seed = int | np.random.Generator | None
@@ -96,7 +111,9 @@ def _gappy_copy(values: ArrayLike, share: float) -> Array:
 def random_gaps(values: ArrayLike, share: float, seed: Seed = None) -> Array:
     """A copy with ``share`` of its cells missing completely at random."""
     copy = _gappy_copy(values, share)
-    copy.ravel()[np.random.default_rng(seed).choice(copy.size, round(share * copy.size), replace=False)] = np.nan
+    copy.ravel()[np.random.default_rng(seed).choice(copy.size, round(share * copy.size), replace=False)] = (
+        np.nan
+    )
     return copy
 
 
@@ -178,7 +195,9 @@ def regression_series(
     for k in range(len(coefs)):
         values, kept = rng.standard_normal(p), rng.permutation(p)[round(zeros * p) :]
         coefs[k, kept] = values[kept]
-    signal = np.concatenate([part @ b for part, b in zip(np.split(x, list(change_points)), coefs, strict=True)])
+    signal = np.concatenate(
+        [part @ b for part, b in zip(np.split(x, list(change_points)), coefs, strict=True)]
+    )
     return x, signal + noise * rng.standard_normal((length, d)), coefs
 
 

@@ -76,7 +76,9 @@ def fused_objective(precisions, covariances, counts, lambda1, radii, norm, fuse_
 def regression_objective(beta, intercepts, x, y, lambda1, l1_ratio, radii):
     """Of arrays or CVXPY variables with one row per time point. x is (T, d, p)."""
     seen = ~np.isnan(y)
-    residuals = [cp.multiply(seen[t], x[t] @ beta[t] + intercepts[t] - np.nan_to_num(y[t])) for t in range(len(x))]
+    residuals = [
+        cp.multiply(seen[t], x[t] @ beta[t] + intercepts[t] - np.nan_to_num(y[t])) for t in range(len(x))
+    ]
     shrink = l1_ratio * cp.sum(cp.abs(beta)) + (1 - l1_ratio) / 2 * cp.sum_squares(beta)
     jumps = cp.norm(cp.diff(cp.hstack([beta, intercepts]), axis=0), 2, axis=1)
     return cp.sum_squares(cp.hstack(residuals)) / 2 + lambda1 * shrink + radii @ jumps

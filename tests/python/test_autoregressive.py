@@ -25,11 +25,15 @@ def as_matrix(fit):
 def test_matches_cvxpy(order, windowed, gamma):
     covariance = reference.lagged_covariance(SHORT, order, windowed)
     np.testing.assert_allclose(gs.covariance.lagged(SHORT, order, windowed=windowed), covariance, atol=1e-12)
-    optimum = reference.minimum(reference.autoregressive_problem(cp.Variable(covariance.shape, PSD=True), covariance, 4, gamma)[0])
+    optimum = reference.minimum(
+        reference.autoregressive_problem(cp.Variable(covariance.shape, PSD=True), covariance, 4, gamma)[0]
+    )
     for solver in ("auto", "gradient_projection"):
         fit = Model(order, gamma, windowed=windowed, standardize=False, solver=solver).fit(SHORT)
         reference.assert_optimal(fit.objective_, fit.duality_gap_, optimum)
-        assert reference.autoregressive_problem(as_matrix(fit), covariance, 4, gamma)[0].value == pytest.approx(fit.objective_)
+        assert reference.autoregressive_problem(as_matrix(fit), covariance, 4, gamma)[
+            0
+        ].value == pytest.approx(fit.objective_)
         assert fit.relaxation_exact_
 
 
@@ -38,16 +42,23 @@ def test_maximum_likelihood_on_a_graph_matches_cvxpy(order):
     graph = np.abs(np.subtract.outer(range(4), range(4))) == 1
     absent = ~graph & ~np.eye(4, dtype=bool)
     covariance = reference.lagged_covariance(SHORT, order, True)
-    objective, peak = reference.autoregressive_problem(cp.Variable(covariance.shape, PSD=True), covariance, 4, 0)
+    objective, peak = reference.autoregressive_problem(
+        cp.Variable(covariance.shape, PSD=True), covariance, 4, 0
+    )
     fit = Model(order, graph=graph, standardize=False).fit(SHORT)
-    reference.assert_optimal(fit.objective_, fit.duality_gap_, reference.minimum(objective, [peak[absent] <= 0]))
+    reference.assert_optimal(
+        fit.objective_, fit.duality_gap_, reference.minimum(objective, [peak[absent] <= 0])
+    )
     assert np.array_equal(fit.adjacency_, graph)
     assert np.abs(fit.inverse_spectrum([0, 1, 2])[:, absent]).max() < 1e-5
     assert not fit.partial_coherence_[absent].any()
 
 
 def test_order_zero_is_the_graphical_lasso_at_half_of_gamma():
-    fit, lasso = Model(0, 0.1, threshold=0, tol=1e-9).fit(SERIES), gs.GraphicalLasso(0.05, tol=1e-12).fit(SERIES)
+    fit, lasso = (
+        Model(0, 0.1, threshold=0, tol=1e-9).fit(SERIES),
+        gs.GraphicalLasso(0.05, tol=1e-12).fit(SERIES),
+    )
     np.testing.assert_allclose(fit.noise_covariance_, lasso.covariance_, atol=1e-5)
     assert np.array_equal(fit.adjacency_ | np.eye(8, dtype=bool), lasso.precision_ != 0)
 
@@ -64,7 +75,9 @@ def test_the_toeplitz_operators_are_adjoint():
     row[:, :3] += row[:, :3].T
     toeplitz = gs.covariance.block_toeplitz(row)
     assert np.array_equal(toeplitz[3:6, 3:], row[:, :6])
-    assert np.sum(toeplitz * matrix) == pytest.approx(np.sum(row * gs.covariance.block_toeplitz_adjoint(matrix, 3)))
+    assert np.sum(toeplitz * matrix) == pytest.approx(
+        np.sum(row * gs.covariance.block_toeplitz_adjoint(matrix, 3))
+    )
 
 
 @pytest.mark.parametrize("criterion", ["bic", "aic", "aicc"])
@@ -86,12 +99,16 @@ def test_spectrum_stability_and_forecasts_follow_from_the_coefficients():
     spectrum = transfer @ fit.noise_covariance_ @ transfer.conj().T
     np.testing.assert_allclose(fit.spectrum(0.7)[0], spectrum, atol=1e-9)
     np.testing.assert_allclose(fit.inverse_spectrum(0.7)[0] @ spectrum, np.eye(8), atol=1e-9)
-    np.testing.assert_allclose(fit.partial_coherence(np.linspace(0, np.pi, 500)).max(axis=0), fit.partial_coherence_, atol=0.01)
+    np.testing.assert_allclose(
+        fit.partial_coherence(np.linspace(0, np.pi, 500)).max(axis=0), fit.partial_coherence_, atol=0.01
+    )
     companion = np.block([[first, second], [np.eye(8), np.zeros((8, 8))]])
     assert fit.spectral_radius() == pytest.approx(np.abs(np.linalg.eigvals(companion)).max())
     assert fit.is_stable()
     state = (SERIES[[-1, -2]] + 5 - fit.location_).ravel()
-    np.testing.assert_allclose(fit.forecast(3)[2], (np.linalg.matrix_power(companion, 3) @ state)[:8] + fit.location_)
+    np.testing.assert_allclose(
+        fit.forecast(3)[2], (np.linalg.matrix_power(companion, 3) @ state)[:8] + fit.location_
+    )
 
 
 def test_an_inexact_relaxation_is_reported_just_when_the_optimum_has_higher_rank():

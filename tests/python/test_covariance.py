@@ -24,7 +24,9 @@ def test_the_estimates_follow_their_definitions():
     pairs = seen.T.astype(float) @ seen
     np.testing.assert_allclose(gs.covariance.average_imputation(GAPPY), average)
     np.testing.assert_allclose(gs.covariance.loh_wainwright(GAPPY, repair=False), average / correction)
-    np.testing.assert_allclose(gs.covariance.pairwise(GAPPY, repair=False), pd.DataFrame(GAPPY).cov() * (1 - 1 / pairs))
+    np.testing.assert_allclose(
+        gs.covariance.pairwise(GAPPY, repair=False), pd.DataFrame(GAPPY).cov() * (1 - 1 / pairs)
+    )
     assert np.linalg.eigvalsh(gs.covariance.pairwise(GAPPY, repair=False))[0] < 0
     assert np.linalg.eigvalsh(gs.covariance.pairwise(GAPPY))[0] > -1e-12
 
@@ -42,7 +44,9 @@ def test_nearest_matrices_match_cvxpy(unit_diagonal, size):
     nearest = cp.Variable((size, size), PSD=True)
     constraints = [cp.diag(nearest) == 1] if unit_diagonal else []
     distance = reference.minimum(cp.sum_squares(nearest - matrix), constraints)
-    found = (gs.covariance.nearest_correlation if unit_diagonal else gs.covariance.nearest_positive_semidefinite)(matrix)
+    found = (
+        gs.covariance.nearest_correlation if unit_diagonal else gs.covariance.nearest_positive_semidefinite
+    )(matrix)
     assert np.sum((found - matrix) ** 2) == pytest.approx(distance, rel=1e-6)
     assert np.linalg.eigvalsh(found)[0] > -1e-12
     assert not unit_diagonal or np.all(found.diagonal() == 1)
@@ -51,11 +55,16 @@ def test_nearest_matrices_match_cvxpy(unit_diagonal, size):
 @pytest.mark.parametrize("likelihood", ["marginal", "submatrix"])
 def test_likelihood_of_incomplete_rows(likelihood):
     covariance, mean = gs.simulate.chain_covariance(6, 0), np.linspace(2, 4, 6)
-    precision, rows = np.linalg.inv(covariance), np.vstack([GAPPY, GAPPY[:3] + 1, COMPLETE[:2], np.full(6, np.nan)])
+    precision, rows = (
+        np.linalg.inv(covariance),
+        np.vstack([GAPPY, GAPPY[:3] + 1, COMPLETE[:2], np.full(6, np.nan)]),
+    )
     expected = np.zeros(len(rows))
     for t, row in enumerate(rows):
         if (seen := ~np.isnan(row)).any():
             block = np.ix_(seen, seen)
             spread = covariance[block] if likelihood == "marginal" else np.linalg.inv(precision[block])
             expected[t] = multivariate_normal(mean[seen], spread).logpdf(row[seen])
-    np.testing.assert_allclose(gs.covariance.log_likelihood(rows, mean, precision, likelihood=likelihood), expected)
+    np.testing.assert_allclose(
+        gs.covariance.log_likelihood(rows, mean, precision, likelihood=likelihood), expected
+    )

@@ -74,7 +74,9 @@ def test_half_of_a_wide_series_may_be_missing():
 
 def test_blocks_of_gaps_are_no_change():
     """At a rate of 5%, more than 6 alarms in 40 has a chance of 0.3%."""
-    series = (gs.simulate.gappy_series("chain", "block", 0.4, seed, sizes=[400], p=12)[0] for seed in range(40))
+    series = (
+        gs.simulate.gappy_series("chain", "block", 0.4, seed, sizes=[400], p=12)[0] for seed in range(40)
+    )
     assert sum(len(gs.detect(x).change_points) > 0 for x in series) <= 6
 
 
@@ -93,7 +95,10 @@ def test_min_size_as_rows_or_as_a_share():
     x = np.random.default_rng(0).standard_normal(400)
     x[30:] += 5
     assert gs.detect(x).change_points.tolist() == [30]
-    assert gs.detect(x, min_size=0.25).change_points.tolist() == gs.detect(x, min_size=100).change_points.tolist()
+    assert (
+        gs.detect(x, min_size=0.25).change_points.tolist()
+        == gs.detect(x, min_size=100).change_points.tolist()
+    )
     assert gs.detect(x, min_size=100).bounds[1] >= 100
     assert gs.detect(x, min_size=1000).n_segments == 1
 
@@ -131,7 +136,9 @@ def test_stations_with_no_complete_row(data):
     assert regimes.segments()["edges"].iloc[-1] > 20
 
 
-@pytest.mark.parametrize("options", [{"method": "magic"}, {"min_size": -1}, {"order": -1}, {"false_alarm_rate": 0}])
+@pytest.mark.parametrize(
+    "options", [{"method": "magic"}, {"min_size": -1}, {"order": -1}, {"false_alarm_rate": 0}]
+)
 def test_bad_settings_are_named(options):
     with pytest.raises(ValueError, match=next(iter(options))):
         gs.detect(named_series(), **options)

@@ -29,10 +29,14 @@ def test_changes_of_graph_are_found_under_memory_and_their_intervals_cover(share
     scores, covered = [], []
     for seed in range(10):
         x, truth = gs.simulate.fused_series(900, 10, 3, seed)
-        regimes = gs.detect(gs.simulate.random_gaps(gs.simulate.autocorrelate(x, 0.9), share, seed), min_size=30)
+        regimes = gs.detect(
+            gs.simulate.random_gaps(gs.simulate.autocorrelate(x, 0.9), share, seed), min_size=30
+        )
         scores.append(gs.metrics.change_point_f1(regimes.change_points, truth, 10))
         covered += [any(first <= row <= last for first, last in regimes.intervals) for row in truth]
-        np.testing.assert_allclose(regimes.lag_coefs[np.diff(regimes.bounds).argmax(), 0].diagonal().mean(), 0.9, atol=0.05)
+        np.testing.assert_allclose(
+            regimes.lag_coefs[np.diff(regimes.bounds).argmax(), 0].diagonal().mean(), 0.9, atol=0.05
+        )
     assert np.mean(scores) > 0.85
     assert np.mean(covered) >= 0.8
 
@@ -54,7 +58,9 @@ def test_a_wide_series_uses_own_lags():
         x[t] += (0.5 if t < 230 else -0.5) * x[t - 1]
     regimes = gs.detect(x, min_size=50)
     assert regimes.change_points == pytest.approx([230], abs=2)
-    assert regimes.lag_coefs[:, 0].diagonal(axis1=1, axis2=2).mean(axis=1) == pytest.approx([0.5, -0.5], abs=0.06)
+    assert regimes.lag_coefs[:, 0].diagonal(axis1=1, axis2=2).mean(axis=1) == pytest.approx(
+        [0.5, -0.5], abs=0.06
+    )
 
 
 @pytest.mark.parametrize("step", [3, 30, 1e4])
@@ -64,7 +70,9 @@ def test_a_step_in_level_is_not_mistaken_for_a_random_walk(step):
     assert gs.detect(x).change_points == pytest.approx([200, 400], abs=2)
 
 
-@pytest.mark.parametrize("trend", [np.linspace(0, 200, 600), np.random.default_rng(1).standard_normal(600).cumsum()])
+@pytest.mark.parametrize(
+    "trend", [np.linspace(0, 200, 600), np.random.default_rng(1).standard_normal(600).cumsum()]
+)
 def test_a_trend_or_a_random_walk_draws_a_warning(trend):
     x = np.random.default_rng(0).standard_normal((600, 3))
     x[:, 2] = trend + 0.3 * x[:, 2]

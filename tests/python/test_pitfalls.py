@@ -163,7 +163,8 @@ def test_a_transposed_table_is_refused_with_its_size(name):
     [
         gs.GraphicalLasso(0.01),
         gs.GroupFusedGraphicalLasso(0.05, 8),
-        gs.IndependentFusedGraphicalLasso(0.05, 3), gs.AutoregressiveGraph(2, 0.1),
+        gs.IndependentFusedGraphicalLasso(0.05, 3),
+        gs.AutoregressiveGraph(2, 0.1),
     ],
 )
 def test_a_tolerance_beyond_rounding_ends(model):

@@ -96,4 +96,6 @@ def test_the_soft_thresholding_fixed_point_matches_cvxpy(seed, radii):
     x = cp.Variable(6)
     ties = sum(radius * cp.norm(x - anchor) for radius, anchor in zip(radii, anchors, strict=True))
     reference.minimum(cp.sum_squares(x - point) / 2 + 0.4 * cp.norm1(x) + ties)
-    np.testing.assert_allclose(gs.prox.iterative_soft_threshold(point, 0.4, anchors, radii), x.value, atol=2e-4)
+    np.testing.assert_allclose(
+        gs.prox.iterative_soft_threshold(point, 0.4, anchors, radii), x.value, atol=2e-4
+    )

@@ -23,7 +23,14 @@ CASES = {
     "correlated": {"shared_part": 5.0},
     "wide": {"rows": 6, "d": 2, "p": 80, "lambda2": 1.0},
     "missing responses": {"gaps": 0.3, "fit_intercept": True},
-    "shared predictors": {"shared": True, "d": 3, "p": 4, "fit_intercept": True, "lambda1": 0.1, "lambda2": 2.0},
+    "shared predictors": {
+        "shared": True,
+        "d": 3,
+        "p": 4,
+        "fit_intercept": True,
+        "lambda1": 0.1,
+        "lambda2": 2.0,
+    },
     "shared, with gaps": {"shared": True, "d": 2, "p": 4, "gaps": 0.3, "lambda1": 0.1, "lambda2": 2.0},
     "single response": {"shared": True, "d": 1, "p": 3, "rows": 40, "lambda1": 0.05, "lambda2": 2.0},
 }
@@ -36,7 +43,9 @@ def solved_case(name):
     x = rng.standard_normal((rows, d, p)) + case.get("shared_part", 0) * rng.standard_normal((rows, d, 1))
     design = np.array([np.kron(np.eye(d), row) for row in x[:, 0]]) if case.get("shared") else x
     truth = rng.standard_normal((2, design.shape[2])) * (rng.random((2, design.shape[2])) < 0.5)
-    y = np.einsum("tdp,tp->td", design, np.repeat(truth, rows // 2, axis=0)) + 0.3 * rng.standard_normal((rows, d))
+    y = np.einsum("tdp,tp->td", design, np.repeat(truth, rows // 2, axis=0)) + 0.3 * rng.standard_normal(
+        (rows, d)
+    )
     y = gs.simulate.random_gaps(y + case["fit_intercept"], case.get("gaps", 0), rng)
     if case.get("gaps"):
         y[3] = np.nan
@@ -49,14 +58,17 @@ def solved_case(name):
     return (x[:, 0] if case.get("shared") else x), y, options, problem, optimum, beta.value
 
 
-@pytest.mark.parametrize("solver", [{}, {"solver": "hybrid"}, {"solver": "hybrid", "sweep": "random"}], ids=str)
+@pytest.mark.parametrize(
+    "solver", [{}, {"solver": "hybrid"}, {"solver": "hybrid", "sweep": "random"}], ids=str
+)
 @pytest.mark.parametrize("name", CASES)
 def test_matches_cvxpy_with_exact_segments_and_zeros(name, solver):
     x, y, options, problem, optimum, expected = solved_case(name)
     fit = Model(**options, **solver).fit(x, y)
     reference.assert_optimal(fit.objective_, fit.duality_gap_, optimum)
     beta, intercepts = (
-        gs.simulate.expand(part, fit.change_points_, len(y)).reshape(len(y), -1) for part in (fit.coefs_, fit.intercepts_)
+        gs.simulate.expand(part, fit.change_points_, len(y)).reshape(len(y), -1)
+        for part in (fit.coefs_, fit.intercepts_)
     )
     assert reference.regression_objective(beta, intercepts, *problem).value == pytest.approx(fit.objective_)
     assert np.all(beta[np.abs(expected) < 1e-10] == 0)
@@ -85,7 +97,9 @@ def test_the_known_optimum():
     assert np.array_equal(fit.coefs_, Model(20, 2000, fit_intercept=False, n_jobs=2).fit(x, y).coefs_)
 
 
-@pytest.mark.parametrize("name", ["plain", "intercept", "elastic net", "lambda1 = 0", "wide", "shared, with gaps"])
+@pytest.mark.parametrize(
+    "name", ["plain", "intercept", "elastic net", "lambda1 = 0", "wide", "shared, with gaps"]
+)
 def test_lambda2_max_is_where_the_first_change_appears(name):
     x, y, options, *_ = solved_case(name)
     model = Model(**options, tol=1e-9)
@@ -117,7 +131,9 @@ def test_the_path_equals_cold_fits_and_stops_at_too_many_segments():
 
 def frame_with_one_change(rows=300, seed=0):
     rng = np.random.default_rng(seed)
-    x = pd.DataFrame(rng.standard_normal((rows, 4)), columns=list("abcd"), index=pd.date_range("2021", periods=rows))
+    x = pd.DataFrame(
+        rng.standard_normal((rows, 4)), columns=list("abcd"), index=pd.date_range("2021", periods=rows)
+    )
     return x, np.where(np.arange(rows) < 153, 2 * x["a"], 1 - 2 * x["b"]) + 0.2 * rng.standard_normal(rows)
 
 
@@ -128,7 +144,9 @@ def test_automatic_penalties_give_a_sensible_fit(options, seed):
     fit = Model(**options).fit(x, y)
     assert gs.metrics.change_point_error([153], fit.change_points_) <= 3
     assert fit.score(x, y) > 0.95
-    assert fit.coefficients().iloc[-1].to_dict() == pytest.approx({"a": 0, "b": -2, "c": 0, "d": 0, "intercept": 1}, abs=0.3)
+    assert fit.coefficients().iloc[-1].to_dict() == pytest.approx(
+        {"a": 0, "b": -2, "c": 0, "d": 0, "intercept": 1}, abs=0.3
+    )
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -142,7 +160,9 @@ def test_two_steps_are_a_segmentation_and_then_a_lasso_in_each_segment():
     fit = Model(0.1, 150, two_step=True, tol=1e-9).fit(x, y)
     assert fit.change_points_.tolist() == Model(0, 150, tol=1e-9).fit(x, y).change_points_.tolist()
     first = fit.change_points_[0]
-    np.testing.assert_allclose(fit.coefs_[0], Lasso(0.1, tol=1e-12).fit(x[:first], y[:first]).coef_, atol=1e-5)
+    np.testing.assert_allclose(
+        fit.coefs_[0], Lasso(0.1, tol=1e-12).fit(x[:first], y[:first]).coef_, atol=1e-5
+    )
 
 
 def test_the_refit_merges_short_segments_and_is_least_squares_on_the_support():
@@ -153,7 +173,9 @@ def test_the_refit_merges_short_segments_and_is_least_squares_on_the_support():
     last, support = fit.change_points_[-1], fit.coefs_[-1] != 0
     design = np.column_stack([x.to_numpy()[last:, support], np.ones(300 - last)])
     assert not support.all()
-    np.testing.assert_allclose([*fit.coefs_[-1, support], fit.intercepts_[-1]], np.linalg.lstsq(design, y[last:])[0])
+    np.testing.assert_allclose(
+        [*fit.coefs_[-1, support], fit.intercepts_[-1]], np.linalg.lstsq(design, y[last:])[0]
+    )
 
 
 def test_prediction_for_fitted_and_for_new_rows():
@@ -179,7 +201,9 @@ def test_a_time_varying_autoregression_counts_the_rows_of_its_series():
 def test_units_change_nothing_but_the_coefficients():
     x, y = frame_with_one_change()
     fits = [Model(fit_intercept=False).fit(x * a, y * b) for a, b in ((1, 1), (1e-6, 1e6), (1e6, 1))]
-    assert fits[0].change_points_.tolist() == fits[1].change_points_.tolist() == fits[2].change_points_.tolist()
+    assert (
+        fits[0].change_points_.tolist() == fits[1].change_points_.tolist() == fits[2].change_points_.tolist()
+    )
 
 
 @pytest.mark.parametrize(
@@ -187,7 +211,10 @@ def test_units_change_nothing_but_the_coefficients():
     [
         (lambda x, y: (x, y[:-1], {}), r"y needs 20 rows"),
         (lambda x, y: (x, y[:, :2], {}), r"y must have shape \(20, 4\)"),
-        (lambda x, y: (np.where(x == x[2, 1, 3], np.nan, x), y, {}), r"missing value \(NaN\) at position \(2, 1, 3\)"),
+        (
+            lambda x, y: (np.where(x == x[2, 1, 3], np.nan, x), y, {}),
+            r"missing value \(NaN\) at position \(2, 1, 3\)",
+        ),
         (lambda x, y: (x, y * np.inf, {}), "y has an infinite value"),
         (lambda x, y: (x, y * np.nan, {}), "every response is missing"),
         (lambda x, y: (x[:1, 0], y[:1], {}), "at least 2 rows"),

@@ -35,14 +35,17 @@ def test_the_held_out_loss_follows_its_definition():
     x = small_series()[0]
     root = gs.GraphSegmentation(lambda0=0.08, standardize=False).fit(x).tree_
     folds = [np.arange(225) % 10 == fold for fold in range(10)]
-    expected = sum(deviance(x[held], x[~held], 225, 0.08) for held in folds) - np.log(2 * np.pi) * np.sum(x == x)
+    expected = sum(deviance(x[held], x[~held], 225, 0.08) for held in folds) - np.log(2 * np.pi) * np.sum(
+        x == x
+    )
     assert root.held_out_loss == pytest.approx(expected / 225, abs=0.01)
     assert root.improvement == pytest.approx(root.held_out_loss - sum(c.held_out_loss for c in root.children))
 
 
 @pytest.mark.parametrize("covariance", ["loh_wainwright", "pairwise", "average"])
 @pytest.mark.parametrize(
-    ("segmentation", "search"), [*itertools.product(["binary", "seeded", "wild"], SEARCHES), ("exact", "full")]
+    ("segmentation", "search"),
+    [*itertools.product(["binary", "seeded", "wild"], SEARCHES), ("exact", "full")],
 )
 def test_every_combination_finds_the_changes(covariance, segmentation, search):
     x, truth = gs.simulate.gappy_series("chain", "mcar", 0.1, 1, sizes=(50, 60, 50), p=12)

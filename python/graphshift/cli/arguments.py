@@ -1,0 +1,169 @@
+"""The commands and their options."""
+
+import argparse
+import re
+from collections.abc import Callable
+from typing import Any, NoReturn
+
+from .._native import __version__
+from . import commands
+
+
+class _Parser(argparse.ArgumentParser):
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**options)
+        self._negative_number_matcher = re.compile(r"-\.?\d")  # So that `--na -1e30` is a value.
+
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"graphshift: error: {message} (see {self.prog} --help)\n")
+
+
+def _or_auto(kind: Callable[[str], Any]) -> Callable[[str], Any]:
+    def number(text: str) -> Any:
+        return text if text == "auto" else kind(text)
+
+    return number
+
+
+def _names(text: str) -> list[str]:
+    return [name.strip().replace("\\,", ",") for name in re.split(r"(?<!\\),", text)]
+
+
+def _count(text: str) -> int:
+    if not text.isdigit():
+        raise argparse.ArgumentTypeError(f"{text!r} is not a whole number of at least 0")
+    return int(text)
+
+
+def _add_input(command: argparse.ArgumentParser) -> None:
+    command.add_argument("file", help="CSV, TSV, xlsx, Parquet or npy, with time along the rows")
+    add = command.add_argument_group("reading the file").add_argument
+    add(
+        "--columns",
+        type=_names,
+        action="extend",
+        metavar="A,B",
+        help="use only these (default: every numeric column)",
+    )
+    add("--exclude", type=_names, action="extend", default=[], metavar="A,B", help="leave these out")
+    add(
+        "--time",
+        "--time-column",
+        default="auto",
+        metavar="NAME",
+        help="the column of dates or times, or 'none'",
+    )
+    add(
+        "--na",
+        action="append",
+        default=[],
+        metavar="CODE",
+        help="a code for missing values, such as -200; may be repeated",
+    )
+    add("--transpose", action="store_true", help="the file has a variable per row")
+    add("--header", action=argparse.BooleanOptionalAction, help="whether the first row holds names")
+    add("--sep", help="the separator of cells")
+    add("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark")
+    add("--dayfirst", action="store_true", default=None, help="01/02/2024 is in February")
+    add("--monthfirst", action="store_false", dest="dayfirst", default=None, help="01/02/2024 is in January")
+    add("--encoding", help="such as cp1251")
+    add("--sheet", help="the sheet of a workbook")
+    transform = command.add_argument_group("transforming it").add_mutually_exclusive_group().add_argument
+    transform("--diff", "--difference", action="store_true", help="use the change from each row to the next")
+    transform("--log-returns", action="store_true", help="use the change in the logarithm")
+    command.add_argument("--threads", type=int, default=-1, metavar="N", help="default: all cores")
+    command.add_argument("--quiet", action="store_true", help="only results, warnings and errors")
+
+
+def _add_output(command: argparse.ArgumentParser, table: str) -> Callable[..., Any]:
+    add = command.add_argument_group("output").add_argument
+    add("--json", action="store_true", help="print one JSON object")
+    add("--csv", metavar="FILE", help=f"write the table of {table}")
+    return add
+
+
+def _add_regimes_output(command: argparse.ArgumentParser) -> Callable[..., Any]:
+    add = _add_output(command, "changes")
+    add(
+        "--top", type=_count, default=5, metavar="N", help="changes to list at each change point (default: 5)"
+    )
+    add("--report", metavar="FILE", help="write an HTML report")
+    return add
+
+
+def parser() -> argparse.ArgumentParser:
+    main = _Parser(
+        prog="graphshift",
+        description="When the dependence in a multivariate series changed, and what changed.",
+    )
+    main.add_argument("--version", action="version", version=f"graphshift {__version__}")
+    subcommands = main.add_subparsers(required=True, metavar="COMMAND")
+
+    def command(run: Callable[[argparse.Namespace], None], *aliases: str) -> argparse.ArgumentParser:
+        added = subcommands.add_parser(
+            run.__name__, aliases=aliases, help=run.__doc__, description=run.__doc__
+        )
+        added.set_defaults(run=run)
+        return added
+
+    detect = command(commands.detect)
+    _add_input(detect)
+    detect.add_argument(
+        "--min-size",
+        type=_or_auto(float),
+        default="auto",
+        metavar="N",
+        help="the shortest segment, in rows or as a share",
+    )
+    detect.add_argument(
+        "--order",
+        type=_or_auto(int),
+        default="auto",
+        metavar="N",
+        help="lags to model; 0 for independent rows",
+    )
+    detect.add_argument("--false-alarm-rate", type=float, default=0.05, metavar="P", help="default: 0.05")
+    detect.add_argument(
+        "--method", choices=["auto", "segmentation", "group_fused", "independent_fused"], default="auto"
+    )
+    detect.add_argument("--seed", type=_count, default=0, metavar="N")
+    _add_regimes_output(detect)(
+        "--save", metavar="FILE", help="save the result, for `graphshift show` and graphshift.load"
+    )
+
+    show = command(commands.show)
+    show.add_argument("file", help="written by `graphshift detect --save`")
+    _add_regimes_output(show)
+
+    regress = command(commands.regress, "regression")
+    _add_input(regress)
+    regress.add_argument(
+        "--response",
+        "--target",
+        type=_names,
+        action="extend",
+        required=True,
+        metavar="A,B",
+        help="the other columns are predictors",
+    )
+    for name in ("--lambda1", "--lambda2"):
+        regress.add_argument(
+            name, type=_or_auto(float), default="auto", metavar="X", help="on the standardised scale"
+        )
+    regress.add_argument("--l1-ratio", type=float, default=1.0, metavar="X")
+    regress.add_argument(
+        "--min-size",
+        type=float,
+        default=0.02,
+        metavar="N",
+        help="shorter segments are merged (default: 0.02)",
+    )
+    _add_output(regress, "coefficients")
+
+    autoregress = command(commands.autoregress, "autoregressive")
+    _add_input(autoregress)
+    autoregress.add_argument("--order", type=_or_auto(int), default="auto", metavar="N")
+    autoregress.add_argument("--gamma", type=_or_auto(float), default="auto", metavar="X")
+    autoregress.add_argument("--criterion", choices=["bic", "aic", "aicc"], default="bic")
+    _add_output(autoregress, "edges")
+    return main

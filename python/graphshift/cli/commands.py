@@ -1,0 +1,186 @@
+"""What each command does."""
+
+import json
+import os
+import warnings
+from argparse import Namespace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+import graphshift as gs
+
+from .._files import write_csv
+from .._optional import require
+from .._tables import time_labels
+from .terminal import printable, progress_display, say
+
+_OUTPUTS = ("report", "save", "csv")
+
+
+def _check_outputs(arguments: Namespace) -> None:
+    """Before the work, so that it is not wasted, and so that no output replaces the input or another output."""
+    taken = {Path(arguments.file).resolve()}
+    for option in _OUTPUTS:
+        if (name := getattr(arguments, option, None)) is None:
+            continue
+        target = Path(name).resolve()
+        if target in taken:
+            raise ValueError(f"--{option} {name} would overwrite the input or another output")
+        if (
+            target.is_dir()
+            or not target.parent.is_dir()
+            or not os.access(target if target.exists() else target.parent, os.W_OK)
+        ):
+            raise ValueError(
+                f"--{option} {name} cannot be written: it must be a file in a folder that exists"
+            )
+        taken.add(target)
+    if getattr(arguments, "report", None):
+        require("matplotlib", "--report", "plot")
+
+
+def _read(arguments: Namespace, also: list[str] | None = None) -> pd.DataFrame:
+    _check_outputs(arguments)
+    options = {
+        name: getattr(arguments, name)
+        for name in ("exclude", "transpose", "header", "sep", "decimal", "dayfirst", "encoding", "sheet")
+    }
+    columns = arguments.columns and list(dict.fromkeys(arguments.columns + (also or [])))
+    time = None if arguments.time.lower() == "none" else arguments.time
+    frame = gs.read_table(arguments.file, columns=columns, time=time, na_values=arguments.na, **options)
+    if not arguments.quiet:
+        names = ", ".join(map(str, frame.columns[:30])) + (", ..." if frame.shape[1] > 30 else "")
+        axis = (
+            ""
+            if isinstance(frame.index, pd.RangeIndex)
+            else f"; time is {frame.index.name or 'the first column'}"
+        )
+        say(
+            f"read {len(frame)} rows, {frame.isna().to_numpy().mean():.0%} missing{axis}; using {frame.shape[1]} columns: {names}"
+        )
+    if frame.shape[1] > 2 * len(frame) and not arguments.transpose:
+        warnings.warn(
+            "there are far more columns than rows; if rows are variables, give --transpose",
+            gs.DataWarning,
+            stacklevel=1,
+        )
+    if arguments.log_returns:
+        if (frame <= 0).to_numpy().any():
+            row, column = np.argwhere((frame <= 0).to_numpy())[0]
+            raise ValueError(
+                f"--log-returns needs positive values, but column {frame.columns[column]!r} has {frame.iat[row, column]} in row {row}"
+            )
+        frame = np.log(frame)
+    # The first row stays, as missing, so that row numbers remain those of the file.
+    return frame.diff() if arguments.diff or arguments.log_returns else frame
+
+
+def _records(table: pd.DataFrame) -> list[dict[str, Any]]:
+    return table.astype(object).where(table.notna(), None).to_dict("records")
+
+
+def _print(arguments: Namespace, text: str, document: dict[str, Any]) -> None:
+    print(json.dumps(document, default=str) if arguments.json else printable(text))
+
+
+def _present(regimes: "gs.Regimes", arguments: Namespace) -> None:
+    if arguments.csv:
+        regimes.to_csv(arguments.csv)
+    if arguments.report:
+        regimes.to_html(arguments.report, title=Path(arguments.file).name)
+    segments, changes = regimes.segments(), regimes.changes().groupby("change_point").head(arguments.top)
+    segments["first"], segments["last"] = (
+        time_labels(regimes.times, rows) for rows in (segments["start"], segments["stop"] - 1)
+    )
+    document = {
+        "change_points": regimes.change_points.tolist(),
+        "change_times": time_labels(regimes.times, regimes.change_points),
+        "p_values": [None if np.isnan(p) else p for p in regimes.p_values.tolist()],
+        "intervals": regimes.intervals.tolist(),
+        "rows": regimes.n_rows,
+        "columns": regimes.columns,
+        "order": regimes.order,
+        "segments": _records(segments),
+        "changes": _records(
+            changes.assign(time=time_labels(regimes.times, changes["change_point"].astype(int)))
+        ),
+    }
+    _print(arguments, regimes.summary(arguments.top), document)
+
+
+def detect(arguments: Namespace) -> None:
+    """Find when a series changed, and what changed."""
+    frame = _read(arguments)
+    options = {name: getattr(arguments, name) for name in ("min_size", "order", "false_alarm_rate", "method")}
+    with progress_display(arguments.quiet) as progress:
+        regimes = gs.detect(
+            frame, random_state=arguments.seed, n_jobs=arguments.threads, progress=progress, **options
+        )
+    if arguments.save:
+        regimes.save(arguments.save)
+    _present(regimes, arguments)
+
+
+def show(arguments: Namespace) -> None:
+    """Print or report a saved result."""
+    _check_outputs(arguments)
+    _present(gs.load(arguments.file), arguments)
+
+
+def regress(arguments: Namespace) -> None:
+    """Find when the regression of some columns on the others changed."""
+    frame = _read(arguments, arguments.response).rename(columns=str)
+    if unknown := [name for name in arguments.response if name not in frame]:
+        raise ValueError(
+            f"there is no numeric column {unknown[0]!r}; the columns are {', '.join(frame.columns)}"
+        )
+    scores = (frame - frame.mean()) / frame.std().where(frame.std() > 0, 1)
+    x, y = scores.drop(columns=arguments.response), scores[arguments.response].copy()
+    if (incomplete := x.isna().any(axis=1).to_numpy()).any():
+        warnings.warn(
+            f"{incomplete.sum()} row(s) lack a predictor, and add no loss", gs.DataWarning, stacklevel=1
+        )
+        y.loc[incomplete] = np.nan
+    options = {name: getattr(arguments, name) for name in ("lambda1", "lambda2", "l1_ratio", "min_size")}
+    with progress_display(arguments.quiet) as progress:
+        fit = gs.SparseGroupFusedLasso(
+            refit=True, n_jobs=arguments.threads, progress=progress, **options
+        ).fit(x.fillna(0), y)
+    table = fit.coefficients()
+    table.columns = [f"{response} ~ {predictor}" for response, predictor in table.columns]
+    table.index = pd.Index(time_labels(frame.index, [0, *fit.change_points_]), name="from")
+    if arguments.csv:
+        write_csv(table.reset_index(), arguments.csv)
+    r_squared = fit.score(x.fillna(0), y)
+    heading = f"{len(fit.change_points_)} change point(s), R squared {r_squared:.3f}. Coefficients in standard deviations:"
+    document = {
+        "change_points": fit.change_points_.tolist(),
+        "change_times": table.index[1:].tolist(),
+        "lambda1": fit.lambda1_,
+        "lambda2": fit.lambda2_,
+        "r_squared": r_squared if np.isfinite(r_squared) else None,
+        "segments": _records(table.reset_index()),
+    }
+    _print(arguments, f"{heading}\n{table.round(3).to_string()}", document)
+
+
+def autoregress(arguments: Namespace) -> None:
+    """Find which series depend on each other, at any lag, given the rest."""
+    frame = _read(arguments).iloc[int(arguments.diff or arguments.log_returns) :]
+    options = {name: getattr(arguments, name) for name in ("order", "gamma", "criterion")}
+    with progress_display(arguments.quiet) as progress:
+        fit = gs.AutoregressiveGraph(n_jobs=arguments.threads, progress=progress, **options).fit(frame)
+    edges = fit.edges()
+    if arguments.csv:
+        write_csv(edges, arguments.csv)
+    listing = "\n" + edges.round(3).to_string(index=False) if len(edges) else ""
+    document = {
+        "order": fit.order_,
+        "gamma": fit.gamma_,
+        "columns": frame.columns.tolist(),
+        "edges": _records(edges),
+    }
+    _print(arguments, f"Order {fit.order_}, {len(edges)} edge(s){listing}", document)

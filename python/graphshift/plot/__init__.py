@@ -1,0 +1,20 @@
+"""Pictures of results. Each function draws on ``ax``, or on a new figure, and returns the axes."""
+
+from .._optional import require
+
+require("matplotlib", "Plotting", "plot")
+
+from .fits import change_point_density, coefficients, gains, partial_coherence, path  # noqa: E402
+from .graphs import difference, graph  # noqa: E402
+from .timeline import series  # noqa: E402
+
+__all__ = [
+    "change_point_density",
+    "coefficients",
+    "difference",
+    "gains",
+    "graph",
+    "partial_coherence",
+    "path",
+    "series",
+]

@@ -1,0 +1,43 @@
+"""What the pictures share."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.ticker import FuncFormatter, MaxNLocator
+
+from .._tables import time_labels
+
+# Told apart with any common colour blindness.
+POSITIVE, NEGATIVE, ACCENT, MUTED = "#0072b2", "#d55e00", "#009e73", "#8a8a8a"
+
+
+def axes(ax: Axes | None, width: float, height: float) -> Axes:
+    if ax is not None:
+        return ax
+    from matplotlib import pyplot
+
+    return pyplot.subplots(figsize=(width, height), layout="constrained")[1]
+
+
+def label(name: object, limit: int = 24) -> str:
+    """A name as literal text: matplotlib would read what lies between two dollar signs as mathematics."""
+    text = str(name)
+    return (text if len(text) <= limit else text[: limit - 1] + "\u2026").replace("$", r"\$")
+
+
+def label_rows(ax: Axes, times: pd.Index) -> None:
+    """The horizontal axis counts rows, and shows their labels."""
+    ax.set_xlim(-0.5, len(times) - 0.5)
+    ax.xaxis.set_major_locator(MaxNLocator(4 if len(time_labels(times, [0])[0]) > 12 else 7, integer=True))
+    ax.xaxis.set_major_formatter(
+        FuncFormatter(
+            lambda row, _: label(time_labels(times, [round(row)])[0]) if 0 <= row < len(times) else ""
+        )
+    )
+    if isinstance(times, pd.RangeIndex):
+        ax.set_xlabel("row")
+
+
+def label_variables(axis: object, names: list, most: int = 40, **style: object) -> None:
+    shown = np.arange(0, len(names), -(-len(names) // most))
+    axis.set_ticks(shown, [label(names[j]) for j in shown], fontsize=8 if len(shown) > 12 else 10, **style)  # type: ignore[attr-defined]

@@ -1,0 +1,118 @@
+"""Segments' graphs and their differences, with every variable in the same place in all of them."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.lines import Line2D
+
+from .. import _tables
+from .._validation import Array
+from ..regimes import Regimes
+from . import _style
+
+_MOST_EDGES = 300
+_MOST_LABELS = 48
+
+
+def _angles(regimes: Regimes) -> Array:
+    """Places on a circle, ordered by the Fiedler vector so that linked variables are near each other."""
+    strength = np.abs(regimes.partial_correlations).mean(axis=0) + 1e-4
+    order = np.arange(len(strength))
+    if len(order) > 8:
+        order = np.argsort(np.linalg.eigh(np.diag(strength.sum(axis=0)) - strength)[1][:, 1], kind="stable")
+    return np.pi / 2 - 2 * np.pi * np.argsort(order) / len(order)
+
+
+def _draw_nodes(ax: Axes, regimes: Regimes, angles: Array, importance: Array) -> None:
+    p = len(angles)
+    ax.scatter(np.cos(angles), np.sin(angles), s=min(60, 900 / p), color="#333333", zorder=3)
+    labelled: list[int] = []
+    for j in np.argsort(-importance, kind="stable"):  # Where names would collide, the busiest variable wins.
+        if all(
+            np.cos(angles[j] - angles[other]) < np.cos(2 * np.pi / (_MOST_LABELS + 1)) for other in labelled
+        ):
+            labelled.append(j)
+    for j in labelled:
+        x, y = np.cos(angles[j]), np.sin(angles[j])
+        turn = np.degrees(angles[j]) + (180 if x < -1e-9 else 0)
+        ax.text(
+            1.07 * x,
+            1.07 * y,
+            _style.label(regimes.columns[j], 14),
+            rotation=turn,
+            rotation_mode="anchor",
+            ha="right" if x < -1e-9 else "left",
+            va="center",
+            fontsize=9 if p <= 24 else 7,
+        )
+    reach = 1.15 + 0.055 * min(max(len(str(name)) for name in regimes.columns), 14)
+    ax.set(xlim=(-reach, reach), ylim=(-reach, reach), aspect="equal")
+    ax.set_axis_off()
+
+
+def _draw(
+    ax: Axes, regimes: Regimes, weights: Array, colours: np.ndarray, key: dict[str, str], title: str
+) -> Axes:
+    """``weights`` and ``colours`` are (lag, target, source). Lagged edges are dashed, and own lags left out."""
+    angles = _angles(regimes)
+    sizes = np.abs(weights) * (1 - np.eye(len(angles)))
+    total = np.count_nonzero(sizes)
+    shown = np.argsort(sizes, axis=None, kind="stable")[sizes.size - min(total, _MOST_EDGES) :]
+    lag, target, source = where = np.unravel_index(shown, sizes.shape)
+    points = np.column_stack([np.cos(angles), np.sin(angles)])
+    start, end, t = points[source, None], points[target, None], np.linspace(0, 1, 16)[:, None]
+    bend = (start + end) / 2 * np.where(lag > 0, 0.1, 0.45)[:, None, None]
+    curves = (1 - t) ** 2 * start + 2 * t * (1 - t) * bend + t**2 * end
+    widths = (0.3 + 4 * np.minimum(sizes[where], 1)) * min(1, 5 / np.sqrt(len(angles)))
+    if total:
+        styles = ["dashed" if k else "solid" for k in lag]
+        ax.add_collection(
+            LineCollection(
+                list(curves), colors=list(colours[where]), linewidths=widths, linestyles=styles, alpha=0.8
+            )
+        )
+    _draw_nodes(ax, regimes, angles, sizes.sum(axis=(0, 1)) + sizes.sum(axis=(0, 2)))
+    handles = [Line2D([], [], color=colour, label=name) for name, colour in key.items()]
+    handles += [Line2D([], [], color=_style.MUTED, ls="dashed", label="lagged")] * bool(lag.any())
+    ax.legend(
+        handles=handles,
+        loc="upper center",
+        bbox_to_anchor=(0.5, 0.02),
+        ncols=4,
+        frameon=False,
+        fontsize=8,
+        columnspacing=1,
+        handlelength=1.4,
+    )
+    ax.set_title(
+        title + (f"\nstrongest {_MOST_EDGES} of {total} edges" if total > _MOST_EDGES else ""), fontsize=10
+    )
+    return ax
+
+
+def graph(regimes: Regimes, segment: int = 0, *, ax: Axes | None = None) -> Axes:
+    """One segment's graph. Width is the size of a partial correlation or lagged effect, and colour its sign."""
+    segment = range(regimes.n_segments)[segment]
+    weights = _tables.edge_weights(regimes, segment)
+    first, last = map(
+        _style.label, _tables.time_labels(regimes.times, regimes.bounds[segment : segment + 2] - [0, 1])
+    )
+    key = {"positive": _style.POSITIVE, "negative": _style.NEGATIVE}
+    colours = np.where(weights > 0, _style.POSITIVE, _style.NEGATIVE)
+    return _draw(
+        _style.axes(ax, 5.5, 5.8), regimes, weights, colours, key, f"Segment {segment}: {first} to {last}"
+    )
+
+
+def difference(regimes: Regimes, change: int = 0, *, min_score: float = 3.0, ax: Axes | None = None) -> Axes:
+    """The edges that :meth:`Regimes.changes` lists for one change point. Width is the size of the change."""
+    if regimes.n_segments == 1:
+        raise ValueError("there is no change to draw")
+    change = range(regimes.n_segments - 1)[change]
+    before, after, _, listed = _tables.compare_edges(regimes, change, min_score)
+    key = {"appeared": _style.ACCENT, "vanished": _style.NEGATIVE, "moved": _style.POSITIVE}
+    colours = np.select([before == 0, after == 0], [key["appeared"], key["vanished"]], key["moved"])
+    title = (
+        f"Change at {_style.label(_tables.time_labels(regimes.times, [regimes.change_points[change]])[0])}"
+    )
+    return _draw(_style.axes(ax, 5.5, 5.8), regimes, (after - before) * listed, colours, key, title)

@@ -1,0 +1,91 @@
+"""The series itself, with its segments and gaps."""
+
+import warnings
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+
+from .._validation import Array
+from ..regimes import Regimes
+from . import _style
+
+_MOST_LINES = 16
+_MOST_POINTS = 3000
+
+
+def _binned(values: Array) -> tuple[Array, Array]:
+    """Bin centres, and (bins, rows in a bin, columns) padded with NaN."""
+    size = -(-len(values) // _MOST_POINTS)
+    padded = np.pad(values, [(0, -len(values) % size), (0, 0)], constant_values=np.nan)
+    return np.arange(0, len(padded), size) + (size - 1) / 2, padded.reshape(-1, size, values.shape[1])
+
+
+def _draw_lines(ax: Axes, scores: Array) -> None:
+    rows, bins = _binned(np.clip(scores / 7, -0.48, 0.48))
+    low, high = np.fmin.reduce(bins, axis=1), np.fmax.reduce(bins, axis=1)
+    for j in range(scores.shape[1]):
+        ax.plot(
+            np.repeat(rows, 2),
+            j - np.column_stack([low[:, j], high[:, j]]).ravel(),
+            color=_style.POSITIVE,
+            lw=0.6,
+        )
+    gaps = np.where(np.isnan(low.T), 1.0, np.nan)
+    ax.imshow(
+        gaps, cmap="Greys", vmin=0, vmax=4, aspect="auto", interpolation="nearest", extent=_extent(scores)
+    )
+
+
+def _extent(scores: Array) -> tuple[float, float, float, float]:
+    return -0.5, len(scores) - 0.5, scores.shape[1] - 0.5, -0.5
+
+
+def series(regimes: Regimes, data: Array | None = None, *, ax: Axes | None = None) -> Axes:
+    """Each standardised variable over time, as lines or, if they are many, as colours. Gaps are grey.
+
+    ``data`` is needed only if the result does not hold the series; without either, the segments' means are drawn.
+    """
+    p = len(regimes.columns)
+    ax = _style.axes(ax, 10, min(1.5 + 0.45 * p, 7))
+    values = regimes.data if data is None else np.asarray(data, dtype=np.float64)
+    values = np.repeat(regimes.means, np.diff(regimes.bounds), axis=0) if values is None else values
+    if values.shape != (regimes.n_rows, p):
+        raise ValueError(f"data must have shape {(regimes.n_rows, p)}, got {values.shape}")
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", RuntimeWarning)  # Columns and bins may be empty.
+        low, middle, high = np.nanpercentile(values, [2.5, 50, 97.5], axis=0)
+        scores = (values - middle) / np.where(high > low, (high - low) / 4, 1)
+        if p <= _MOST_LINES:
+            _draw_lines(ax, scores)
+        else:
+            colours = colormaps["RdBu_r"].with_extremes(bad="#bdbdbd")
+            image = _binned(scores)[1][:, 0].T
+            ax.imshow(
+                image,
+                cmap=colours,
+                vmin=-3,
+                vmax=3,
+                aspect="auto",
+                interpolation="nearest",
+                extent=_extent(scores),
+            )
+    colour = _style.NEGATIVE if p <= _MOST_LINES else "black"
+    for row, (earliest, latest) in zip(regimes.change_points, regimes.intervals, strict=True):
+        ax.axvspan(earliest - 0.5, latest - 0.5, color=colour, alpha=0.15, lw=0)
+        ax.axvline(row - 0.5, color=colour, lw=1.4)
+    step = -(-regimes.n_segments // 20)
+    centres = (regimes.bounds[:-1] + regimes.bounds[1:] - 1) / 2
+    for k in range(0, regimes.n_segments, step):
+        ax.text(
+            centres[k],
+            1.01,
+            str(k),
+            transform=ax.get_xaxis_transform(),
+            ha="center",
+            va="bottom",
+            color=_style.MUTED,
+        )
+    _style.label_variables(ax.yaxis, regimes.columns)
+    _style.label_rows(ax, regimes.times)
+    return ax
