@@ -1,5 +1,7 @@
 """Regimes of the US economy, 1959 to 2009, from the public-domain quarterly series that statsmodels ships."""
 
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 from statsmodels.datasets import macrodata
@@ -15,7 +17,12 @@ def quarterly_changes() -> pd.DataFrame:
 
 
 def main() -> None:
-    print(gs.detect(quarterly_changes()).summary())
+    regimes = gs.detect(quarterly_changes())
+    print(regimes.summary())
+    report = Path("build", "demo.html")
+    report.parent.mkdir(exist_ok=True)
+    regimes.to_html(report, title="The US economy")
+    print(f"\nThe pictures are in {report}")
 
 
 if __name__ == "__main__":

@@ -1,9 +1,12 @@
 """What the pictures share."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.ticker import FuncFormatter, MaxNLocator
+from matplotlib.axis import Axis
+from matplotlib.ticker import FuncFormatter, LogFormatter, MaxNLocator
 
 from .._tables import time_labels
 
@@ -38,6 +41,12 @@ def label_rows(ax: Axes, times: pd.Index) -> None:
         ax.set_xlabel("row")
 
 
-def label_variables(axis: object, names: list, most: int = 40, **style: object) -> None:
+def plain_numbers(*logarithmic: Axis) -> None:
+    for axis in logarithmic:
+        axis.set_major_formatter("{x:g}")
+        axis.set_minor_formatter(LogFormatter(minor_thresholds=(1.5, 0.4)))
+
+
+def label_variables(axis: Axis, names: list, most: int = 40, **style: Any) -> None:
     shown = np.arange(0, len(names), -(-len(names) // most))
-    axis.set_ticks(shown, [label(names[j]) for j in shown], fontsize=8 if len(shown) > 12 else 10, **style)  # type: ignore[attr-defined]
+    axis.set_ticks(shown, [label(names[j]) for j in shown], fontsize=8 if len(shown) > 12 else 10, **style)  

@@ -41,6 +41,7 @@ def path(fits: Sequence[Any], *, ax: Axes | None = None) -> Axes:
             *zip(*points, strict=True), marker="o", ms=4, color=colormaps["viridis"](0.85 * i / len(lambda1s))
         )
     ax.set(xscale="log", yscale="symlog", xlabel="lambda2", ylabel="change points", ylim=(-0.1, None))
+    _style.plain_numbers(ax.xaxis, ax.yaxis)
     _legend(ax, lines, [f"lambda1 = {lambda1:.3g}" for lambda1 in lambda1s])
     return ax
 
@@ -69,6 +70,7 @@ def change_point_density(fits: Sequence[Any], *, ax: Axes | None = None) -> Axes
         )
     ax.figure.colorbar(ScalarMappable(scale, "viridis_r"), ax=ax, label="entries that change")
     ax.set(yscale="log", ylabel="lambda2")
+    _style.plain_numbers(ax.yaxis)
     _style.label_rows(ax, fits[0].times_ if hasattr(fits[0], "coefs_") else fits[0].regimes_.times)
     return ax
 

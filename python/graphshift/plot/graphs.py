@@ -10,7 +10,7 @@ from .._validation import Array
 from ..regimes import Regimes
 from . import _style
 
-_MOST_EDGES = 300
+_MOST_EDGES = 120
 _MOST_LABELS = 48
 
 

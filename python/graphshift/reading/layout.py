@@ -35,16 +35,15 @@ class _RowJudge:
         self._numeric &= ~self._dated
         self.width = max(int(np.sum(self._numeric | self._dated)), 1)
 
-    def is_data(self, row: np.ndarray) -> bool:
-        if self._dated.any() and any(row[self._dated]):
+    def is_data(self, row: np.ndarray, *, at_top: bool = False) -> bool:
+        """At the top, numbers with no date beside them are a header, such as of years."""
+        if any(row[self._dated]):
             return any(map(dates.looks_like, row[self._dated]))
-        cells = [cell for cell in row[self._numeric] if cell.lower() not in self._missing]
-        if not cells:
-            return not any(
-                cell.lower() not in self._missing and not numbers.looks_like(cell) for cell in row
-            ) or any(row[self._numeric])
-        values = sum(map(numbers.looks_like, cells))
-        return values > len(cells) / 2 and not self._dated.any()
+        present = [cell for cell in row[self._numeric] if cell.lower() not in self._missing]
+        if present:
+            return sum(map(numbers.looks_like, present)) > len(present) / 2 and not (self._dated.any() and at_top)
+        words = [cell for cell in row if cell.lower() not in self._missing and not numbers.looks_like(cell)]
+        return not self._dated.any() and (any(row[self._numeric]) or not words)
 
 
 def _counts_up(row: np.ndarray, below: np.ndarray) -> bool:
@@ -75,7 +74,7 @@ def find_table(
     if grid.empty:
         raise ValueError("there is no data")
     judge, rows = _RowJudge(grid, codes), grid.to_numpy()
-    first = next((i for i, row in enumerate(rows[:_EDGE_ROWS]) if judge.is_data(row)), None)
+    first = next((i for i, row in enumerate(rows[:_EDGE_ROWS]) if judge.is_data(row, at_top=True)), None)
     if first is None:
         raise ValueError("no row of numbers was found; if the separator is unusual, give sep")
     above = [i for i in range(first) if np.count_nonzero(rows[i] != "") > judge.width / 2]

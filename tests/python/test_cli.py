@@ -1,0 +1,83 @@
+import json
+import subprocess
+import sys
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import graphshift as gs
+from graphshift.cli import main
+
+
+@pytest.fixture
+def run(frame, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    frame.to_csv("in.csv")
+    return lambda *arguments: (main(arguments), *capsys.readouterr())
+
+
+def test_detect_prints_dates_and_names(run, regimes):
+    code, out, err = run("detect", "in.csv", "--min-size", "30")
+    assert (code, out) == (0, regimes.summary() + "\n")
+    assert "Segment 0: 2024-01-25 to" in out
+    assert "using 4 columns" in err
+
+
+def test_json_report_and_saved_result(run, regimes):
+    code, out, _ = run("detect", "in.csv", "--min-size=30", "--json", "--save", "s", "--report", "r.html", "--csv", "c")
+    assert code == 0
+    assert json.loads(out)["change_points"] == gs.load("s").change_points.tolist() == regimes.change_points.tolist()
+    assert run("show", "s", "--json")[1] == out
+    assert pd.read_csv("c")["kind"][0] == "appeared"
+
+
+@pytest.mark.parametrize("option", ["--diff", "--log-returns"])
+def test_transformed_rows_keep_the_numbers_of_the_file(run, option):
+    steps = np.random.default_rng(0).standard_normal((200, 2)) / 1000
+    steps[53:] *= 20
+    np.savetxt("levels.csv", np.exp(steps.cumsum(axis=0)).T, delimiter=",")
+    assert json.loads(run("detect", "levels.csv", "--transpose", option, "--json")[1])["change_points"] == [53]
+
+
+def test_the_other_commands(run, frame):
+    fit = json.loads(run("regress", "in.csv", "--response", frame.columns[1], "--min-size", "40", "--json")[1])
+    assert fit["change_points"] == pytest.approx([120], abs=8)
+    graph = json.loads(run("autoregress", "in.csv", "--exclude", frame.columns[2], "--json")[1])
+    assert [(edge["source"], edge["target"]) for edge in graph["edges"]] == [tuple(frame.columns[:2])]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["detect", "absent.csv"], "absent.csv: No such file"),
+        (["detect", "in.csv", "--columns", "nope"], "no column 'nope'"),
+        (["detect", "in.csv", "--log-returns"], "positive values"),
+        (["detect", "in.csv", "--min-size", "-3"], "min_size"),
+        (["detect", "in.csv", "--save", "in.csv"], "overwrite the input"),
+        (["detect", "in.csv", "--report", "no/folder.html"], "folder"),
+        (["show", "in.csv"], "not a saved graphshift result"),
+        (["autoregress", "in.csv"], "missing value"),
+    ],
+)
+def test_an_error_is_one_line(run, arguments, message):
+    code, out, err = run(*arguments, *["--quiet"] * (arguments[0] != "show"))
+    assert (code, out, err.count("\n")) == (1, "", 1)
+    assert message in err
+
+
+def test_a_missing_extra_gives_the_install_command(run, monkeypatch):
+    monkeypatch.setitem(sys.modules, "matplotlib", None)
+    assert "pip install matplotlib" in run("detect", "in.csv", "--report", "r.html")[2]
+
+
+def test_long_work_shows_progress_on_standard_error(run, monkeypatch):
+    monkeypatch.setattr("graphshift.cli.terminal._QUIET_SECONDS", 0)
+    _, out, err = run("detect", "in.csv", "--json")
+    assert "testing segments" in err
+    assert json.loads(out)["rows"] == 240
+
+
+def test_a_usage_error_from_a_real_process():
+    result = subprocess.run([sys.executable, "-m", "graphshift", "detect"], capture_output=True, text=True)
+    assert (result.returncode, result.stderr.count("\n")) == (2, 1)

@@ -1,0 +1,69 @@
+import dataclasses
+import json
+import zipfile
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import graphshift as gs
+
+INDEXES = [
+    None,
+    pd.RangeIndex(5, 485, 2),
+    pd.date_range("2024-03-25", periods=240, freq="h", tz="Europe/Berlin", name="when"),
+    pd.date_range("2024-03-25 00:00+05:30", periods=240),
+    pd.period_range("1959Q1", periods=240, freq="Q"),
+    pd.to_timedelta(np.arange(240), "s"),
+    pd.Index(np.linspace(0, 1, 240)),
+    pd.Index([f"r{i}" for i in range(240)]),
+    pd.Index(pd.date_range("2020", periods=240).date),
+    pd.MultiIndex.from_product([["a", "b"], range(120)], names=["run", None]),
+]
+
+
+@pytest.mark.parametrize("index", INDEXES)
+def test_everything_survives_a_round_trip(regimes, tmp_path, index):
+    original = dataclasses.replace(regimes, index=index, columns=["é", 7, ("a", 1.5), pd.Timestamp("2020-01-01")])
+    original.save(tmp_path / "out")
+    loaded = gs.load(tmp_path / "out")
+    for name, value in vars(original).items():
+        if name != "index":
+            np.testing.assert_equal(getattr(loaded, name), value)
+    assert list(map(str, loaded.times)) == list(map(str, original.times))
+    assert (loaded.times.dtype, loaded.times.names) == (original.times.dtype, original.times.names)
+    assert loaded.summary() == original.summary()
+
+
+def test_a_version_1_file_opens():
+    loaded = gs.load(Path(__file__).parent / "fixtures" / "version_1.graphshift")
+    assert loaded.change_times.tolist() == [pd.Timestamp("2020-03-01")]
+    assert loaded.columns == ["a", "b", "é"]
+    assert loaded.data.shape == (120, 3)
+    assert loaded.order == 1
+    assert loaded.changes().iloc[0][["kind", "source", "target"]].tolist() == ["appeared", "a", "b"]
+
+
+def test_every_truncation_is_a_clear_error(regimes, tmp_path):
+    regimes.save(tmp_path / "out")
+    content = (tmp_path / "out").read_bytes()
+    for broken in [*(content[:size] for size in range(0, len(content), 97)), content[:900] + bytes(50) + content[950:]]:
+        (tmp_path / "out").write_bytes(broken)
+        with pytest.raises(ValueError, match="truncated, damaged"):
+            gs.load(tmp_path / "out")
+
+
+def test_a_newer_version_asks_for_an_upgrade(tmp_path):
+    with zipfile.ZipFile(tmp_path / "out", "w") as archive:
+        archive.writestr("header.json", json.dumps({"format": "graphshift-regimes", "version": 2}))
+    with pytest.raises(ValueError, match=r"version 2.*Upgrade"):
+        gs.load(tmp_path / "out")
+
+
+def test_a_failed_save_leaves_the_old_file(regimes, tmp_path):
+    regimes.save(tmp_path / "out", data=False)
+    with pytest.raises(ValueError, match="pickle"):
+        dataclasses.replace(regimes, data=np.array([None])).save(tmp_path / "out")
+    assert gs.load(tmp_path / "out").data is None
+    assert [path.name for path in tmp_path.iterdir()] == ["out"]
