@@ -44,7 +44,9 @@ def pick(rng: Rng, **choices: list[Any]) -> dict[str, Any]:
 
 
 def with_gaps(x: np.ndarray, rng: Rng) -> np.ndarray:
-    return (gs.simulate.random_gaps, gs.simulate.block_gaps)[rng.integers(2)](x, rng.choice([0, 0.1, 0.6]), rng)
+    return (gs.simulate.random_gaps, gs.simulate.block_gaps)[rng.integers(2)](
+        x, rng.choice([0, 0.1, 0.6]), rng
+    )
 
 
 def cut_weights(rows: int, rng: Rng) -> list[Any]:
@@ -71,7 +73,9 @@ def fused(x: np.ndarray, rng: Rng) -> tuple[Any, tuple[Any, ...]]:
 
 def regression(x: np.ndarray, rng: Rng) -> tuple[Any, tuple[Any, ...]]:
     d = int(rng.integers(1, 4))
-    y = with_gaps(x[:, :1] * rng.standard_normal(d) + rng.choice([0, 0.3]) * rng.standard_normal((len(x), d)), rng)
+    y = with_gaps(
+        x[:, :1] * rng.standard_normal(d) + rng.choice([0, 0.3]) * rng.standard_normal((len(x), d)), rng
+    )
     options = pick(
         rng,
         lambda1=[0, 1e-3, 0.2, 50, "auto"],
@@ -87,7 +91,13 @@ def regression(x: np.ndarray, rng: Rng) -> tuple[Any, tuple[Any, ...]]:
 
 
 def autoregressive(x: np.ndarray, rng: Rng) -> tuple[Any, tuple[Any, ...]]:
-    options = pick(rng, order=[0, 1, 3, "auto"], gamma=[0, 1e-3, 0.2, 50, "auto"], windowed=[True, False], standardize=[True, False])
+    options = pick(
+        rng,
+        order=[0, 1, 3, "auto"],
+        gamma=[0, 1e-3, 0.2, 50, "auto"],
+        windowed=[True, False],
+        standardize=[True, False],
+    )
     return gs.AutoregressiveGraph(**options, max_iter=2000), (x,)
 
 
@@ -112,7 +122,9 @@ class Detect:
     def fit(self, x: np.ndarray) -> None:
         regimes = gs.detect(x, **self.options)
         self.precisions_, self.change_points_ = regimes.precisions, regimes.change_points
-        self.parts_ = np.concatenate([part.ravel() for part in (regimes.p_values, regimes.means, regimes.lag_coefs)])
+        self.parts_ = np.concatenate(
+            [part.ravel() for part in (regimes.p_values, regimes.means, regimes.lag_coefs)]
+        )
         self.scores_ = regimes.changes()["score"].to_numpy(dtype=np.float64)
 
 
@@ -127,7 +139,14 @@ def detect(x: np.ndarray, rng: Rng) -> tuple[Any, tuple[Any, ...]]:
     return Detect(**options), (with_gaps(x, rng),)
 
 
-METHODS: list[Callable[[np.ndarray, Rng], tuple[Any, tuple[Any, ...]]]] = [glasso, fused, regression, autoregressive, segmentation, detect]
+METHODS: list[Callable[[np.ndarray, Rng], tuple[Any, tuple[Any, ...]]]] = [
+    glasso,
+    fused,
+    regression,
+    autoregressive,
+    segmentation,
+    detect,
+]
 
 
 def problem(seed: int) -> tuple[str, Any, tuple[Any, ...]]:
@@ -142,10 +161,23 @@ def outcome(model: Any, data: tuple[Any, ...]) -> str:
         try:
             model.fit(*data)
         except ValueError as error:
-            known = "unbounded", "constant or empty", "at least", "singular", "too few", "every response", "zero variance"
+            known = (
+                "unbounded",
+                "constant or empty",
+                "at least",
+                "singular",
+                "too few",
+                "every response",
+                "zero variance",
+            )
             return "refused" if any(word in str(error) for word in known) else f"error: {error}"
     for name, value in vars(model).items():
-        if name.endswith("_") and isinstance(value, np.ndarray) and value.dtype.kind == "f" and not np.isfinite(value).all():
+        if (
+            name.endswith("_")
+            and isinstance(value, np.ndarray)
+            and value.dtype.kind == "f"
+            and not np.isfinite(value).all()
+        ):
             return f"{name} is not finite"
     for name in ("precision_", "precisions_", "noise_covariance_"):
         matrices = getattr(model, name, np.eye(1))
@@ -164,12 +196,22 @@ def outcome(model: Any, data: tuple[Any, ...]) -> str:
 
 def contradiction(model: Any, data: tuple[Any, ...]) -> bool:
     """Whether the same problem, with its columns reversed and solved tighter, falls below the fit's lower bound."""
-    if not hasattr(model, "objective_") or any(isinstance(v, str) and v == "auto" for k, v in model.get_params().items() if k in ("alpha", "gamma", "order", "lambda1", "lambda2")) or getattr(model, "two_step", False):
+    if (
+        not hasattr(model, "objective_")
+        or any(
+            isinstance(v, str) and v == "auto"
+            for k, v in model.get_params().items()
+            if k in ("alpha", "gamma", "order", "lambda1", "lambda2")
+        )
+        or getattr(model, "two_step", False)
+    ):
         return False
     other = type(model)(**{**model.get_params(), "tol": 1e-9})
     if outcome(other, (data[0][..., ::-1], *data[1:])) not in ("fitted", "warned"):
         return False
-    return bool(other.objective_ < model.objective_ - model.duality_gap_ - 1e-7 * max(abs(model.objective_), 1))
+    return bool(
+        other.objective_ < model.objective_ - model.duality_gap_ - 1e-7 * max(abs(model.objective_), 1)
+    )
 
 
 def check(seed: int) -> tuple[str, str]:

@@ -21,11 +21,14 @@ py::dict run_autoregressive(const MatrixView& rows, const py::dict& given) {
   const Control control = control_from(given);
   AutoregressiveFit fit = without_gil([&] { return fit_autoregressive(rows, options, control); });
   py::list candidates;
-  for (const TradeOffPoint& c : fit.candidates) candidates.append(py::make_tuple(c.order, c.gamma, c.loss, c.penalty, c.edges, c.aic, c.aicc, c.bic));
-  return py::dict("coefs"_a = to_array(fit.process.coefficients), "noise_covariance"_a = to_array(fit.process.noise_covariance),
+  for (const TradeOffPoint& c : fit.candidates)
+    candidates.append(py::make_tuple(c.order, c.gamma, c.loss, c.penalty, c.edges, c.aic, c.aicc, c.bic));
+  return py::dict("coefs"_a = to_array(fit.process.coefficients),
+                  "noise_covariance"_a = to_array(fit.process.noise_covariance),
                   "mean"_a = to_array(fit.process.mean), "adjacency"_a = to_array(fit.adjacency),
                   "partial_coherence"_a = to_array(fit.partial_coherence), "gamma"_a = fit.gamma,
-                  "relaxation_exact"_a = fit.relaxation_exact, "candidates"_a = candidates, **to_dict(fit.status));
+                  "relaxation_exact"_a = fit.relaxation_exact, "candidates"_a = candidates,
+                  **to_dict(fit.status));
 }
 
 }  // namespace

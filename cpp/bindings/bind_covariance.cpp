@@ -12,7 +12,8 @@ void bind_covariance(py::module_& module) {
     read_choice(given, "method", {"loh_wainwright", "pairwise", "average"}, method);
     return to_array(without_gil([&] { return incomplete_covariance(rows, method, repair); }));
   });
-  module.def("observed_log_likelihood", [](const MatrixView& rows, const Vector& mean, const MatrixView& precision, const py::dict& given) {
+  module.def("observed_log_likelihood", [](const MatrixView& rows, const Vector& mean,
+                                           const MatrixView& precision, const py::dict& given) {
     Likelihood likelihood{};
     read_choice(given, "likelihood", {"marginal", "submatrix"}, likelihood);
     return to_array(without_gil([&] { return observed_log_likelihood(rows, mean, precision, likelihood); }));

@@ -26,10 +26,11 @@ RegressionOptions regression_options(const py::dict& given) {
 }
 
 py::dict regression_dict(RegressionFit& fit) {
-  return py::dict("change_points"_a = to_array(fit.change_points), "coefs"_a = to_array(std::move(fit.coefficients)),
-                  "intercepts"_a = to_array(std::move(fit.intercepts)), "lambda1"_a = fit.lambda1, "lambda2"_a = fit.lambda2,
-                  "rss"_a = fit.residual_sum_of_squares, "n_parameters"_a = fit.parameters, "aic"_a = fit.aic,
-                  "bic"_a = fit.bic, "hbic"_a = fit.hbic, **to_dict(fit.status));
+  return py::dict(
+      "change_points"_a = to_array(fit.change_points), "coefs"_a = to_array(std::move(fit.coefficients)),
+      "intercepts"_a = to_array(std::move(fit.intercepts)), "lambda1"_a = fit.lambda1,
+      "lambda2"_a = fit.lambda2, "rss"_a = fit.residual_sum_of_squares, "n_parameters"_a = fit.parameters,
+      "aic"_a = fit.aic, "bic"_a = fit.bic, "hbic"_a = fit.hbic, **to_dict(fit.status));
 }
 
 }  // namespace
@@ -46,7 +47,8 @@ void bind_regression(py::module_& module) {
     const Control control = control_from(given);
     const auto path = read_path<RegressionPathOptions>(given);
     py::list results;
-    for (RegressionFit& fit : without_gil([&] { return regression_path(x, y, options, path, control); })) results.append(regression_dict(fit));
+    for (RegressionFit& fit : without_gil([&] { return regression_path(x, y, options, path, control); }))
+      results.append(regression_dict(fit));
     return results;
   });
   module.def("regression_lambda1_max", [](const MatrixView& x, const MatrixView& y, const py::dict& given) {

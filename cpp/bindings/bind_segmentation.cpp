@@ -5,7 +5,8 @@ namespace graphshift::bindings {
 namespace {
 
 py::dict segments_dict(SegmentModels& segments) {
-  return py::dict("means"_a = to_array(std::move(segments.means)), "variances"_a = to_array(std::move(segments.variances)),
+  return py::dict("means"_a = to_array(std::move(segments.means)),
+                  "variances"_a = to_array(std::move(segments.variances)),
                   "observed"_a = to_array(std::move(segments.observed)),
                   "precisions"_a = to_array(std::move(segments.precisions)));
 }
@@ -30,11 +31,11 @@ py::dict run_segmentation(const MatrixView& rows, const py::dict& given) {
   py::list tree;
   for (const SegmentNode& n : fit.tree) {
     tree.append(py::make_tuple(n.left, n.right, n.rows.start, n.rows.stop, n.lambda0, n.held_out_loss,
-                               py::make_tuple(n.searched.start, n.searched.stop), to_array(n.splits), to_array(n.gains),
-                               n.split, n.gain, n.improvement));
+                               py::make_tuple(n.searched.start, n.searched.stop), to_array(n.splits),
+                               to_array(n.gains), n.split, n.gain, n.improvement));
   }
-  return py::dict("change_points"_a = to_array(fit.change_points), "tree"_a = tree, "outliers"_a = fit.outliers,
-                  **segments_dict(fit.segments));
+  return py::dict("change_points"_a = to_array(fit.change_points), "tree"_a = tree,
+                  "outliers"_a = fit.outliers, **segments_dict(fit.segments));
 }
 
 py::dict run_detect(const MatrixView& rows, const py::dict& given) {
@@ -42,15 +43,18 @@ py::dict run_detect(const MatrixView& rows, const py::dict& given) {
   read(given, "min_size", options.min_size);
   read(given, "order", options.order);
   read(given, "false_alarm_rate", options.false_alarm_rate);
-  read_choice(given, "method", {"auto", "segmentation", "group_fused", "independent_fused"}, options.candidates);
+  read_choice(given, "method", {"auto", "segmentation", "group_fused", "independent_fused"},
+              options.candidates);
   read(given, "seed", options.seed);
   const Control control = control_from(given);
   Regimes regimes = without_gil([&] { return detect(rows, options, control); });
   py::list changes;
-  for (const ChangePoint& c : regimes.changes) changes.append(py::make_tuple(c.row, c.earliest, c.latest, c.p_value, c.evidence));
+  for (const ChangePoint& c : regimes.changes)
+    changes.append(py::make_tuple(c.row, c.earliest, c.latest, c.p_value, c.evidence));
   return py::dict("changes"_a = changes, "order"_a = regimes.order,
-                  "lag_coefs"_a = to_array(std::move(regimes.lag_coefficients)), "min_size"_a = regimes.min_size,
-                  "outliers"_a = regimes.outliers, "wandering"_a = regimes.wandering, **segments_dict(regimes.segments));
+                  "lag_coefs"_a = to_array(std::move(regimes.lag_coefficients)),
+                  "min_size"_a = regimes.min_size, "outliers"_a = regimes.outliers,
+                  "wandering"_a = regimes.wandering, **segments_dict(regimes.segments));
 }
 
 }  // namespace

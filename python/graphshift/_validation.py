@@ -78,7 +78,9 @@ def as_array(data: Any, name: str, *, missing: str | None = "") -> Array:
         place = _place(_first(np.atleast_1d(raw.imag != 0)), columns)
         raise ValueError(f"Complex data not supported: {name} has a complex value at {place}")
     values = raw if raw.dtype.kind in "biuf" else _objects_to_float(raw, name, columns)
-    values = np.asarray(values, dtype=np.float64, order="C")
+    values = np.require(values, np.float64, ["C", "A"])
+    if min(values.strides, default=1) <= 0:  # NumPy calls a reversed axis of length 1 contiguous.
+        values = values.copy()
     with np.errstate(over="ignore", invalid="ignore"):
         if np.isfinite(values.sum()):
             return values

@@ -26,7 +26,8 @@ TEST(every_scheme_finds_a_change_among_gaps) {
 TEST(detect_finds_it_from_every_source_of_candidates) {
   Control control;
   control.threads = 2;
-  for (const Candidates source : {Candidates::scan, Candidates::segmentation, Candidates::group_fused, Candidates::independent_fused}) {
+  for (const Candidates source :
+       {Candidates::scan, Candidates::segmentation, Candidates::group_fused, Candidates::independent_fused}) {
     DetectOptions options;
     options.candidates = source;
     options.false_alarm_rate = 0.01;

@@ -25,7 +25,9 @@ def frame():
     x[120:, 1] = 0.95 * x[120:, 0] + 0.3 * x[120:, 1]
     x[30:40, 2] = np.nan
     names = ["<script>alert(1)</script>", "=SUM(A1)", r"$\frac{x$", "Température"]
-    return pd.DataFrame(x.round(4), columns=names, index=pd.date_range("2024-01-25", periods=240, name="date"))
+    return pd.DataFrame(
+        x.round(4), columns=names, index=pd.date_range("2024-01-25", periods=240, name="date")
+    )
 
 
 @pytest.fixture(scope="session")

@@ -25,9 +25,15 @@ def test_detect_prints_dates_and_names(run, regimes):
 
 
 def test_json_report_and_saved_result(run, regimes):
-    code, out, _ = run("detect", "in.csv", "--min-size=30", "--json", "--save", "s", "--report", "r.html", "--csv", "c")
+    code, out, _ = run(
+        "detect", "in.csv", "--min-size=30", "--json", "--save", "s", "--report", "r.html", "--csv", "c"
+    )
     assert code == 0
-    assert json.loads(out)["change_points"] == gs.load("s").change_points.tolist() == regimes.change_points.tolist()
+    assert (
+        json.loads(out)["change_points"]
+        == gs.load("s").change_points.tolist()
+        == regimes.change_points.tolist()
+    )
     assert run("show", "s", "--json")[1] == out
     assert pd.read_csv("c")["kind"][0] == "appeared"
 
@@ -37,11 +43,15 @@ def test_transformed_rows_keep_the_numbers_of_the_file(run, option):
     steps = np.random.default_rng(0).standard_normal((200, 2)) / 1000
     steps[53:] *= 20
     np.savetxt("levels.csv", np.exp(steps.cumsum(axis=0)).T, delimiter=",")
-    assert json.loads(run("detect", "levels.csv", "--transpose", option, "--json")[1])["change_points"] == [53]
+    assert json.loads(run("detect", "levels.csv", "--transpose", option, "--json")[1])["change_points"] == [
+        53
+    ]
 
 
 def test_the_other_commands(run, frame):
-    fit = json.loads(run("regress", "in.csv", "--response", frame.columns[1], "--min-size", "40", "--json")[1])
+    fit = json.loads(
+        run("regress", "in.csv", "--response", frame.columns[1], "--min-size", "40", "--json")[1]
+    )
     assert fit["change_points"] == pytest.approx([120], abs=8)
     graph = json.loads(run("autoregress", "in.csv", "--exclude", frame.columns[2], "--json")[1])
     assert [(edge["source"], edge["target"]) for edge in graph["edges"]] == [tuple(frame.columns[:2])]

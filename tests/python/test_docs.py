@@ -13,7 +13,9 @@ import graphshift as gs
 from graphshift.cli import main
 
 ROOT = Path(__file__).parents[2]
-pages = pytest.mark.parametrize("page", [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))], ids=lambda path: path.name)
+pages = pytest.mark.parametrize(
+    "page", [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))], ids=lambda path: path.name
+)
 
 
 @pages
@@ -21,7 +23,9 @@ pages = pytest.mark.parametrize("page", [ROOT / "README.md", *sorted(ROOT.glob("
 def test_examples_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     prices = np.exp(gs.simulate.fused_series(600, 5, 2, 0)[0].cumsum(axis=0) / 100)
-    pd.DataFrame(prices, columns=list("abcde"), index=pd.date_range("2020", periods=600, name="date")).to_csv("prices.csv")
+    pd.DataFrame(prices, columns=list("abcde"), index=pd.date_range("2020", periods=600, name="date")).to_csv(
+        "prices.csv"
+    )
     text, names = page.read_text(encoding="utf-8"), {}
     for code in re.findall(r"(?s)```python\n(.*?)```", text):
         exec(code, names)

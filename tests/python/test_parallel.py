@@ -15,7 +15,10 @@ SERIES = [gs.simulate.fused_series(600, 12, 3, seed)[0] for seed in range(24)]
 @pytest.fixture(scope="module")
 def client():
     options = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
-    with LocalCluster(**options, scheduler_kwargs={"dashboard_address": "127.0.0.1:0"}) as cluster, Client(cluster) as client:
+    with (
+        LocalCluster(**options, scheduler_kwargs={"dashboard_address": "127.0.0.1:0"}) as cluster,
+        Client(cluster) as client,
+    ):
         yield client
 
 
@@ -27,7 +30,9 @@ def assert_same(results, expected):
 
 def test_one_bad_series_loses_nothing():
     with pytest.warns(gs.DataWarning, match="series 'bad' failed.*infinite"):
-        results = gs.detect_many({"good": SERIES[0], "bad": SERIES[1] * np.inf, "also": SERIES[2]}, min_size=40)
+        results = gs.detect_many(
+            {"good": SERIES[0], "bad": SERIES[1] * np.inf, "also": SERIES[2]}, min_size=40
+        )
     assert isinstance(results["bad"], ValueError)
     assert_same([results["good"], results["also"]], [gs.detect(SERIES[i], min_size=40) for i in (0, 2)])
 
@@ -40,7 +45,9 @@ def test_resampling_tells_real_edges_from_none(regimes, frame):
 
 def test_a_cluster_gives_the_serial_answers(client, regimes):
     def work(n_jobs):
-        grid = gs.penalty_grid(gs.GroupFusedGraphicalLasso(), SERIES[0], lambda1s=[0.2, 0.1], steps=3, ratio=0.4, n_jobs=n_jobs)
+        grid = gs.penalty_grid(
+            gs.GroupFusedGraphicalLasso(), SERIES[0], lambda1s=[0.2, 0.1], steps=3, ratio=0.4, n_jobs=n_jobs
+        )
         stability = gs.edge_stability(regimes, n_resamples=4, n_jobs=n_jobs)
         return gs.detect_many(SERIES[:4], n_jobs=n_jobs) + [fit.regimes_ for fit in grid], stability
 

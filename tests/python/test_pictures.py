@@ -24,7 +24,11 @@ def test_the_series_shows_its_change_and_its_dates(regimes):
 
 
 def test_graphs_share_one_layout(regimes):
-    pictures = [drawn(gs.plot.graph, regimes, 0), drawn(gs.plot.graph, regimes, 1), drawn(gs.plot.difference, regimes)]
+    pictures = [
+        drawn(gs.plot.graph, regimes, 0),
+        drawn(gs.plot.graph, regimes, 1),
+        drawn(gs.plot.difference, regimes),
+    ]
     for ax in pictures[1:]:
         assert np.array_equal(ax.collections[-1].get_offsets(), pictures[0].collections[-1].get_offsets())
         assert len(ax.collections[0].get_segments()) == 1
@@ -40,7 +44,10 @@ def test_pictures_of_estimators(frame):
     complete = frame.dropna()
     x, y = complete.iloc[:, [0, 2, 3]], complete.iloc[:, 1]
     assert drawn(gs.plot.gains, gs.GraphSegmentation().fit(frame)).get_ylabel() == "gain"
-    for fits in (gs.GroupFusedGraphicalLasso(0.1).path(complete, steps=3), gs.SparseGroupFusedLasso(0.05).path(x, y, steps=3)):
+    for fits in (
+        gs.GroupFusedGraphicalLasso(0.1).path(complete, steps=3),
+        gs.SparseGroupFusedLasso(0.05).path(x, y, steps=3),
+    ):
         assert len(drawn(gs.plot.path, fits).lines[0].get_xdata()) == 3
         assert len(drawn(gs.plot.change_point_density, fits).collections) == 3
     assert len(drawn(gs.plot.coefficients, fits[1]).get_legend().texts) >= 2

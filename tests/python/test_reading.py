@@ -41,8 +41,12 @@ VARIANTS = {
     "title and footer": f"Sales, by day\nExported 2024,,\n\n{TEXT}\nSource: the shop\n",
     "total": f"{TEXT}Total,1,2\n",
     "units": "\n".join([HEADER, ",°C,EUR", *LINES]),
+    "dashes for units": "\n".join([HEADER, ",-,-", *LINES]),
+    "full-width digits": TEXT.replace("1.5", "\uff11\uff0e\uff15"),
     "repeated header": "\n".join([HEADER, *LINES[:7], HEADER, *LINES[7:]]),
-    "empty rows and columns": "\n".join(f",{line},," for line in ["", HEADER, *LINES[:5], ",,", *LINES[5:], ",,"]),
+    "empty rows and columns": "\n".join(
+        f",{line},," for line in ["", HEADER, *LINES[:5], ",,", *LINES[5:], ",,"]
+    ),
     "other spellings of missing": CLEAN.to_csv(na_rep="n/a").replace("n/a", "#N/A", 1).replace("n/a", "-", 1),
     "day first": with_dates("%d/%m/%Y"),
     "month first": with_dates("%m/%d/%y"),
@@ -111,7 +115,12 @@ def test_an_ambiguous_file_names_the_cause_and_the_option(tmp_path, text, messag
 
 @pytest.mark.parametrize(
     ("content", "message"),
-    [(b"", "empty"), (b"a,b\n", "no row of numbers"), (bytes(range(256)), "not text"), (b"PK\x03\x04rest", "damaged")],
+    [
+        (b"", "empty"),
+        (b"a,b\n", "no row of numbers"),
+        (bytes(range(256)), "not text"),
+        (b"PK\x03\x04rest", "damaged"),
+    ],
 )
 def test_what_is_no_table_is_refused(tmp_path, content, message):
     with pytest.raises(ValueError, match=message):

@@ -39,4 +39,6 @@ def test_a_fitted_estimator_pickles_whole(estimator, frame):
     x = frame.dropna()
     fit = clone(estimator).fit(x, x.iloc[:, 0] * 2 + np.sin(np.arange(len(x))))
     copy = pickle.loads(pickle.dumps(fit))
-    assert {name: repr(value) for name, value in vars(copy).items()} == {name: repr(value) for name, value in vars(fit).items()}
+    assert {name: repr(value) for name, value in vars(copy).items()} == {
+        name: repr(value) for name, value in vars(fit).items()
+    }

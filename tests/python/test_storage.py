@@ -25,7 +25,9 @@ INDEXES = [
 
 @pytest.mark.parametrize("index", INDEXES)
 def test_everything_survives_a_round_trip(regimes, tmp_path, index):
-    original = dataclasses.replace(regimes, index=index, columns=["é", 7, ("a", 1.5), pd.Timestamp("2020-01-01")])
+    original = dataclasses.replace(
+        regimes, index=index, columns=["é", 7, ("a", 1.5), pd.Timestamp("2020-01-01")]
+    )
     original.save(tmp_path / "out")
     loaded = gs.load(tmp_path / "out")
     for name, value in vars(original).items():
@@ -48,7 +50,10 @@ def test_a_version_1_file_opens():
 def test_every_truncation_is_a_clear_error(regimes, tmp_path):
     regimes.save(tmp_path / "out")
     content = (tmp_path / "out").read_bytes()
-    for broken in [*(content[:size] for size in range(0, len(content), 97)), content[:900] + bytes(50) + content[950:]]:
+    for broken in [
+        *(content[:size] for size in range(0, len(content), 97)),
+        content[:900] + bytes(50) + content[950:],
+    ]:
         (tmp_path / "out").write_bytes(broken)
         with pytest.raises(ValueError, match="truncated, damaged"):
             gs.load(tmp_path / "out")

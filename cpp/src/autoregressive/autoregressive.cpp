@@ -12,30 +12,37 @@ namespace {
 void require_options(const AutoregressiveOptions& options, Index p) {
   require_stopping_rule(options.tol, options.max_iterations);
   require_non_negative(options.gamma.value_or(0), "gamma");
-  require(options.threshold >= 0 && options.threshold < 1, "threshold must be at least 0 and below 1, got ", options.threshold);
+  require(options.threshold >= 0 && options.threshold < 1, "threshold must be at least 0 and below 1, got ",
+          options.threshold);
   require(options.max_order >= 0 && options.order.value_or(0) >= 0, "an order must not be negative");
   if (options.graph.size() == 0) return;
   require(options.graph.rows() == p && options.graph.cols() == p, "the graph must be ", p, " x ", p);
-  require(((options.graph.array() != 0) == (options.graph.transpose().array() != 0)).all(), "the graph must be symmetric");
+  require(((options.graph.array() != 0) == (options.graph.transpose().array() != 0)).all(),
+          "the graph must be symmetric");
 }
 
 void require_order_fits(Index order, const MatrixView& rows, const Runtime& runtime) {
   const double size = (order + 1.0) * rows.cols();
-  require(rows.rows() >= 2 * (order + 1), "order ", order, " needs at least ", 2 * (order + 1), " rows, got ", rows.rows());
-  runtime.require_memory((4 * size + 60.0 * rows.cols()) * size, wide_table_hint(rows.rows(), rows.cols()) + " Or lower the order.");
+  require(rows.rows() >= 2 * (order + 1), "order ", order, " needs at least ", 2 * (order + 1), " rows, got ",
+          rows.rows());
+  runtime.require_memory((4 * size + 60.0 * rows.cols()) * size,
+                         wide_table_hint(rows.rows(), rows.cols()) + " Or lower the order.");
 }
 
 /// Raises the order until two in a row bring nothing.
-GraphCandidate choose_model(const Matrix& rows, const AutoregressiveOptions& options, std::vector<TradeOffPoint>& all, Runtime& runtime) {
+GraphCandidate choose_model(const Matrix& rows, const AutoregressiveOptions& options,
+                            std::vector<TradeOffPoint>& all, Runtime& runtime) {
   constexpr Index kRowsPerLag = 4;
   const Index first = options.order.value_or(0);
-  const Index last = options.order.value_or(std::clamp<Index>(rows.rows() / kRowsPerLag - 1, 0, options.max_order));
+  const Index last =
+      options.order.value_or(std::clamp<Index>(rows.rows() / kRowsPerLag - 1, 0, options.max_order));
   GraphCandidate best;
   best.summary.order = first;
   for (Index order = first; order <= std::min(last, best.summary.order + 2); ++order) {
     runtime.report({"comparing orders", order - first, last - first + 1});
     require_order_fits(order, rows, runtime);
-    for (const GraphCandidate& candidate : score_graphs(AutoregressiveDual(rows, order, options, runtime), rows.rows(), options, runtime)) {
+    for (const GraphCandidate& candidate :
+         score_graphs(AutoregressiveDual(rows, order, options, runtime), rows.rows(), options, runtime)) {
       all.push_back(candidate.summary);
       if (candidate.score <= best.score && std::isfinite(candidate.score)) best = candidate;
     }
@@ -47,7 +54,8 @@ GraphCandidate choose_model(const Matrix& rows, const AutoregressiveOptions& opt
 
 }  // namespace
 
-AutoregressiveFit fit_autoregressive(const MatrixView& rows, const AutoregressiveOptions& options, const Control& control) {
+AutoregressiveFit fit_autoregressive(const MatrixView& rows, const AutoregressiveOptions& options,
+                                     const Control& control) {
   constexpr double kSingularPast = 1e-4;
   Runtime runtime(control);
   const Index p = rows.cols();
@@ -59,26 +67,34 @@ AutoregressiveFit fit_autoregressive(const MatrixView& rows, const Autoregressiv
 
   AutoregressiveFit fit;
   const bool given_graph = options.graph.size() > 0, penalised = options.gamma && !given_graph;
-  GraphCandidate model{{options.order.value_or(0), penalised ? *options.gamma : kMissing}, pair_values(options.graph)};
-  if (!options.order || !(penalised || given_graph)) model = choose_model(values, options, fit.candidates, runtime);
+  GraphCandidate model{{options.order.value_or(0), penalised ? *options.gamma : kMissing},
+                       pair_values(options.graph)};
+  if (!options.order || !(penalised || given_graph))
+    model = choose_model(values, options, fit.candidates, runtime);
   fit.gamma = model.summary.gamma;
 
   const AutoregressiveDual dual(values, model.summary.order, options, runtime);
   const Vector radii = penalised ? Vector::Constant(dual.pairs(), fit.gamma) : graph_radii(model.edges);
   AutoregressiveDual::Point point;
   fit.status = dual.solve(radii, options.tol, point);
-  require(std::isfinite(fit.status.objective), "the lagged covariance is singular: ", rows.rows(), " rows are too few for ", p,
-          " variables at order ", dual.order(), ", or columns are collinear. Use the windowed covariance with gamma > 0, or a lower order");
-  // X has rank p by construction, so closing the gap proves the relaxation exact. Eq. 21 tells why it did not close.
+  require(std::isfinite(fit.status.objective), "the lagged covariance is singular: ", rows.rows(),
+          " rows are too few for ", p, " variables at order ", dual.order(),
+          ", or columns are collinear. Use the windowed covariance with gamma > 0, or a lower order");
+  // X has rank p by construction, so closing the gap proves the relaxation exact. Eq. 21 tells why it did not
+  // close.
   fit.relaxation_exact = options.windowed || fit.status.converged || point.past_pivot > kSingularPast;
 
   const Vector coherence = pair_coherence(dual, point, radii);
   fit.partial_coherence = pair_matrix(coherence, p) + Matrix::Identity(p, p);
-  fit.adjacency = pair_matrix(penalised ? Vector((coherence.array() > options.threshold).cast<double>()) : Vector((radii.array() == 0).cast<double>()), p);
+  fit.adjacency = pair_matrix(penalised ? Vector((coherence.array() > options.threshold).cast<double>())
+                                        : Vector((radii.array() == 0).cast<double>()),
+                              p);
   fit.process = dual.process(point);
   fit.process.noise_covariance = scaling.restore_covariance(fit.process.noise_covariance);
   fit.process.mean = scaling.center;
-  for (Index k = 0; k < dual.order(); ++k) fit.process.coefficients.middleCols(k * p, p) = scaling.restore_coefficients(fit.process.coefficients.middleCols(k * p, p));
+  for (Index k = 0; k < dual.order(); ++k)
+    fit.process.coefficients.middleCols(k * p, p) =
+        scaling.restore_coefficients(fit.process.coefficients.middleCols(k * p, p));
   return fit;
 }
 

@@ -32,7 +32,8 @@ void project(Matrix& z, const Vector& radii, double first_weight) {
       if (!(sum - radii[pair] > threshold * rate * (1 + 1e-15))) break;
       threshold = (sum - radii[pair]) / rate;
     }
-    for (Index a = 0; a < z.cols(); ++a) row[a] = radii[pair] > 0 ? linalg::shrink(row[a], (a == 0 ? first_rate : 1) * threshold) : 0;
+    for (Index a = 0; a < z.cols(); ++a)
+      row[a] = radii[pair] > 0 ? linalg::shrink(row[a], (a == 0 ? first_rate : 1) * threshold) : 0;
   }
 }
 
@@ -48,9 +49,12 @@ double AutoregressiveDual::Point::loss() const { return value - linalg::inner(z,
 
 double AutoregressiveDual::Point::penalty() const { return linalg::total(peaks(gradient)); }
 
-Vector AutoregressiveDual::sizes(const Matrix& z) { return z.cwiseAbs().rowwise().sum() + z.col(0).cwiseAbs(); }
+Vector AutoregressiveDual::sizes(const Matrix& z) {
+  return z.cwiseAbs().rowwise().sum() + z.col(0).cwiseAbs();
+}
 
-AutoregressiveDual::AutoregressiveDual(const MatrixView& rows, Index order, const AutoregressiveOptions& options, Runtime& runtime)
+AutoregressiveDual::AutoregressiveDual(const MatrixView& rows, Index order,
+                                       const AutoregressiveOptions& options, Runtime& runtime)
     : p_(rows.cols()), order_(order), pair_scale_(pairs()), options_(options), runtime_(runtime) {
   const Matrix covariance = lagged_covariance(rows, order, options.windowed);
   Indices reversed;
@@ -59,7 +63,8 @@ AutoregressiveDual::AutoregressiveDual(const MatrixView& rows, Index order, cons
   }
   covariance_ = linalg::take(covariance, reversed, reversed);
   const Vector deviation = covariance.diagonal().reshaped(p_, order + 1).rowwise().maxCoeff().cwiseSqrt();
-  for (Index j = 0; j < p_; ++j) require(deviation[j] > 0, "variable ", j, " has zero variance; leave it out");
+  for (Index j = 0; j < p_; ++j)
+    require(deviation[j] > 0, "variable ", j, " has zero variance; leave it out");
   for_each_pair(p_, [&](Index pair, Index i, Index j) { pair_scale_[pair] = deviation[i] * deviation[j]; });
 }
 
@@ -76,7 +81,8 @@ bool AutoregressiveDual::evaluate(Point& point) const {
       terms(k * p_ + j, i) = point.z(pair, 2 * k);
     }
   });
-  for (Index first = 0; first < size; first += p_) factor.block(first, first, size - first, p_) += terms.topRows(size - first);
+  for (Index first = 0; first < size; first += p_)
+    factor.block(first, first, size - first, p_) += terms.topRows(size - first);
   if (!linalg::cholesky(factor)) return false;
   const Vector pivots = factor.diagonal().cwiseAbs2().cwiseQuotient(covariance_.diagonal());
   if (pivots.minCoeff() < kLeastPivot) return false;
@@ -89,7 +95,8 @@ bool AutoregressiveDual::evaluate(Point& point) const {
   point.filter = last_rows.transpose();
   linalg::add_gram_lower(last_rows, 1, factor.setZero());
   terms.setZero();
-  for (Index first = 0; first < size; first += p_) terms.topRows(size - first) += factor.block(first, first, size - first, p_);
+  for (Index first = 0; first < size; first += p_)
+    terms.topRows(size - first) += factor.block(first, first, size - first, p_);
   point.inverse_variances = terms.diagonal();
   point.gradient.resize(pairs(), 2 * order_ + 1);
   for_each_pair(p_, [&](Index pair, Index i, Index j) {
@@ -118,7 +125,8 @@ bool AutoregressiveDual::find_start(const Vector& radii, Point& point) const {
     }
     if (radii[pair] == 0) cross.row(pair).setZero();
   });
-  const double most = pairs() == 0 ? 0 : (radii.array() > 0).select(radii.array() / sizes(cross).array(), 1).minCoeff();
+  const double most =
+      pairs() == 0 ? 0 : (radii.array() > 0).select(radii.array() / sizes(cross).array(), 1).minCoeff();
   for (const double share : {1.0, 0.1, 0.0}) {
     point.z = -share * std::min(most, 1.0) * cross;
     if (evaluate(point)) return true;
@@ -126,13 +134,14 @@ bool AutoregressiveDual::find_start(const Vector& radii, Point& point) const {
   return false;
 }
 
-// An entry e of D(X) that should be zero can be taken out of X, which stays semidefinite once |e| is added to two
-// of its diagonal entries. So a missing edge counts as an exact penalty with a finite weight.
+// An entry e of D(X) that should be zero can be taken out of X, which stays semidefinite once |e| is added to
+// two of its diagonal entries. So a missing edge counts as an exact penalty with a finite weight.
 Status AutoregressiveDual::certify(const Point& point, const Vector& radii) const {
   Status status{point.loss()};
   if (pairs() > 0) {
     const Vector repair = 2 * pair_scale_.cwiseProduct(point.gradient.cwiseAbs().rowwise().sum());
-    status.objective += linalg::total(radii.array().isInf().select(repair, radii.cwiseProduct(peaks(point.gradient))));
+    status.objective +=
+        linalg::total(radii.array().isInf().select(repair, radii.cwiseProduct(peaks(point.gradient))));
   }
   status.duality_gap = std::max(status.objective - point.value, 0.0);
   return status;
@@ -151,7 +160,9 @@ Status AutoregressiveDual::solve(const Vector& radii, double tol, Point& point) 
   Point current = point, trial;
   Status best = certify(point, radii);
   Index iterations = 0;
-  for (Index idle = 0; best.duality_gap > gap_tolerance(tol, best.objective) && iterations < options_.max_iterations && idle < kPatience; ++idle) {
+  for (Index idle = 0; best.duality_gap > gap_tolerance(tol, best.objective) &&
+                       iterations < options_.max_iterations && idle < kPatience;
+       ++idle) {
     if (!plain) {
       const Vector& y = current.inverse_variances;
       for_each_pair(p_, [&](Index pair, Index i, Index j) { metric.row(pair).setConstant(2 * y[i] * y[j]); });
@@ -163,16 +174,20 @@ Status AutoregressiveDual::solve(const Vector& radii, double tol, Point& point) 
       project(trial.z, radii, first_weight);
       if (!evaluate(trial)) continue;
       move = trial.z - current.z;
-      const double length = step.stiffness * move.cwiseAbs2().cwiseProduct(metric).sum(), rounding = 1e-13 * (std::abs(current.value) + p_);
-      const double needed = plain ? current.value + linalg::inner(current.gradient, move) - length / 2 : 1e-4 * length - step.ceiling();
-      accepted = trial.value >= needed - rounding && (!plain || (current.gradient - trial.gradient).cwiseProduct(move).sum() <= 2 * length);
+      const double length = step.stiffness * move.cwiseAbs2().cwiseProduct(metric).sum(),
+                   rounding = 1e-13 * (std::abs(current.value) + p_);
+      const double needed = plain ? current.value + linalg::inner(current.gradient, move) - length / 2
+                                  : 1e-4 * length - step.ceiling();
+      accepted = trial.value >= needed - rounding &&
+                 (!plain || (current.gradient - trial.gradient).cwiseProduct(move).sum() <= 2 * length);
     }
     if (!accepted) break;
     if (plain) {
       step.stiffness /= 1.5;
     } else {
       const Matrix change = (move.array() != 0).select(current.gradient - trial.gradient, 0);
-      step.record(-trial.value, move.cwiseAbs2().cwiseProduct(metric).sum(), linalg::inner(move, change), change.cwiseAbs2().cwiseQuotient(metric).sum());
+      step.record(-trial.value, move.cwiseAbs2().cwiseProduct(metric).sum(), linalg::inner(move, change),
+                  change.cwiseAbs2().cwiseQuotient(metric).sum());
     }
     std::swap(current, trial);
     if (const Status status = certify(current, radii); status.duality_gap < best.duality_gap) {
@@ -180,7 +195,8 @@ Status AutoregressiveDual::solve(const Vector& radii, double tol, Point& point) 
       best = status;
       point = current;
     }
-    if (++iterations % 16 == 0) runtime_.report({"gradient projection", iterations, 0, best.objective, best.duality_gap});
+    if (++iterations % 16 == 0)
+      runtime_.report({"gradient projection", iterations, 0, best.objective, best.duality_gap});
   }
   point.past_pivot = current.past_pivot;  // Where the dual ended up, which tells more than its best point.
   best.iterations = iterations;
@@ -193,8 +209,11 @@ AutoregressiveProcess AutoregressiveDual::process(const Point& point) const {
   Matrix x(p_, past + p_);  // The present's block row of X.
   linalg::multiply_a_bt(point.filter.bottomRows(p_), point.filter, x);
   AutoregressiveProcess result{Matrix(p_, past), x.rightCols(p_), Vector::Zero(p_)};
-  require(std::isfinite(linalg::invert(result.noise_covariance)), "the noise covariance is singular; use a larger gamma");
-  for (Index k = 1; k <= order_; ++k) linalg::multiply(result.noise_covariance, x.middleCols(past - k * p_, p_), result.coefficients.middleCols((k - 1) * p_, p_));
+  require(std::isfinite(linalg::invert(result.noise_covariance)),
+          "the noise covariance is singular; use a larger gamma");
+  for (Index k = 1; k <= order_; ++k)
+    linalg::multiply(result.noise_covariance, x.middleCols(past - k * p_, p_),
+                     result.coefficients.middleCols((k - 1) * p_, p_));
   result.coefficients *= -1;
   return result;
 }

@@ -6,14 +6,15 @@
 namespace graphshift {
 
 /// The dual problem (eq. 40): maximise logdet W + p, where W is the Schur complement of the past in C + T(Z).
-/// Z has one row per pair i > j, holding Z_0ij and then Z_kij, Z_kji for each lag, and 2 |Z_0ij| plus the other
-/// absolute values is at most that pair's radius. Zero leaves a pair free, and infinity removes its edge.
+/// Z has one row per pair i > j, holding Z_0ij and then Z_kij, Z_kji for each lag, and 2 |Z_0ij| plus the
+/// other absolute values is at most that pair's radius. Zero leaves a pair free, and infinity removes its
+/// edge.
 class AutoregressiveDual {
  public:
   struct Point {
     Matrix z;
-    Matrix gradient;  ///< Of the dual objective: D(X), laid out as z, with its first column doubled.
-    Matrix filter;    ///< B', where X = B'B has the present as its last block.
+    Matrix gradient;           ///< Of the dual objective: D(X), laid out as z, with its first column doubled.
+    Matrix filter;             ///< B', where X = B'B has the present as its last block.
     Vector inverse_variances;  ///< The diagonal of D_0(X).
     double value = -kInfinity;
     double past_pivot = 0;  ///< The least conditional variance among the lags, relative to its variance.
@@ -23,7 +24,8 @@ class AutoregressiveDual {
     double penalty() const;
   };
 
-  AutoregressiveDual(const MatrixView& rows, Index order, const AutoregressiveOptions& options, Runtime& runtime);
+  AutoregressiveDual(const MatrixView& rows, Index order, const AutoregressiveOptions& options,
+                     Runtime& runtime);
 
   Index order() const { return order_; }
   Index variables() const { return p_; }

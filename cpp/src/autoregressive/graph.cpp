@@ -15,7 +15,8 @@ Matrix pair_matrix(const Vector& values, Index p) {
   return lower + lower.transpose();
 }
 
-Vector pair_coherence(const AutoregressiveDual& dual, const AutoregressiveDual::Point& point, const Vector& radii) {
+Vector pair_coherence(const AutoregressiveDual& dual, const AutoregressiveDual::Point& point,
+                      const Vector& radii) {
   const Vector peak = pair_values(dual.process(point).peak_partial_coherence());
   return (AutoregressiveDual::sizes(point.z).array() < (1 - 1e-9) * radii.array()).select(0, peak);
 }

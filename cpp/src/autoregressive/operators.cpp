@@ -10,14 +10,16 @@ Matrix lagged_covariance(const MatrixView& rows, Index order, bool windowed) {
   require_series(rows, false);
   require(order >= 0 && order < n, "order ", order, " needs at least ", order + 1, " rows, got ", n);
   Matrix sums(p, (order + 1) * p);
-  for (Index k = 0; k <= order; ++k) linalg::multiply_at_b(rows.bottomRows(n - k), rows.topRows(n - k), sums.middleCols(k * p, p));
+  for (Index k = 0; k <= order; ++k)
+    linalg::multiply_at_b(rows.bottomRows(n - k), rows.topRows(n - k), sums.middleCols(k * p, p));
   Matrix covariance = block_toeplitz(sums);
   if (windowed) return covariance / n;
   // Take out the windows that reach into the padding.
   Matrix ends = Matrix::Zero(2 * order, (order + 1) * p);
   for (Index e = 0; e < 2 * order; ++e) {
     const Index t = e < order ? e : n + e - order;
-    for (Index k = std::max<Index>(t - n + 1, 0); k <= std::min(t, order); ++k) ends.block(e, k * p, 1, p) = rows.row(t - k);
+    for (Index k = std::max<Index>(t - n + 1, 0); k <= std::min(t, order); ++k)
+      ends.block(e, k * p, 1, p) = rows.row(t - k);
   }
   return (covariance - linalg::gram(ends)) / (n - order);
 }
@@ -26,7 +28,8 @@ Matrix block_toeplitz(const MatrixView& block_row) {
   const Index p = block_row.rows(), size = block_row.cols();
   require(p > 0 && size >= p && size % p == 0, "a block row of ", p, " rows cannot have ", size, " columns");
   Matrix result(size, size);
-  for (Index first = 0; first < size; first += p) result.block(first, first, p, size - first) = block_row.leftCols(size - first);
+  for (Index first = 0; first < size; first += p)
+    result.block(first, first, p, size - first) = block_row.leftCols(size - first);
   result.transposeInPlace();
   linalg::mirror_lower(result);
   return result;
@@ -34,9 +37,11 @@ Matrix block_toeplitz(const MatrixView& block_row) {
 
 Matrix block_toeplitz_adjoint(const MatrixView& matrix, Index p) {
   const Index size = matrix.rows();
-  require(p > 0 && size >= p && size % p == 0 && matrix.cols() == size, "the matrix must be square, in blocks of ", p);
+  require(p > 0 && size >= p && size % p == 0 && matrix.cols() == size,
+          "the matrix must be square, in blocks of ", p);
   Matrix result = Matrix::Zero(p, size);
-  for (Index first = 0; first < size; first += p) result.leftCols(size - first) += matrix.block(first, first, p, size - first);
+  for (Index first = 0; first < size; first += p)
+    result.leftCols(size - first) += matrix.block(first, first, p, size - first);
   result.rightCols(size - p) *= 2;
   return result;
 }

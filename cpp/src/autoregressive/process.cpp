@@ -38,12 +38,15 @@ ComplexMatrix evaluate_terms(const Matrix& terms, double frequency) {
 
 Matrix squared_coherence(const ComplexMatrix& inverse) {
   const Vector diagonal = inverse.real.diagonal();
-  return (inverse.real.cwiseAbs2() + inverse.imaginary.cwiseAbs2()).cwiseQuotient(diagonal.lazyProduct(diagonal.transpose()));
+  return (inverse.real.cwiseAbs2() + inverse.imaginary.cwiseAbs2())
+      .cwiseQuotient(diagonal.lazyProduct(diagonal.transpose()));
 }
 
 }  // namespace
 
-ComplexMatrix AutoregressiveProcess::inverse_spectrum(double frequency) const { return evaluate_terms(inverse_spectrum_terms(*this), frequency); }
+ComplexMatrix AutoregressiveProcess::inverse_spectrum(double frequency) const {
+  return evaluate_terms(inverse_spectrum_terms(*this), frequency);
+}
 
 ComplexMatrix AutoregressiveProcess::spectrum(double frequency) const {
   const ComplexMatrix inverse = inverse_spectrum(frequency);
@@ -54,14 +57,17 @@ ComplexMatrix AutoregressiveProcess::spectrum(double frequency) const {
   return {embedded.topLeftCorner(p, p), embedded.bottomLeftCorner(p, p)};
 }
 
-Matrix AutoregressiveProcess::partial_coherence(double frequency) const { return squared_coherence(inverse_spectrum(frequency)).cwiseSqrt(); }
+Matrix AutoregressiveProcess::partial_coherence(double frequency) const {
+  return squared_coherence(inverse_spectrum(frequency)).cwiseSqrt();
+}
 
 Matrix AutoregressiveProcess::peak_partial_coherence() const {
   constexpr double kPi = 3.141592653589793;
   const Matrix terms = inverse_spectrum_terms(*this);
   const Index steps = 24 * order();
   Matrix peak = squared_coherence(evaluate_terms(terms, 0));
-  for (Index i = 1; i <= steps; ++i) peak = peak.cwiseMax(squared_coherence(evaluate_terms(terms, kPi * i / steps)));
+  for (Index i = 1; i <= steps; ++i)
+    peak = peak.cwiseMax(squared_coherence(evaluate_terms(terms, kPi * i / steps)));
   return peak.cwiseSqrt();
 }
 
@@ -90,7 +96,8 @@ Matrix AutoregressiveProcess::forecast(const MatrixView& history, Index steps) c
   require_shapes(*this);
   const Index p = variables(), lags = order();
   require(steps >= 0, "steps must not be negative");
-  require(history.cols() == p && history.rows() >= lags, "a forecast needs the last ", lags, " rows of ", p, " variables");
+  require(history.cols() == p && history.rows() >= lags, "a forecast needs the last ", lags, " rows of ", p,
+          " variables");
   require_finite(history.bottomRows(lags), "the end of the history");
   Matrix path = Matrix::Zero(lags + steps, p);
   path.topRows(lags) = history.bottomRows(lags).rowwise() - mean.transpose();

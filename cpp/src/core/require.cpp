@@ -49,7 +49,8 @@ Index minimum_rows(double min_size, Index rows) {
 }
 
 void require_series(const MatrixView& rows, bool allow_missing) {
-  require(rows.rows() >= 2 && rows.cols() >= 1, "the series needs at least 2 rows and 1 column, got ", rows.rows(), " x ", rows.cols());
+  require(rows.rows() >= 2 && rows.cols() >= 1, "the series needs at least 2 rows and 1 column, got ",
+          rows.rows(), " x ", rows.cols());
   require_bounded(rows, "the series", allow_missing);
 }
 

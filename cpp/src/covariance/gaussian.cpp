@@ -16,7 +16,9 @@ struct CentredRows {
   std::string gaps;
 
   CentredRows(const Gaussian& model, const MatrixView& rows)
-      : centred(rows.rowwise() - model.mean.transpose()), pulled(rows.rows(), rows.cols()), gaps(rows.size(), 0) {
+      : centred(rows.rowwise() - model.mean.transpose()),
+        pulled(rows.rows(), rows.cols()),
+        gaps(rows.size(), 0) {
     for (Index i = 0; i < centred.size(); ++i) {
       gaps[i] = std::isnan(centred.data()[i]);
       centred.data()[i] = gaps[i] ? 0 : centred.data()[i];
@@ -116,7 +118,8 @@ Expectation expected_moments(const Gaussian& model, const MatrixView& rows, doub
           chunk.centred(t, missing[a]) = -linalg::dot(&spread(a, 0), pull.data(), m);
           distance += chunk.centred(t, missing[a]) * pull[a];
         }
-        const double weight = std::isfinite(degrees) ? (degrees + p - m) / (degrees + std::max(distance, 0.0)) : 1;
+        const double weight =
+            std::isfinite(degrees) ? (degrees + p - m) / (degrees + std::max(distance, 0.0)) : 1;
         linalg::axpy(weight, &chunk.centred(t, 0), shift.data(), p);
         chunk.centred.row(t) *= std::sqrt(weight);
         mass += weight;

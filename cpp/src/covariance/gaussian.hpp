@@ -1,5 +1,5 @@
-// A Gaussian seen through rows with missing values. Rows that miss the same variables share one factorisation,
-// of the precision's block on those variables.
+// A Gaussian seen through rows with missing values. Rows that miss the same variables share one
+// factorisation, of the precision's block on those variables.
 #pragma once
 
 #include "graphshift/covariance/incomplete.hpp"
@@ -23,7 +23,8 @@ struct RowTerms {
   Vector student_deviance(double degrees) const;
 };
 
-RowTerms row_terms(const Gaussian& model, const MatrixView& rows, Likelihood likelihood = Likelihood::marginal);
+RowTerms row_terms(const Gaussian& model, const MatrixView& rows,
+                   Likelihood likelihood = Likelihood::marginal);
 
 struct Expectation {
   Vector mean;

@@ -11,7 +11,8 @@
 
 namespace graphshift {
 
-Matrix incomplete_covariance(const MatrixView& rows, CovarianceMethod method, bool repair, const Control& control) {
+Matrix incomplete_covariance(const MatrixView& rows, CovarianceMethod method, bool repair,
+                             const Control& control) {
   const Index p = rows.cols();
   Runtime(control).require_memory(8.0 * p * p, wide_table_hint(rows.rows(), p));
   require_series(rows, true);

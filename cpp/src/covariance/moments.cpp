@@ -49,7 +49,8 @@ Indices Moments::seen(Index least) const {
 
 Vector Moments::mean(const Indices& variables) const {
   Vector result(count(variables));
-  for (Index a = 0; a < result.size(); ++a) result[a] = sums(variables[a], variables[a]) / pairs(variables[a], variables[a]);
+  for (Index a = 0; a < result.size(); ++a)
+    result[a] = sums(variables[a], variables[a]) / pairs(variables[a], variables[a]);
   return result;
 }
 
@@ -68,7 +69,8 @@ Matrix Moments::covariance(CovarianceMethod method, const Indices& variables, bo
       const double centred = products(i, j) - mu[b] * sums(i, j) - mu[a] * (sums(j, i) - mu[b] * both);
       double expected_pairs = pairs(i, i) * pairs(j, j) / rows;
       const double variance = expected_pairs * (1 - pairs(i, i) / rows) * (1 - pairs(j, j) / rows);
-      if (i == j || (joint_gaps && both - expected_pairs > kClearExcess * std::sqrt(variance) + 1)) expected_pairs = both;
+      if (i == j || (joint_gaps && both - expected_pairs > kClearExcess * std::sqrt(variance) + 1))
+        expected_pairs = both;
       result(a, b) = centred / (method == CovarianceMethod::average ? rows : expected_pairs);
     }
   }

@@ -20,8 +20,8 @@ struct Moments {
   Indices seen(Index least) const;
   Vector mean(const Indices& variables) const;
   /// Not yet positive semidefinite.
-  /// Loh and Wainwright assume that variables go missing independently, and inflate the covariance of two that
-  /// go missing together. With `joint_gaps`, such a pair is corrected by its own count of rows.
+  /// Loh and Wainwright assume that variables go missing independently, and inflate the covariance of two
+  /// that go missing together. With `joint_gaps`, such a pair is corrected by its own count of rows.
   Matrix covariance(CovarianceMethod method, const Indices& variables, bool joint_gaps = false) const;
 };
 

@@ -11,8 +11,10 @@ namespace {
 ScatterSeries clipped_rows(const Matrix& innovations) {
   static constexpr double kLargest = 4;
   Matrix rows = Matrix::Ones(innovations.rows(), innovations.cols() + 1);
-  rows.leftCols(innovations.cols()) = Scaling::standard(innovations).apply(innovations).unaryExpr(
-      [](double x) { return std::isnan(x) ? 0 : std::clamp(x, -kLargest, kLargest); });
+  rows.leftCols(innovations.cols()) =
+      Scaling::standard(innovations).apply(innovations).unaryExpr([](double x) {
+        return std::isnan(x) ? 0 : std::clamp(x, -kLargest, kLargest);
+      });
   for (Index j = 0; j < innovations.cols(); ++j) {
     if (rows.col(j).isZero(0)) rows.col(j).setOnes();
   }
@@ -24,19 +26,22 @@ Indices fused_candidates(const Matrix& innovations, const DetectContext& context
   constexpr double kLambda1 = 0.1, kTolerance = 1e-4, kLowestShare = 0.2;
   const Index n = innovations.rows();
   FusedGraphOptions options;
-  options.fusion = context.options.candidates == Candidates::group_fused ? Fusion::group : Fusion::independent;
+  options.fusion =
+      context.options.candidates == Candidates::group_fused ? Fusion::group : Fusion::independent;
   options.tol = kTolerance;
   const ScatterSeries series = clipped_rows(innovations);
   Vector weights(n - 1);  // These give a spurious jump the same chance at every row.
   for (Index t = 1; t < n; ++t) weights[t - 1] = std::sqrt(static_cast<double>(t) * (n - t)) / n;
   FusedGraphProblem problem(series, weights, options, context.runtime);
   const double largest = problem.lambda2_max(kLambda1);
-  for (double share = 0.7; share > kLowestShare && count(problem.change_points()) < 3 * n / context.min_size; share *= 0.7) {
+  for (double share = 0.7; share > kLowestShare && count(problem.change_points()) < 3 * n / context.min_size;
+       share *= 0.7) {
     problem.solve(kLambda1, share * largest, kTolerance);
   }
   const fused::Piecewise fit = fused::merge_equal(problem.solution());
   std::vector<std::pair<double, Index>> jumps;
-  for (Index k = 1; k < fit.values.rows(); ++k) jumps.emplace_back(-(fit.values.row(k) - fit.values.row(k - 1)).norm(), fit.starts[k]);
+  for (Index k = 1; k < fit.values.rows(); ++k)
+    jumps.emplace_back(-(fit.values.row(k) - fit.values.row(k - 1)).norm(), fit.starts[k]);
   std::sort(jumps.begin(), jumps.end());
   Indices bounds{0, n};
   for (const auto& [size, row] : jumps) {

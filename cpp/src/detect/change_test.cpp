@@ -19,7 +19,8 @@ struct Contrast {
 
 Indices make_bins(Index rows, Index variables, Index min_size) {
   constexpr Index kFewestBins = 64;
-  const double features = variables * (variables / 2.0 + std::min(variables, DetectContext::kWidestCrossLags) + 3);
+  const double features =
+      variables * (variables / 2.0 + std::min(variables, DetectContext::kWidestCrossLags) + 3);
   const Index affordable = std::max<Index>(kFewestBins, std::lround(kMostFeatureCells / features));
   const Index wanted = std::max(kFewestBins, rows * kSplitsPerWindow / min_size);
   const Index size = std::min({rows, wanted, affordable});
@@ -30,11 +31,13 @@ Indices make_bins(Index rows, Index variables, Index min_size) {
 
 std::vector<Contrast> make_contrasts(const Indices& bins, Index min_size) {
   const Index size = count(bins) - 1;
-  const Index least = std::clamp<Index>(std::lround(static_cast<double>(min_size) * size / bins.back()), 1, size / 2);
+  const Index least =
+      std::clamp<Index>(std::lround(static_cast<double>(min_size) * size / bins.back()), 1, size / 2);
   std::vector<Contrast> contrasts;
   for (Index width = least, scale = 0;; width *= 2, ++scale) {
     const bool whole = 3 * width > size;
-    const Index step = std::max<Index>(1, whole ? size / 24 : width / kSplitsPerWindow), span = size - 2 * least;
+    const Index step = std::max<Index>(1, whole ? size / 24 : width / kSplitsPerWindow),
+                span = size - 2 * least;
     const Index gaps = (span + step - 1) / step;
     for (Index i = 0; i <= gaps; ++i) {
       const Index split = least + (gaps > 0 ? i * span / gaps : 0), reach = whole ? size : width;
@@ -107,7 +110,8 @@ struct Peaks {
   double narrow_total = 0;  ///< Of the statistics for many small differences, at the two narrowest scales.
 };
 
-Peaks find_peaks(const std::vector<FeatureFamily>& families, const Indices& order, const std::vector<Contrast>& contrasts) {
+Peaks find_peaks(const std::vector<FeatureFamily>& families, const Indices& order,
+                 const std::vector<Contrast>& contrasts) {
   const Index scales = contrasts.back().scale + 1, size = 2 * scales * count(families);
   Peaks peaks{Vector::Constant(size, -10), Indices(size)};
   for (Index f = 0; f < count(families); ++f) {
@@ -187,13 +191,20 @@ ChangeTest test_for_change(Interval rows, double level, const DetectContext& con
     });
     verdict = judge(observed.values, shuffled);
     const double expected = level * shuffles;
-    if (verdict.exceeded > expected + 2.5 * std::sqrt(expected) + 1 || verdict.p_value < level / (done == 0 ? 300 : 10)) break;
+    if (verdict.exceeded > expected + 2.5 * std::sqrt(expected) + 1 ||
+        verdict.p_value < level / (done == 0 ? 300 : 10))
+      break;
   }
   const Contrast& best = contrasts[observed.places[verdict.slot]];
   const Index split = std::clamp(bins[best.split], context.min_size, rows.size() - context.min_size);
   const double usual = linalg::total(narrow_totals) / narrow_totals.size();
-  const double spread = (narrow_totals.array() - usual).matrix().norm() / std::sqrt(narrow_totals.size() - 1.0);
-  return {verdict.p_value, verdict.evidence, spread > 0 ? (observed.narrow_total - usual) / spread : 0, rows.start + split, {rows.start + bins[best.first], rows.start + bins[best.last]}};
+  const double spread =
+      (narrow_totals.array() - usual).matrix().norm() / std::sqrt(narrow_totals.size() - 1.0);
+  return {verdict.p_value,
+          verdict.evidence,
+          spread > 0 ? (observed.narrow_total - usual) / spread : 0,
+          rows.start + split,
+          {rows.start + bins[best.first], rows.start + bins[best.last]}};
 }
 
 }  // namespace graphshift

@@ -24,7 +24,9 @@ struct DetectContext {
   }
 
   /// The rows with their memory removed. Without a change among them, they are nearly exchangeable.
-  Matrix innovations(Interval rows) const { return memory(rows).residuals(values.middleRows(rows.start, rows.size())); }
+  Matrix innovations(Interval rows) const {
+    return memory(rows).residuals(values.middleRows(rows.start, rows.size()));
+  }
 };
 
 }  // namespace graphshift

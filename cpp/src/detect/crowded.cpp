@@ -6,13 +6,16 @@
 namespace graphshift {
 namespace {
 
-Index regressor_count(const DetectContext& context) { return 1 + (context.models_lags() ? context.values.cols() : 0); }
+Index regressor_count(const DetectContext& context) {
+  return 1 + (context.models_lags() ? context.values.cols() : 0);
+}
 
 /// Rows of (1, x_(t-1), e_t), where e are the whitened errors of one autoregression over the whole series,
 /// with the longest of them shortened. A row with a gap is zero.
 class Regression {
  public:
-  explicit Regression(const DetectContext& context) : p_(context.values.cols()), q_(regressor_count(context)) {
+  explicit Regression(const DetectContext& context)
+      : p_(context.values.cols()), q_(regressor_count(context)) {
     const Index n = context.values.rows();
     rows_.setOnes(n, q_ + p_);
     rows_.rightCols(p_) = context.values;
@@ -33,7 +36,9 @@ class Regression {
 
   double parameters() const { return p_ * q_ + p_ * (p_ + 1) / 2.0; }
 
-  Matrix scatter(Index first, Index last) const { return linalg::gram(rows_.middleRows(first, last - first)); }
+  Matrix scatter(Index first, Index last) const {
+    return linalg::gram(rows_.middleRows(first, last - first));
+  }
 
   /// The deviance of a segment with that scatter. Half a row of prior keeps it finite.
   double cost(Matrix scatter) const {
@@ -90,13 +95,15 @@ Indices best_bounds(const Regression& model, double penalty, const DetectContext
 
 bool can_partition(const DetectContext& context) {
   const Index complete = (!context.values.array().isNaN().rowwise().any()).count();
-  return context.min_size >= 2 * (regressor_count(context) + context.values.cols()) && complete >= 0.9 * context.values.rows();
+  return context.min_size >= 2 * (regressor_count(context) + context.values.cols()) &&
+         complete >= 0.9 * context.values.rows();
 }
 
 std::vector<ChangePoint> partition_crowded(const DetectContext& context) {
   constexpr double kDevianceDrop = 7.4;
   const Regression model(context);
-  // Laurent and Massart: a chi-square with k degrees exceeds k + 2 sqrt(k x) + 2 x with chance at most exp(-x).
+  // Laurent and Massart: a chi-square with k degrees exceeds k + 2 sqrt(k x) + 2 x with chance at most
+  // exp(-x).
   const double k = model.parameters(), places = static_cast<double>(context.values.rows()) / context.min_size;
   const double x = std::log(places / context.options.false_alarm_rate);
   Indices bounds = best_bounds(model, k + 2 * std::sqrt(k * x) + 2 * x, context);
@@ -114,7 +121,8 @@ std::vector<ChangePoint> partition_crowded(const DetectContext& context) {
     const double least = costs.minCoeff(&offset), gain = std::max(model.cost(whole) - least, k);
     bounds[i] = first + offset;
     const double root = (std::sqrt(2 * gain - k) - std::sqrt(k)) / 2;
-    ChangePoint change{bounds[i], std::min(places * std::exp(-root * root), 1.0), (gain - k) / std::sqrt(2 * k), bounds[i], bounds[i]};
+    ChangePoint change{bounds[i], std::min(places * std::exp(-root * root), 1.0),
+                       (gain - k) / std::sqrt(2 * k), bounds[i], bounds[i]};
     for (Index row = first; row <= last; ++row) {
       if (costs[row - first] > least + kDevianceDrop) continue;
       change.earliest = std::min(change.earliest, row);

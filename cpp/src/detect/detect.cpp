@@ -17,7 +17,9 @@ namespace {
 /// Finds, prunes and relocates change points. `changes_` always has the two ends of the series at its ends.
 class Detector {
  public:
-  explicit Detector(const DetectContext& context) : context_(context), changes_(2) { changes_[1].row = context.values.rows(); }
+  explicit Detector(const DetectContext& context) : context_(context), changes_(2) {
+    changes_[1].row = context.values.rows();
+  }
 
   std::vector<ChangePoint> run() {
     constexpr int kRounds = 3;
@@ -37,10 +39,12 @@ class Detector {
 
  private:
   Interval around(Index k) const { return {changes_[k - 1].row, changes_[k + 1].row}; }
-  Interval allowed_in(Interval rows) const { return {rows.start + context_.min_size, rows.stop - context_.min_size}; }
+  Interval allowed_in(Interval rows) const {
+    return {rows.start + context_.min_size, rows.stop - context_.min_size};
+  }
 
-  /// The false alarm rate is shared out in proportion to length. Parts of the series get a quarter of their share,
-  /// since a stretch is tested several times as its ends move.
+  /// The false alarm rate is shared out in proportion to length. Parts of the series get a quarter of their
+  /// share, since a stretch is tested several times as its ends move.
   double share(Interval rows) const {
     const Index n = context_.values.rows();
     return rows.size() == n ? 1 : 0.25 * rows.size() / n;
@@ -118,7 +122,8 @@ class Detector {
 Indices wandering_columns(const Matrix& levelled) {
   constexpr double kNearUnitRoot = 0.98;
   const Matrix coefficients = OwnLags(levelled, std::nullopt).coefficients();
-  const double limit = std::clamp(1 - 14.0 / levelled.rows(), 0.9, kNearUnitRoot);  // Dickey and Fuller's 5% point.
+  const double limit =
+      std::clamp(1 - 14.0 / levelled.rows(), 0.9, kNearUnitRoot);  // Dickey and Fuller's 5% point.
   Indices columns;
   for (Index j = 0; j < coefficients.rows(); ++j) {
     if (linalg::total(coefficients.row(j)) > limit) columns.push_back(j);
@@ -136,11 +141,14 @@ Regimes detect(const MatrixView& rows, const DetectOptions& options, const Contr
   Runtime runtime(control);
   const WorkingSeries series(rows, true, runtime);
   const Index order = options.order.value_or(0);
-  require(order >= 0 && order <= 100 && order < rows.rows(), "order must be from 0 to 100 and below the number of rows, got ", order);
+  require(order >= 0 && order <= 100 && order < rows.rows(),
+          "order must be from 0 to 100 and below the number of rows, got ", order);
   Regimes regimes;
   regimes.outliers = series.outliers;
-  regimes.min_size = options.min_size ? minimum_rows(*options.min_size, rows.rows()) : default_min_size(rows.rows());
-  DetectContext context{series.values, without_level_shifts(series.values, regimes.min_size, runtime), regimes.min_size, options, runtime};
+  regimes.min_size =
+      options.min_size ? minimum_rows(*options.min_size, rows.rows()) : default_min_size(rows.rows());
+  DetectContext context{series.values, without_level_shifts(series.values, regimes.min_size, runtime),
+                        regimes.min_size, options, runtime};
   regimes.wandering = wandering_columns(context.levelled);
   regimes.changes = Detector(context).run();
   context.levelled.resize(0, 0);

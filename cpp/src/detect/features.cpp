@@ -13,7 +13,8 @@ constexpr double kFeatureDegrees = 4;
 constexpr double kClip = 2.5;
 
 /// Calls for the features of each row in turn, NaN where one is unobserved, and sums them over the bins.
-FeatureFamily accumulate(Index width, const Indices& bins, const std::function<void(Index, float*)>& features, Runtime& runtime) {
+FeatureFamily accumulate(Index width, const Indices& bins, const std::function<void(Index, float*)>& features,
+                         Runtime& runtime) {
   using Row = Eigen::Array<float, 1, Eigen::Dynamic>;
   const Index size = count(bins) - 1;
   FeatureFamily family{FeatureMatrix::Zero(size, width), FeatureMatrix::Zero(size, width)};
@@ -54,7 +55,8 @@ FeatureFamily accumulate(Index width, const Indices& bins, const std::function<v
   return family;
 }
 
-void add_families(const FeatureMatrix& z, const Indices& bins, const DetectContext& context, std::vector<FeatureFamily>& families) {
+void add_families(const FeatureMatrix& z, const Indices& bins, const DetectContext& context,
+                  std::vector<FeatureFamily>& families) {
   const Index p = z.cols();
   const auto add = [&](Index width, const std::function<void(Index, float*)>& features) {
     if (width > 0) families.push_back(accumulate(width, bins, features, context.runtime));
@@ -63,7 +65,9 @@ void add_families(const FeatureMatrix& z, const Indices& bins, const DetectConte
     for (Index j = 0; j < n; ++j) out[j] = factor * x[j];
   };
   add(p, [&](Index t, float* out) { std::copy_n(&z(t, 0), p, out); });
-  add(p, [&](Index t, float* out) { std::transform(&z(t, 0), &z(t, 0) + p, out, [](float x) { return std::abs(x); }); });
+  add(p, [&](Index t, float* out) {
+    std::transform(&z(t, 0), &z(t, 0) + p, out, [](float x) { return std::abs(x); });
+  });
   add(p * (p - 1) / 2, [&](Index t, float* out) {
     for (Index i = 1; i < p; out += i++) scale(&z(t, 0), z(t, i), i, out);
   });
@@ -96,7 +100,8 @@ Matrix whiten(Matrix rows) {
     linalg::invert(model.precision);
   }
   const Vector deviation = scatter.diagonal().cwiseSqrt();
-  const linalg::Spectrum spectrum = linalg::eigen_decomposition(scatter.cwiseQuotient(deviation.lazyProduct(deviation.transpose())));
+  const linalg::Spectrum spectrum =
+      linalg::eigen_decomposition(scatter.cwiseQuotient(deviation.lazyProduct(deviation.transpose())));
   rows.rowwise() -= model.mean.transpose();
   rows.array().rowwise() /= deviation.transpose().array();
   Matrix components(n, p);
@@ -108,7 +113,8 @@ Matrix whiten(Matrix rows) {
 
 }  // namespace
 
-std::vector<FeatureFamily> change_features(Matrix innovations, const Indices& bins, const DetectContext& context) {
+std::vector<FeatureFamily> change_features(Matrix innovations, const Indices& bins,
+                                           const DetectContext& context) {
   const Index n = innovations.rows(), p = innovations.cols();
   innovations = Scaling::standard(innovations).apply(innovations);
   Indices complete;
@@ -118,16 +124,19 @@ std::vector<FeatureFamily> change_features(Matrix innovations, const Indices& bi
   std::vector<FeatureFamily> families;
   const bool few_gaps = count(complete) + OwnLags::kLargestOrder >= 0.98 * n && count(complete) >= 2;
   if (!few_gaps) {
-    const FeatureMatrix clipped = innovations.unaryExpr([](double x) { return static_cast<float>(std::clamp(x, -kClip, kClip)); });
+    const FeatureMatrix clipped =
+        innovations.unaryExpr([](double x) { return static_cast<float>(std::clamp(x, -kClip, kClip)); });
     add_families(clipped, bins, context, families);
     if (count(complete) < std::max(2 * context.min_size, n / 4)) return families;
   }
   if (count(complete) < n) innovations = linalg::take_rows(innovations, complete);
   const Matrix white = whiten(std::move(innovations));
-  FeatureMatrix z = FeatureMatrix::Constant(n, p, std::nanf("")), size = FeatureMatrix::Constant(n, 1, std::nanf(""));
+  FeatureMatrix z = FeatureMatrix::Constant(n, p, std::nanf("")),
+                size = FeatureMatrix::Constant(n, 1, std::nanf(""));
   for (Index i = 0; i < white.rows(); ++i) {
     const double distance = white.row(i).squaredNorm();
-    z.row(complete[i]) = (white.row(i) * std::sqrt((kFeatureDegrees + p) / (kFeatureDegrees + distance))).cast<float>();
+    z.row(complete[i]) =
+        (white.row(i) * std::sqrt((kFeatureDegrees + p) / (kFeatureDegrees + distance))).cast<float>();
     size(complete[i], 0) = static_cast<float>(std::log(distance / p + 0.1));
   }
   add_families(z, bins, context, families);

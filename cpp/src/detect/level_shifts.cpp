@@ -12,7 +12,11 @@ namespace {
 class StepFit {
  public:
   StepFit(const Vector& series, Index min_size)
-      : series_(series), min_size_(min_size), sums_(Vector::Zero(series.size() + 1)), seen_(sums_), bounds_{0, series.size()} {
+      : series_(series),
+        min_size_(min_size),
+        sums_(Vector::Zero(series.size() + 1)),
+        seen_(sums_),
+        bounds_{0, series.size()} {
     for (Index t = 0; t < series.size(); ++t) {
       sums_[t + 1] = sums_[t] + (std::isnan(series[t]) ? 0 : series[t]);
       seen_[t + 1] = seen_[t] + !std::isnan(series[t]);
@@ -40,7 +44,9 @@ class StepFit {
   }
 
  private:
-  double mean(Index first, Index last) const { return (sums_[last] - sums_[first]) / std::max(seen_[last] - seen_[first], 1.0); }
+  double mean(Index first, Index last) const {
+    return (sums_[last] - sums_[first]) / std::max(seen_[last] - seen_[first], 1.0);
+  }
 
   void offer(Index first, Index last) {
     std::pair<double, Index> best{0, 0};

@@ -29,7 +29,8 @@ LagFits::LagFits(const Vector& series, Index largest) : coefficients{Vector()}, 
     if (!linalg::cholesky(factor)) return;
     const double rows = sums[k](0, 0), last = factor(k + 1, k), error = factor(k + 1, k + 1);
     Vector solution = factor.row(k + 1).head(k + 1);
-    for (Index a = k; a > 0; --a) linalg::axpy(-(solution[a] /= factor(a, a)), &factor(a, 0), solution.data(), a);
+    for (Index a = k; a > 0; --a)
+      linalg::axpy(-(solution[a] /= factor(a, a)), &factor(a, 0), solution.data(), a);
     coefficients.emplace_back(solution.tail(k));
     gains.push_back((rows - k - 1) * std::log1p(last * last / (error * error)));
     deviance = rows * std::log(error * error / rows);
@@ -47,7 +48,8 @@ OwnLags::OwnLags(const MatrixView& rows, std::optional<Index> order) {
   Index shared = order.value_or(0);
   for (Index k = shared + 1; k <= largest; ++k) {
     double excess = 0;
-    for (const LagFits& fit : fits) excess += k < count(fit.gains) ? std::min(fit.gains[k], own_threshold) - 1 : 0;
+    for (const LagFits& fit : fits)
+      excess += k < count(fit.gains) ? std::min(fit.gains[k], own_threshold) - 1 : 0;
     if (excess < 2.5 * std::sqrt(2.0 * p)) break;
     shared = k;
   }
@@ -66,7 +68,8 @@ Matrix OwnLags::residuals(const MatrixView& rows) const { return run(rows, true)
 Matrix OwnLags::filled(const MatrixView& rows) const { return run(rows, false); }
 
 Matrix OwnLags::run(const MatrixView& rows, bool errors) const {
-  constexpr double kMostInflation = 6;  // Of an error's variance. Beyond it, the error says little of one step.
+  constexpr double kMostInflation =
+      6;  // Of an error's variance. Beyond it, the error says little of one step.
   const Index n = rows.rows(), order = coefficients_.cols();
   if (order == 0 && errors) return rows;
   const Vector center = Scaling::standard(rows).center;
@@ -77,7 +80,8 @@ Matrix OwnLags::run(const MatrixView& rows, bool errors) const {
     const double reach = (rows.col(j).array() - center[j]).abs().maxCoeff<Eigen::PropagateNumbers>();
     past.head(order).setZero();
     // `doubt` is a forecast's standard deviation in innovations, with the lags' errors taken as aligned.
-    const double memory = std::min(std::abs(linalg::total(phi)), 0.999), widest = 1 / std::sqrt(1 - memory * memory);
+    const double memory = std::min(std::abs(linalg::total(phi)), 0.999),
+                 widest = 1 / std::sqrt(1 - memory * memory);
     doubt.head(order).setConstant(widest);
     for (Index t = 0; t < n; ++t) {
       double forecast = 0, carried = 0;
@@ -89,7 +93,9 @@ Matrix OwnLags::run(const MatrixView& rows, bool errors) const {
       const bool seen = !std::isnan(value);
       past[order + t] = seen ? value : std::isnan(reach) ? 0 : std::clamp(forecast, -reach, reach);
       doubt[order + t] = seen ? 0 : std::min(std::sqrt(inflation), widest);
-      const double error = carried == 0 ? value - forecast : inflation > kMostInflation ? kMissing : (value - forecast) / std::sqrt(inflation);
+      const double error = carried == 0                 ? value - forecast
+                           : inflation > kMostInflation ? kMissing
+                                                        : (value - forecast) / std::sqrt(inflation);
       result(t, j) = errors ? error : past[order + t] + center[j];
     }
   }

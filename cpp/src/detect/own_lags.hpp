@@ -15,8 +15,8 @@ class OwnLags {
   /// lags for which there is evidence, in it or across the columns.
   OwnLags(const MatrixView& rows, std::optional<Index> order);
 
-  /// Prediction errors, up to a constant, and NaN where the value is missing. A missing lag is replaced by its
-  /// forecast, and the error is scaled back by the variance that this adds.
+  /// Prediction errors, up to a constant, and NaN where the value is missing. A missing lag is replaced by
+  /// its forecast, and the error is scaled back by the variance that this adds.
   Matrix residuals(const MatrixView& rows) const;
 
   /// The rows with each gap replaced by its forecast.

@@ -59,7 +59,8 @@ class LagSelection {
       basis.push_back(std::move(column));
     }
     Vector coefficients = Vector::Zero(norm_.size());
-    for (Index a = count(chosen) - 1; a >= 0; --a) coefficients[chosen[a]] = (weights[a] - basis[a].dot(coefficients)) / basis[a][chosen[a]];
+    for (Index a = count(chosen) - 1; a >= 0; --a)
+      coefficients[chosen[a]] = (weights[a] - basis[a].dot(coefficients)) / basis[a][chosen[a]];
     return coefficients;
   }
 
@@ -77,7 +78,8 @@ class LagSelection {
   double rows_, error_;
 };
 
-/// Replaces `rows` by their innovations, and returns a row of coefficients per variable, laid out as the lags.
+/// Replaces `rows` by their innovations, and returns a row of coefficients per variable, laid out as the
+/// lags.
 Matrix remove_lags(Matrix& rows, Index order, const DetectContext& context) {
   constexpr double kMaterialLag = 0.3;
   const Index n = rows.rows(), p = rows.cols();
@@ -85,7 +87,8 @@ Matrix remove_lags(Matrix& rows, Index order, const DetectContext& context) {
   if (order == 0 || n <= 2 * order) return coefficients;
   const Matrix filled = OwnLags(rows, context.options.order).filled(rows);
   Matrix lags(order * p, n - order);
-  for (Index k = 0; k < order; ++k) lags.middleRows(k * p, p) = filled.middleRows(order - 1 - k, n - order).transpose();
+  for (Index k = 0; k < order; ++k)
+    lags.middleRows(k * p, p) = filled.middleRows(order - 1 - k, n - order).transpose();
   const double base = std::log(static_cast<double>(n)) + 2 * std::log(static_cast<double>(order * p));
   context.runtime.parallel_for(p, 10.0 * p * lags.size(), [&](Index i) {
     Vector thresholds = Vector::Constant(order * p, base + 2 * std::log(static_cast<double>(p)));
@@ -95,10 +98,12 @@ Matrix remove_lags(Matrix& rows, Index order, const DetectContext& context) {
   for (Index i = 0; i < p; ++i) {
     if (coefficients.row(i).isZero(0)) continue;
     for (Index t = n - 1; t >= 0; --t) {  // After a gap, the error spans more than one step.
-      if (t < order || (std::isnan(rows(t - 1, i)) && std::abs(coefficients(i, i)) > kMaterialLag)) rows(t, i) = kMissing;
+      if (t < order || (std::isnan(rows(t - 1, i)) && std::abs(coefficients(i, i)) > kMaterialLag))
+        rows(t, i) = kMissing;
     }
     for (Index c = 0; c < order * p; ++c) {
-      if (coefficients(i, c) != 0) rows.col(i).tail(n - order) -= coefficients(i, c) * lags.row(c).transpose();
+      if (coefficients(i, c) != 0)
+        rows.col(i).tail(n - order) -= coefficients(i, c) * lags.row(c).transpose();
     }
   }
   return coefficients;
@@ -109,13 +114,16 @@ Matrix remove_lags(Matrix& rows, Index order, const DetectContext& context) {
 void refit_segments(const WorkingSeries& series, const DetectContext& context, Regimes& regimes) {
   constexpr Index kMostLagCells = 20000000;
   const Index segments = count(regimes.changes) + 1, n = series.values.rows(), p = series.values.cols();
-  const Index affordable = std::clamp<Index>(kMostLagCells * segments / series.values.size(), 2, OwnLags::kLargestOrder);
+  const Index affordable =
+      std::clamp<Index>(kMostLagCells * segments / series.values.size(), 2, OwnLags::kLargestOrder);
   const Index order = context.options.order.value_or(affordable);
-  context.runtime.require_memory((order + 1.0) * p * (p * segments + n), "Lower the order, or raise min_size.");
+  context.runtime.require_memory((order + 1.0) * p * (p * segments + n),
+                                 "Lower the order, or raise min_size.");
   regimes.segments = series.blank_models(segments);
   Matrix coefficients = Matrix::Zero(segments, order * p * p);
   context.runtime.parallel_for(segments, kInfinity, [&](Index k) {
-    const Interval interval{k > 0 ? regimes.changes[k - 1].row : 0, k + 1 < segments ? regimes.changes[k].row : n};
+    const Interval interval{k > 0 ? regimes.changes[k - 1].row : 0,
+                            k + 1 < segments ? regimes.changes[k].row : n};
     Matrix rows = series.values.middleRows(interval.start, interval.size());
     const Matrix lagged = remove_lags(rows, order, context);
     for (Index lag = 0; lag < order; ++lag) {
@@ -134,7 +142,9 @@ void refit_segments(const WorkingSeries& series, const DetectContext& context, R
     series.describe(k, interval, variables, precision, regimes.segments);
   });
   regimes.order = order;
-  while (!context.options.order && regimes.order > 0 && coefficients.middleCols((regimes.order - 1) * p * p, p * p).isZero(0)) --regimes.order;
+  while (!context.options.order && regimes.order > 0 &&
+         coefficients.middleCols((regimes.order - 1) * p * p, p * p).isZero(0))
+    --regimes.order;
   regimes.lag_coefficients = coefficients.leftCols(regimes.order * p * p);
 }
 

@@ -37,13 +37,16 @@ class SideComparison {
                                  {last, std::min(last + kMostTrainingRows, rows_.rows())}};
     Indices columns;
     for (Index j = 0; j < rows_.cols(); ++j) {
-      const auto seen = [&](Interval side) { return side.size() - rows_.col(j).segment(side.start, side.size()).array().isNaN().count(); };
+      const auto seen = [&](Interval side) {
+        return side.size() - rows_.col(j).segment(side.start, side.size()).array().isNaN().count();
+      };
       if (std::min(seen(training[0]), seen(training[1])) >= kLeastSeen) columns.push_back(j);
     }
     if (columns.empty()) return Vector::Zero(held.size());
     Vector deviance[2];
-    context_.runtime.parallel_for(2, 1e3 * count(columns) * count(columns),
-                                  [&](Index side) { deviance[side] = deviances(training[side], {first, last}, columns); });
+    context_.runtime.parallel_for(2, 1e3 * count(columns) * count(columns), [&](Index side) {
+      deviance[side] = deviances(training[side], {first, last}, columns);
+    });
     return (deviance[1] - deviance[0]) / 2;
   }
 
@@ -62,7 +65,8 @@ class SideComparison {
     if (present < count(columns)) {  // Condition on the row before.
       scored.leftCols(present).setConstant(kMissing);
       const RowTerms past = row_terms(model, scored);
-      terms = {terms.observed - past.observed, terms.log_det - past.log_det, (terms.distance - past.distance).cwiseMax(0)};
+      terms = {terms.observed - past.observed, terms.log_det - past.log_det,
+               (terms.distance - past.distance).cwiseMax(0)};
     }
     return terms.student_deviance(kModelDegrees);
   }
@@ -71,7 +75,8 @@ class SideComparison {
     const Matrix phi = OwnLags(fitted, std::nullopt).coefficients();
     for (Matrix* rows : {&fitted, &scored}) {
       for (Index t = rows->rows() - 1; t > 0 && phi.cols() > 0; --t) {
-        rows->row(t) -= phi.col(0).transpose().cwiseProduct(rows->row(t - 1).unaryExpr([](double x) { return std::isnan(x) ? 0 : x; }));
+        rows->row(t) -= phi.col(0).transpose().cwiseProduct(
+            rows->row(t - 1).unaryExpr([](double x) { return std::isnan(x) ? 0 : x; }));
       }
     }
   }
@@ -112,18 +117,21 @@ ChangePoint relocate(Index row, Interval sides, Interval allowed, const DetectCo
   constexpr Index kLeastReach = 6;
   const SideComparison comparison(sides, context);
   const auto around = [&](Index center, Index reach) {
-    return Interval{center - std::min(reach, (center - sides.start) / 3), center + std::min(reach, (sides.stop - center) / 3)};
+    return Interval{center - std::min(reach, (center - sides.start) / 3),
+                    center + std::min(reach, (sides.stop - center) / 3)};
   };
   const auto search = [&](Index center, Index reach) {
     const Interval held = around(center, reach);
-    return held.size() > 0 ? profile(comparison.ratios(held), held, allowed, center) : ChangePoint{center, kMissing, kMissing, center, center};
+    return held.size() > 0 ? profile(comparison.ratios(held), held, allowed, center)
+                           : ChangePoint{center, kMissing, kMissing, center, center};
   };
   ChangePoint wide;
   for (int move = 0; move < kMoves; ++move) {
     const Index reach = std::max(kLeastReach, std::min(row - sides.start, sides.stop - row) / 3);
     const Interval held = around(row, reach);
     wide = search(row, reach);
-    const bool central = 4 * (wide.row - held.start) >= held.size() && 4 * (held.stop - wide.row) >= held.size();
+    const bool central =
+        4 * (wide.row - held.start) >= held.size() && 4 * (held.stop - wide.row) >= held.size();
     if (std::exchange(row, wide.row) == wide.row || central) break;
   }
   // With the change pinned down, the models can have most of the held rows back.

@@ -123,8 +123,9 @@ double BlockSolver::gradient_step(double accuracy) {
       accept_trial(penalty_value, objective);
       trial_gradient_ = gradient_ - trial_gradient_;
       // Entries that rest at zero do not take part in the step.
-      step_.record(objective, move.cwiseAbs2().cwiseProduct(curvature_).sum(), linalg::inner(move, trial_gradient_),
-                   (move.array() != 0).select(trial_gradient_.array().square() / curvature_.array(), 0).sum());
+      step_.record(
+          objective, move.cwiseAbs2().cwiseProduct(curvature_).sum(), linalg::inner(move, trial_gradient_),
+          (move.array() != 0).select(trial_gradient_.array().square() / curvature_.array(), 0).sum());
       return std::max(promised, length / 2);
     }
     const double excess =

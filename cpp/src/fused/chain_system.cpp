@@ -47,7 +47,8 @@ bool ChainSystem::screen(Index tile) {
   Cell* cells = &cells_[tile * (size_ + 1)];
   for (Index k = 0; k < size_; ++k) {
     for (int l = 0; l < kLanes; ++l) {
-      if (std::abs(cells[k].metric[l] * cells[k].target[l]) > blocks_.weight[k] * l1_[tile * kLanes + l]) return false;
+      if (std::abs(cells[k].metric[l] * cells[k].target[l]) > blocks_.weight[k] * l1_[tile * kLanes + l])
+        return false;
     }
   }
   for (Index k = 0; k < size_; ++k) {

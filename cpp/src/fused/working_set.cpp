@@ -55,7 +55,8 @@ class WorkingSet {
     for (;;) {
       const double gain = step(solver), gained = before - solver.objective();
       const double noise = std::max(0.1 * tolerance(solver), gap_tolerance(1e-13, before));
-      if (gain <= std::max((worst_ > kFarOut ? kHastyShare : kRoughShare) * gained, noise) || out_of_steps()) break;
+      if (gain <= std::max((worst_ > kFarOut ? kHastyShare : kRoughShare) * gained, noise) || out_of_steps())
+        break;
     }
     loss_.dual_value(penalty_, solver.values(), solver.dual());
     return certify(solver, blocks);

@@ -22,7 +22,8 @@ GlassoEm::GlassoEm(const MatrixView& rows, double degrees, Runtime& runtime)
   covariance_.array() *= (pairs_.array() / typical_pairs_).min(1);
   covariance_.diagonal() = variances;
   covariance_ = linalg::positive_part(std::move(covariance_));
-  const Vector scale = variances.cwiseMax(0).cwiseQuotient(covariance_.diagonal().cwiseMax(1e-300)).cwiseSqrt();
+  const Vector scale =
+      variances.cwiseMax(0).cwiseQuotient(covariance_.diagonal().cwiseMax(1e-300)).cwiseSqrt();
   covariance_.array() *= scale.lazyProduct(scale.transpose()).array();
 }
 
@@ -42,7 +43,10 @@ void GlassoEm::fit(const Matrix& levels, int steps) {
     runtime_.poll();
     Expectation expected = expected_moments(model(), rows_, degrees_);
     const Vector deviation = covariance_.diagonal().cwiseSqrt();
-    const double moved = (expected.covariance - covariance_).cwiseQuotient(deviation.lazyProduct(deviation.transpose())).cwiseAbs().maxCoeff();
+    const double moved = (expected.covariance - covariance_)
+                             .cwiseQuotient(deviation.lazyProduct(deviation.transpose()))
+                             .cwiseAbs()
+                             .maxCoeff();
     mean_ = std::move(expected.mean);
     covariance_ = std::move(expected.covariance);
     // Only the observed pairs move a completed covariance off the model, so its noise is smaller.
@@ -52,7 +56,9 @@ void GlassoEm::fit(const Matrix& levels, int steps) {
   }
 }
 
-void GlassoEm::fit(double level, int steps) { fit(Matrix::Constant(pairs_.rows(), pairs_.rows(), level), steps); }
+void GlassoEm::fit(double level, int steps) {
+  fit(Matrix::Constant(pairs_.rows(), pairs_.rows(), level), steps);
+}
 
 void GlassoEm::fit_for_recovery() {
   constexpr int kSteps = 6;

@@ -50,7 +50,8 @@ void put_block(const Matrix& block, const Indices& members, const Vector& factor
 
 }  // namespace
 
-GlassoSolution solve_glasso(const MatrixView& covariance, const MatrixView& alpha, const GlassoLimits& limits, const GlassoSolution& start, Runtime& runtime) {
+GlassoSolution solve_glasso(const MatrixView& covariance, const MatrixView& alpha, const GlassoLimits& limits,
+                            const GlassoSolution& start, Runtime& runtime) {
   const Index p = covariance.rows();
   const Vector scale = covariance.diagonal().cwiseSqrt(), inverse_scale = scale.cwiseInverse();
   std::vector<Indices> groups = connected_components(covariance, alpha);
@@ -73,7 +74,9 @@ GlassoSolution solve_glasso(const MatrixView& covariance, const MatrixView& alph
   // The allowed gap depends on the objective, which is only guessed at first.
   GlassoSolution result;
   Status& status = result.status;
-  const auto allowance = [&](double objective) { return std::max(gap_tolerance(limits.tol, objective), limits.gap); };
+  const auto allowance = [&](double objective) {
+    return std::max(gap_tolerance(limits.tol, objective), limits.gap);
+  };
   double allowed = allowance(constant - joined / 3);
   for (int pass = 0; pass < 3 && !status.converged; ++pass) {
     const auto solve = [&](Index c) {

@@ -19,6 +19,7 @@ struct GlassoLimits {
 
 /// The unchecked graphical lasso: `covariance` is positive semidefinite with a positive diagonal, and `alpha`
 /// symmetric. `start` is used if it has the same size.
-GlassoSolution solve_glasso(const MatrixView& covariance, const MatrixView& alpha, const GlassoLimits& limits, const GlassoSolution& start, Runtime& runtime);
+GlassoSolution solve_glasso(const MatrixView& covariance, const MatrixView& alpha, const GlassoLimits& limits,
+                            const GlassoSolution& start, Runtime& runtime);
 
 }  // namespace graphshift

@@ -2,11 +2,13 @@
 #include <cmath>
 
 #include "linalg/dense.hpp"
+#include "linalg/small_cholesky.hpp"
 
 namespace graphshift::linalg {
 namespace {
 
-// Up to this size plain loops beat Eigen's blocked triangular kernels.
+// The inverse of a large factor is built by halves, down to this size, at a third of the cost of solving for
+// it.
 constexpr Index kSmall = 24;
 
 void invert_triangle(MatrixRef l) {
@@ -54,19 +56,9 @@ void triangle_gram(MatrixRef m) {
 }  // namespace
 
 bool cholesky(MatrixRef a) {
-  const Index n = a.rows();
-  if (n > kSmall) {
-    const Eigen::LLT<MatrixRef> factor(a);
-    return factor.info() == Eigen::Success && std::isfinite(a.diagonal().sum());
-  }
-  for (Index j = 0; j < n; ++j) {
-    const double pivot = a(j, j) - dot(&a(j, 0), &a(j, 0), j);
-    if (!(pivot > 0 && pivot < kInfinity)) return false;
-    a(j, j) = std::sqrt(pivot);
-    const double reciprocal = 1 / a(j, j);
-    for (Index i = j + 1; i < n; ++i) a(i, j) = (a(i, j) - dot(&a(i, 0), &a(j, 0), j)) * reciprocal;
-  }
-  return true;
+  if (a.rows() <= kLargestSmall) return small_cholesky(a);
+  const Eigen::LLT<MatrixRef> factor(a);
+  return factor.info() == Eigen::Success && std::isfinite(a.diagonal().sum());
 }
 
 double factor_log_det(const MatrixView& factor) {
@@ -102,6 +94,7 @@ void factor_divide_rows(const MatrixView& factor, MatrixRef rows) {
 }
 
 void factor_invert(MatrixRef factor) {
+  if (factor.rows() <= kLargestSmall) return small_factor_invert(factor);
   invert_triangle(factor);
   triangle_gram(factor);
   mirror_lower(factor);

@@ -15,9 +15,10 @@ class SpectralStep {
   double ceiling() const { return *std::max_element(objectives_.begin(), objectives_.end()); }
   void restart(double objective) { objectives_ = {objective}; }
 
-  /// After a step s that changed the gradient by y, given s's, s'y and y'y in the method's metric. It takes the
-  /// long step while that nearly agrees with the short one, and else the shortest recent one (Frassoldati, Zanni
-  /// and Zanghirati): short steps damp the stiff directions, so that the next long one succeeds.
+  /// After a step s that changed the gradient by y, given s's, s'y and y'y in the method's metric. It takes
+  /// the long step while that nearly agrees with the short one, and else the shortest recent one
+  /// (Frassoldati, Zanni and Zanghirati): short steps damp the stiff directions, so that the next long one
+  /// succeeds.
   void record(double objective, double ss, double sy, double yy) {
     remember(objectives_, objective, 10);
     if (!(sy > 0)) return;

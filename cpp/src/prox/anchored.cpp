@@ -25,14 +25,15 @@ Vector AnchoredPenalty::least_subgradient(const Vector& x, Vector gradient) cons
   return (norm > reach ? 1 - reach / norm : 0) * gradient;
 }
 
-AnchoredProx anchored_prox(const Vector& point, const AnchoredPenalty& penalty, double tol, Index max_iterations,
-                           const Vector& start) {
+AnchoredProx anchored_prox(const Vector& point, const AnchoredPenalty& penalty, double tol,
+                           Index max_iterations, const Vector& start) {
   const Index size = point.size(), anchors = penalty.radii.size();
   require(size > 0 && penalty.l1.size() == size && penalty.anchors.rows() == anchors &&
               (anchors == 0 || penalty.anchors.cols() == size) && (start.size() == 0 || start.size() == size),
           "each anchor needs one radius, and the length of the point");
   require(point.allFinite() && penalty.anchors.allFinite(), "the point and the anchors must be finite");
-  require((penalty.l1.array() >= 0).all() && (penalty.radii.array() >= 0).all(), "penalties must not be negative");
+  require((penalty.l1.array() >= 0).all() && (penalty.radii.array() >= 0).all(),
+          "penalties must not be negative");
   require_stopping_rule(tol, max_iterations);
   const double enough = tol * (point.norm() + penalty.anchors.norm());
   for (Index i = 0; i < anchors; ++i) {

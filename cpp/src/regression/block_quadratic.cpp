@@ -6,14 +6,20 @@
 namespace graphshift {
 
 BlockQuadratic::BlockQuadratic(const Design& design, Index first, Index last)
-    : design_(&design), first_(first), last_(last), squares_(Vector::Zero(design.width())), flops_(pass_flops()) {
+    : design_(&design),
+      first_(first),
+      last_(last),
+      squares_(Vector::Zero(design.width())),
+      flops_(pass_flops()) {
   design.add_squares(first, last, squares_.data());
 }
 
 // A pass waits on memory, and so is several times slower per operation than a matrix product.
 double BlockQuadratic::pass_flops() const { return 20 * (last_ - first_) * design_->row_cost(); }
 
-double BlockQuadratic::row_flops() const { return 3 * (last_ - first_) * design_->row_cost() * design_->span() / design_->width(); }
+double BlockQuadratic::row_flops() const {
+  return 3 * (last_ - first_) * design_->row_cost() * design_->span() / design_->width();
+}
 
 // Makes sure of the Gram rows of `coordinates`, if they are worth their time and memory.
 bool BlockQuadratic::cover(const Indices& coordinates, bool eager) {

@@ -4,8 +4,8 @@
 
 namespace graphshift {
 
-/// The squared loss of one block of rows. It is evaluated by passes over the data until those have cost as much
-/// as the Gram rows of the coordinates in use, and from those rows afterwards.
+/// The squared loss of one block of rows. It is evaluated by passes over the data until those have cost as
+/// much as the Gram rows of the coordinates in use, and from those rows afterwards.
 class BlockQuadratic {
  public:
   BlockQuadratic(const Design& design, Index first, Index last);

@@ -30,8 +30,11 @@ double ChainDescent::current_cost(Index first, Index last) const {
   Vector gradient;
   double cost = 0;
   for (Index t = first; t <= last; ++t) {
-    if (t > 0 && t < values_.rows()) cost += penalty_.radius[t - 1] * (values_.row(t) - values_.row(t - 1)).norm();
-    if (t < last) cost += smooth_part(t, t + 1, values_.row(t), gradient) + penalty_.l1.dot(values_.row(t).cwiseAbs().transpose());
+    if (t > 0 && t < values_.rows())
+      cost += penalty_.radius[t - 1] * (values_.row(t) - values_.row(t - 1)).norm();
+    if (t < last)
+      cost += smooth_part(t, t + 1, values_.row(t), gradient) +
+              penalty_.l1.dot(values_.row(t).cwiseAbs().transpose());
   }
   return cost;
 }
@@ -41,7 +44,8 @@ double ChainDescent::optimise(Index first, Index last) {
   constexpr Index kFistaSteps = 100, kProxSteps = 50;
   runtime_.poll();
   const bool before = first > 0, after = last < values_.rows();
-  AnchoredPenalty ties{static_cast<double>(last - first) * penalty_.l1, Matrix(before + after, values_.cols()), Vector(before + after)};
+  AnchoredPenalty ties{static_cast<double>(last - first) * penalty_.l1,
+                       Matrix(before + after, values_.cols()), Vector(before + after)};
   for (Index i = 0; i < ties.radii.size(); ++i) {
     const bool earlier = before && i == 0;
     ties.anchors.row(i) = values_.row(earlier ? first - 1 : last);
@@ -60,11 +64,14 @@ double ChainDescent::optimise(Index first, Index last) {
     Vector latest = values_.row(first);
     smooth_part(first, last, latest, gradient);
     const double tolerance = 1e-3 * ties.least_subgradient(latest, gradient).norm();
-    const CompositeProblem problem{[&](const Vector& x, Vector& out) { smooth_part(first, last, x, out); },
-                                   [&](Vector& x, double) { latest = x = anchored_prox(x, scaled, 1e-12, kProxSteps, latest).x; }, {}};
+    const CompositeProblem problem{
+        [&](const Vector& x, Vector& out) { smooth_part(first, last, x, out); },
+        [&](Vector& x, double) { latest = x = anchored_prox(x, scaled, 1e-12, kProxSteps, latest).x; },
+        {}};
     best = fista(problem, latest, {constant, false, tolerance, kFistaSteps}).x;
   }
-  const double cost = current_cost(first, last), fall = cost - smooth_part(first, last, best, gradient) - ties.value(best);
+  const double cost = current_cost(first, last),
+               fall = cost - smooth_part(first, last, best, gradient) - ties.value(best);
   if (!(fall > (simple ? -1e-14 : 1e-14) * cost)) return 0;
   values_.middleRows(first, last - first).rowwise() = best.transpose();
   return fall;
@@ -83,7 +90,9 @@ Index ChainDescent::chain_end(Index row) const {
 }
 
 double ChainDescent::descend_chains(const Indices& sweep) {
-  const auto same = [&](Index t) { return t > 0 && t < values_.rows() && values_.row(t) == values_.row(t - 1); };
+  const auto same = [&](Index t) {
+    return t > 0 && t < values_.rows() && values_.row(t) == values_.row(t - 1);
+  };
   double fall = 0;
   for (const Index t : sweep) {
     if (!same(t) && same(t + 1)) fall += optimise(t, chain_end(t));

@@ -12,7 +12,8 @@ namespace graphshift {
 /// stay. `values` has one row per row.
 class ChainDescent {
  public:
-  ChainDescent(const Design& design, const fused::Penalty& penalty, const Vector& ridge, Matrix& values, Runtime& runtime)
+  ChainDescent(const Design& design, const fused::Penalty& penalty, const Vector& ridge, Matrix& values,
+               Runtime& runtime)
       : design_(design), penalty_(penalty), ridge_(ridge), values_(values), runtime_(runtime) {}
 
   /// Algorithm 1, in the order of `sweep`. Returns the fall in the objective.

@@ -8,10 +8,14 @@ namespace {
 
 constexpr Index kGramChunk = 256;  // Equations per matrix product.
 
-const double* row_start(const MatrixView& matrix, Index row) { return matrix.data() + row * matrix.outerStride(); }
+const double* row_start(const MatrixView& matrix, Index row) {
+  return matrix.data() + row * matrix.outerStride();
+}
 
-/// Adds chunk[:, picked]' chunk to `rows`, for the chunks that `fill` writes. It returns their number of rows.
-void add_gram_rows(Index span, const Indices& picked, const std::function<Index(Matrix&)>& fill, linalg::MatrixRef rows) {
+/// Adds chunk[:, picked]' chunk to `rows`, for the chunks that `fill` writes. It returns their number of
+/// rows.
+void add_gram_rows(Index span, const Indices& picked, const std::function<Index(Matrix&)>& fill,
+                   linalg::MatrixRef rows) {
   Matrix chunk(kGramChunk, span), product(count(picked), span);
   while (const Index n = fill(chunk)) {
     linalg::multiply_at_b(linalg::take_columns(chunk.topRows(n), picked), chunk.topRows(n), product);
@@ -47,7 +51,8 @@ class DesignMatrices final : public Design {
         const double* batch = row_start(x_, t) + begin * p_;
         linalg::dot_rows(batch, n, p_, values, residuals);
         for (Index a = 0, i = begin; a < n; ++a, ++i) {
-          residuals[a] = std::isnan(y_(t, i)) ? 0 : residuals[a] + (intercept_ ? values[p_ + i] : 0) - y_(t, i);
+          residuals[a] =
+              std::isnan(y_(t, i)) ? 0 : residuals[a] + (intercept_ ? values[p_ + i] : 0) - y_(t, i);
           if (intercept_) gradient[p_ + i] += residuals[a];
           loss += residuals[a] * residuals[a] / 2;
         }
@@ -58,7 +63,8 @@ class DesignMatrices final : public Design {
   }
 
   void add_squares(Index first, Index last, double* squares) const override {
-    for (Index t = first; t < last && squares_.size() > 0; ++t) linalg::axpy(1, &squares_(t, 0), squares, span_);
+    for (Index t = first; t < last && squares_.size() > 0; ++t)
+      linalg::axpy(1, &squares_(t, 0), squares, span_);
     if (squares_.size() > 0) return;
     for_each_equation(first, last, [&](const double* x, double, Index i) {
       for (Index j = 0; j < p_; ++j) squares[j] += x[j] * x[j];
@@ -115,7 +121,8 @@ class SharedPredictors final : public Design {
     for (Index t = first; t < last; ++t) {
       for (Index i = 0, at = 0; i < responses(); ++i, at += span_) {
         if (std::isnan(y_(t, i))) continue;
-        const double residual = linalg::dot(row_start(x_, t), values + at, m_) + (intercept_ ? values[at + m_] : 0) - y_(t, i);
+        const double residual =
+            linalg::dot(row_start(x_, t), values + at, m_) + (intercept_ ? values[at + m_] : 0) - y_(t, i);
         linalg::axpy(residual, row_start(x_, t), gradient + at, m_);
         if (intercept_) gradient[at + m_] += residual;
         loss += residual * residual / 2;
@@ -141,8 +148,10 @@ class SharedPredictors final : public Design {
     for (Index a = 0; a < result.rows();) {
       const Index response = coordinates[a] / span_, begin = a;
       Indices picked;
-      for (; a < result.rows() && coordinates[a] / span_ == response; ++a) picked.push_back(coordinates[a] % span_);
-      result.middleRows(begin, a - begin) = same_for_all ? linalg::take_rows(whole, picked) : rows_for(first, last, response, picked);
+      for (; a < result.rows() && coordinates[a] / span_ == response; ++a)
+        picked.push_back(coordinates[a] % span_);
+      result.middleRows(begin, a - begin) =
+          same_for_all ? linalg::take_rows(whole, picked) : rows_for(first, last, response, picked);
     }
     return result;
   }
@@ -170,16 +179,19 @@ class SharedPredictors final : public Design {
 
 }  // namespace
 
-std::unique_ptr<Design> Design::make(const MatrixView& x, const MatrixView& y, RegressionModel model, bool intercept) {
+std::unique_ptr<Design> Design::make(const MatrixView& x, const MatrixView& y, RegressionModel model,
+                                     bool intercept) {
   require(x.rows() == y.rows(), "X has ", x.rows(), " time points and y has ", y.rows());
-  require(x.rows() >= 2 && x.cols() >= 1 && y.cols() >= 1, "a regression needs at least 2 rows, 1 predictor and 1 response");
+  require(x.rows() >= 2 && x.cols() >= 1 && y.cols() >= 1,
+          "a regression needs at least 2 rows, 1 predictor and 1 response");
   require_no_infinity(y, "y");
   require(!y.array().isNaN().all(), "every response is missing");
   if (model == RegressionModel::shared_predictors) {
     require_finite(x, "X");
     return std::make_unique<SharedPredictors>(x, y, intercept);
   }
-  require(x.cols() % y.cols() == 0, "each row of X must hold a matrix of ", y.cols(), " rows, one per response");
+  require(x.cols() % y.cols() == 0, "each row of X must hold a matrix of ", y.cols(),
+          " rows, one per response");
   return std::make_unique<DesignMatrices>(x, y, intercept);
 }
 
@@ -201,7 +213,8 @@ LaggedSeries lagged_regression(const MatrixView& series, Index order) {
   require_series(series, true);
   require(order >= 1 && order < n, "order must be at least 1 and below the ", n, " rows, got ", order);
   LaggedSeries result{Matrix::Constant(n, order * p, kMissing), series};
-  for (Index lag = 1; lag <= order; ++lag) result.x.block(lag, (lag - 1) * p, n - lag, p) = series.topRows(n - lag);
+  for (Index lag = 1; lag <= order; ++lag)
+    result.x.block(lag, (lag - 1) * p, n - lag, p) = series.topRows(n - lag);
   for (Index t = 0; t < n; ++t) {
     if (!result.x.row(t).hasNaN()) continue;
     result.x.row(t).setZero();

@@ -10,7 +10,8 @@ namespace graphshift {
 class Design {
  public:
   /// Checks the shapes and values. `x` and `y` must outlive the result.
-  static std::unique_ptr<Design> make(const MatrixView& x, const MatrixView& y, RegressionModel model, bool intercept);
+  static std::unique_ptr<Design> make(const MatrixView& x, const MatrixView& y, RegressionModel model,
+                                      bool intercept);
   virtual ~Design() = default;
 
   Index rows() const { return y_.rows(); }
@@ -39,7 +40,8 @@ class Design {
   double row_cost() const { return static_cast<double>(responses()) * span_; }
 
  protected:
-  explicit Design(const MatrixView& y) : y_(y), observed_(static_cast<double>(y.size() - y.array().isNaN().count())) {}
+  explicit Design(const MatrixView& y)
+      : y_(y), observed_(static_cast<double>(y.size() - y.array().isNaN().count())) {}
 
   const MatrixView& y_;
   double observed_;

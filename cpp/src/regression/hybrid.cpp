@@ -14,8 +14,8 @@ namespace {
 
 class Hybrid {
  public:
-  Hybrid(const Design& design, SquaredLoss& loss, const fused::Penalty& penalty, const RegressionOptions& options,
-         Matrix start, Runtime& runtime)
+  Hybrid(const Design& design, SquaredLoss& loss, const fused::Penalty& penalty,
+         const RegressionOptions& options, Matrix start, Runtime& runtime)
       : loss_(loss),
         penalty_(penalty),
         options_(options),
@@ -41,7 +41,8 @@ class Hybrid {
       status.converged = status.duality_gap <= gap_tolerance(options_.tol, status.objective);
       runtime_.report({"hybrid", ++status.iterations, 0, status.objective, status.duality_gap});
       idle = status.duality_gap < 0.999 * before ? 0 : idle + 1;
-      if (status.converged || status.iterations == options_.max_iterations || idle == kMostIdleRounds) return status;
+      if (status.converged || status.iterations == options_.max_iterations || idle == kMostIdleRounds)
+        return status;
       step_along(direction);
     }
   }
@@ -56,7 +57,9 @@ class Hybrid {
   }
 
   /// The duality gap is first order in the error of a gradient.
-  double accuracy() const { return 1e-3 * options_.tol * std::max(gradient_.norm() / std::sqrt(values_.rows()), 1e-3); }
+  double accuracy() const {
+    return 1e-3 * options_.tol * std::max(gradient_.norm() / std::sqrt(values_.rows()), 1e-3);
+  }
 
   Indices sweep() {
     Indices order = index_range(0, values_.rows());
@@ -87,8 +90,12 @@ class Hybrid {
       loss_.set_blocks(blocks);
       // FISTA sees each chain times the root of its length, so that long and short ones are equally stiff.
       const Vector stretch = blocks.weight.cwiseSqrt();
-      const auto unscaled = [&](const Vector& x) -> Matrix { return Eigen::Map<const Matrix>(x.data(), size, width).array().colwise() / stretch.array(); };
-      const auto jump = [](const Matrix& values, Index k) -> Vector { return values.row(k) - values.row(k - 1); };
+      const auto unscaled = [&](const Vector& x) -> Matrix {
+        return Eigen::Map<const Matrix>(x.data(), size, width).array().colwise() / stretch.array();
+      };
+      const auto jump = [](const Matrix& values, Index k) -> Vector {
+        return values.row(k) - values.row(k - 1);
+      };
       Index fused_cut = 0;
       Matrix gradient;
       CompositeProblem problem;
@@ -104,12 +111,14 @@ class Hybrid {
         Eigen::Map<Matrix>(out.data(), size, width) = gradient.array().colwise() / stretch.array();
       };
       problem.prox = [&](Vector& x, double lipschitz) {
-        for (Index i = 0; i < x.size(); ++i) x[i] = linalg::shrink(x[i], stretch[i / width] * penalty_.l1[i % width] / lipschitz);
+        for (Index i = 0; i < x.size(); ++i)
+          x[i] = linalg::shrink(x[i], stretch[i / width] * penalty_.l1[i % width] / lipschitz);
       };
       problem.stop = [&](const Vector& x) {
         const Matrix values = unscaled(x);
         for (Index k = 1; k < size; ++k) {
-          if (blocks.radius[k] > 0 && jump(values, k).norm() < kCollapsed * jump(chains.values, k).norm()) fused_cut = k;
+          if (blocks.radius[k] > 0 && jump(values, k).norm() < kCollapsed * jump(chains.values, k).norm())
+            fused_cut = k;
         }
         return fused_cut > 0;
       };
@@ -139,7 +148,8 @@ class Hybrid {
     const double bend = std::max(linalg::inner(gradient_ - moved_gradient, direction) / probe, 0.0);
     const auto slope = [&](double length) {
       const Matrix at = values_ - length * direction;
-      double total = rate + length * bend - linalg::column_totals(at.cwiseSign().cwiseProduct(direction)).dot(penalty_.l1);
+      double total = rate + length * bend -
+                     linalg::column_totals(at.cwiseSign().cwiseProduct(direction)).dot(penalty_.l1);
       for (Index t = 1; t < at.rows(); ++t) {
         const Vector turn = direction.row(t) - direction.row(t - 1);
         const Vector jump = (values_.row(t) - values_.row(t - 1)).transpose() - length * turn;
@@ -166,8 +176,8 @@ class Hybrid {
 
 }  // namespace
 
-Status solve_hybrid(const Design& design, SquaredLoss& loss, const fused::Penalty& penalty, const RegressionOptions& options,
-                    fused::Piecewise& solution, Runtime& runtime) {
+Status solve_hybrid(const Design& design, SquaredLoss& loss, const fused::Penalty& penalty,
+                    const RegressionOptions& options, fused::Piecewise& solution, Runtime& runtime) {
   fused::require_block_memory(penalty.rows(), penalty.width(), runtime);
   Hybrid hybrid(design, loss, penalty, options, fused::expand(solution), runtime);
   const Status status = hybrid.run();

@@ -9,21 +9,23 @@ LeastSquares::LeastSquares(const Design& design, Index first, Index last, Indice
     : coordinates_(std::move(coordinates)), gram_(design.gram(first, last, coordinates_)) {
   scale_ = (gram_.diagonal().array() > 0).select(gram_.diagonal().cwiseSqrt().cwiseInverse(), 0);
   gram_.array() *= scale_.lazyProduct(scale_.transpose()).array();
-  for (double ridge = 1e-12; factor_.size() == 0 || !linalg::cholesky(factor_); ridge *= 100) {
+  for (double ridge = 1e-15; factor_.size() == 0 || !linalg::cholesky(factor_); ridge *= 100) {
     if (gram_.size() == 0) return;
     factor_ = gram_;
     factor_.diagonal().array() += ridge * gram_.rows();
   }
 }
 
-Vector LeastSquares::step(const Vector& gradient) const {
-  constexpr int kRefinements = 3;  // They undo the ridge wherever the Gram matrix is not singular.
+Vector LeastSquares::step(const Vector& gradient, double* unreached) const {
+  constexpr int kRefinements = 4;  // They undo the ridge wherever the Gram matrix is not singular.
   const Vector target = -scale_.cwiseProduct(gradient(coordinates_));
-  Vector move = Vector::Zero(target.size()), correction(target.size()), result = Vector::Zero(gradient.size());
+  Vector move = Vector::Zero(target.size()), correction(target.size()),
+         result = Vector::Zero(gradient.size());
   for (int i = 0; i < kRefinements && target.size() > 0; ++i) {
     linalg::multiply_vector(gram_, move, correction);
-    correction = target - correction;
+    const Vector residual = correction = target - correction;
     linalg::factor_solve(factor_, correction);
+    if (unreached) *unreached = residual.dot(correction) / 2;
     move += correction;
   }
   result(coordinates_) = scale_.cwiseProduct(move);
@@ -32,7 +34,8 @@ Vector LeastSquares::step(const Vector& gradient) const {
 
 fused::Piecewise merge_short_segments(fused::Piecewise fit, Index min_size) {
   std::vector<std::pair<double, Index>> jumps;
-  for (Index k = 1; k < fit.values.rows(); ++k) jumps.emplace_back((fit.values.row(k) - fit.values.row(k - 1)).norm(), fit.starts[k]);
+  for (Index k = 1; k < fit.values.rows(); ++k)
+    jumps.emplace_back((fit.values.row(k) - fit.values.row(k - 1)).norm(), fit.starts[k]);
   std::sort(jumps.begin(), jumps.end());
   Indices starts = fit.starts;
   for (const auto& [size, row] : jumps) {  // Segments only grow, so one pass is enough.
@@ -42,7 +45,8 @@ fused::Piecewise merge_short_segments(fused::Piecewise fit, Index min_size) {
   Matrix values = Matrix::Zero(count(starts) - 1, fit.values.cols());
   for (Index k = 0, merged = 0; k < fit.values.rows(); ++k) {
     if (fit.starts[k] == starts[merged + 1]) ++merged;
-    values.row(merged) += static_cast<double>(fit.starts[k + 1] - fit.starts[k]) / (starts[merged + 1] - starts[merged]) * fit.values.row(k);
+    values.row(merged) += static_cast<double>(fit.starts[k + 1] - fit.starts[k]) /
+                          (starts[merged + 1] - starts[merged]) * fit.values.row(k);
   }
   return {std::move(starts), std::move(values)};
 }

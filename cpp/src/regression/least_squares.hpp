@@ -11,7 +11,8 @@ class LeastSquares {
   LeastSquares(const Design& design, Index first, Index last, Indices coordinates);
 
   /// The shortest move that makes the gradient vanish on the coordinates.
-  Vector step(const Vector& gradient) const;
+  /// `unreached`, if given, receives the fall in the loss that is left, as far as rounding lets it be seen.
+  Vector step(const Vector& gradient, double* unreached = nullptr) const;
 
  private:
   Indices coordinates_;

@@ -6,7 +6,8 @@
 
 namespace graphshift {
 
-RegressionProblem::RegressionProblem(const MatrixView& x, const MatrixView& y, const RegressionOptions& options, Runtime& runtime)
+RegressionProblem::RegressionProblem(const MatrixView& x, const MatrixView& y,
+                                     const RegressionOptions& options, Runtime& runtime)
     : options_(options),
       runtime_(runtime),
       design_(Design::make(x, y, options.model, options.fit_intercept)),
@@ -18,21 +19,27 @@ RegressionProblem::RegressionProblem(const MatrixView& x, const MatrixView& y, c
   refit_on_support(*design_, solution_);
   intercepts_ = solution_.values.row(0);
   require_stopping_rule(options.tol, options.max_iterations);
-  require(options.l1_ratio >= 0 && options.l1_ratio <= 1, "l1_ratio must be from 0 to 1, got ", options.l1_ratio);
+  require(options.l1_ratio >= 0 && options.l1_ratio <= 1, "l1_ratio must be from 0 to 1, got ",
+          options.l1_ratio);
   require_positive(options.hbic_gamma, "hbic_gamma");
-  require(options.refit || min_size_ == 1, "min_size merges segments for the refit, so it needs refit to be on");
+  require(options.refit || min_size_ == 1,
+          "min_size merges segments for the refit, so it needs refit to be on");
 }
 
 fused::Penalty RegressionProblem::penalty(double lambda1, double lambda2) {
   require_non_negative(lambda1, "lambda1");
   require_non_negative(lambda2, "lambda2");
   loss_.set_ridge(lambda1 * (1 - options_.l1_ratio));
-  return {Vector::Ones(rows()), lambda1 * options_.l1_ratio * design_->penalised(),
-          (lambda2 * weights_).cwiseMin(fused::kRigid), design_->width(), {}};
+  return {Vector::Ones(rows()),
+          lambda1 * options_.l1_ratio * design_->penalised(),
+          (lambda2 * weights_).cwiseMin(fused::kRigid),
+          design_->width(),
+          {}};
 }
 
 Status RegressionProblem::run_solver(const fused::Penalty& penalty, double tol, fused::Piecewise& solution) {
-  if (options_.solver == RegressionSolver::hybrid) return solve_hybrid(*design_, loss_, penalty, options_, solution, runtime_);
+  if (options_.solver == RegressionSolver::hybrid)
+    return solve_hybrid(*design_, loss_, penalty, options_, solution, runtime_);
   return fused::solve(loss_, penalty, {tol, options_.max_iterations}, solution, runtime_);
 }
 
@@ -53,11 +60,15 @@ Status RegressionProblem::solve_in_two_steps(double lambda1, double lambda2, dou
 }
 
 RegressionFit RegressionProblem::solve(double lambda1, double lambda2, double tol) {
-  const Status status = options_.two_step ? solve_in_two_steps(lambda1, lambda2, tol) : run_solver(penalty(lambda1, lambda2), tol, solution_);
+  const Status status = options_.two_step ? solve_in_two_steps(lambda1, lambda2, tol)
+                                          : run_solver(penalty(lambda1, lambda2), tol, solution_);
   fused::Piecewise segments = fused::merge_equal(solution_);
   if (options_.refit) {
     segments = merge_short_segments(std::move(segments), min_size_);
-    runtime_.require_memory(3 * std::pow((segments.values.array() != 0).rowwise().count().maxCoeff() * design_->span() / design_->width(), 2), "Raise lambda1, or do without the refit.");
+    runtime_.require_memory(3 * std::pow((segments.values.array() != 0).rowwise().count().maxCoeff() *
+                                             design_->span() / design_->width(),
+                                         2),
+                            "Raise lambda1, or do without the refit.");
     refit_on_support(*design_, segments);
   }
   RegressionFit fit = describe(segments);
@@ -74,11 +85,13 @@ RegressionFit RegressionProblem::describe(const fused::Piecewise& segments) cons
   fit.coefficients.resize(size, coefficients);
   fit.intercepts.setZero(size, design_->responses());
   for (Index j = 0, next = 0; j < design_->width(); ++j) {
-    (design_->penalised()[j] > 0 ? fit.coefficients.col(next++) : fit.intercepts.col(j - next)) = segments.values.col(j);
+    (design_->penalised()[j] > 0 ? fit.coefficients.col(next++) : fit.intercepts.col(j - next)) =
+        segments.values.col(j);
   }
   Vector gradient = Vector::Zero(design_->width());
   for (Index k = 0; k < size; ++k) {
-    fit.residual_sum_of_squares += 2 * design_->add_gradient(segments.starts[k], segments.starts[k + 1], &segments.values(k, 0), gradient.data());
+    fit.residual_sum_of_squares += 2 * design_->add_gradient(segments.starts[k], segments.starts[k + 1],
+                                                             &segments.values(k, 0), gradient.data());
   }
   fit.parameters = (segments.values.array() != 0).count();
   fit.aic = information(fit, fit.parameters, RegressionCriterion::aic);
@@ -87,10 +100,13 @@ RegressionFit RegressionProblem::describe(const fused::Piecewise& segments) cons
   return fit;
 }
 
-double RegressionProblem::information(const RegressionFit& fit, double parameters, RegressionCriterion criterion) const {
-  const double bic = std::log(design_->observed()), hbic = 2 * options_.hbic_gamma * std::log(std::max<double>(fit.coefficients.cols(), 2));
+double RegressionProblem::information(const RegressionFit& fit, double parameters,
+                                      RegressionCriterion criterion) const {
+  const double bic = std::log(design_->observed()),
+               hbic = 2 * options_.hbic_gamma * std::log(std::max<double>(fit.coefficients.cols(), 2));
   const double price[] = {std::max(bic, hbic), 2, bic, hbic};
-  return design_->observed() * std::log(std::max(fit.residual_sum_of_squares, 1e-300)) + price[static_cast<int>(criterion)] * parameters;
+  return design_->observed() * std::log(std::max(fit.residual_sum_of_squares, 1e-300)) +
+         price[static_cast<int>(criterion)] * parameters;
 }
 
 // The small jumps that cluster round one change hardly add freedom, so they count as one. Each change's
@@ -99,10 +115,12 @@ double RegressionProblem::criterion(const RegressionFit& fit) const {
   constexpr Index kClustersPerSeries = 30;
   double parameters = static_cast<double>(fit.parameters + count(fit.change_points));
   if (!options_.refit && !options_.two_step) {
-    const Matrix merged = merge_short_segments(fused::merge_equal(solution_), rows() / kClustersPerSeries).values;
+    const Matrix merged =
+        merge_short_segments(fused::merge_equal(solution_), rows() / kClustersPerSeries).values;
     parameters = static_cast<double>((merged.array() != 0).count() + count(fit.change_points));
   }
-  return parameters > 0.5 * design_->observed() + 1 ? kInfinity : information(fit, parameters, options_.criterion);
+  return parameters > 0.5 * design_->observed() + 1 ? kInfinity
+                                                    : information(fit, parameters, options_.criterion);
 }
 
 double RegressionProblem::lambda2_max(double lambda1) {
@@ -117,7 +135,8 @@ double RegressionProblem::lambda1_max(Index length) const {
   for (Index part = 0, parts = rows() / length; part < parts; ++part) {
     const Index first = part * rows() / parts, last = (part + 1) * rows() / parts;
     design_->add_gradient(first, last, intercepts_.data(), gradient.setZero().data());
-    largest = std::max(largest, gradient.cwiseProduct(design_->penalised()).cwiseAbs().maxCoeff() / (last - first));
+    largest =
+        std::max(largest, gradient.cwiseProduct(design_->penalised()).cwiseAbs().maxCoeff() / (last - first));
   }
   return largest / options_.l1_ratio;
 }

@@ -7,7 +7,8 @@ namespace graphshift {
 /// One regression and its settings, solved for one pair of penalties after another from the last solution.
 class RegressionProblem {
  public:
-  RegressionProblem(const MatrixView& x, const MatrixView& y, const RegressionOptions& options, Runtime& runtime);
+  RegressionProblem(const MatrixView& x, const MatrixView& y, const RegressionOptions& options,
+                    Runtime& runtime);
 
   RegressionFit solve(double lambda1, double lambda2, double tol);
   double lambda2_max(double lambda1);
@@ -34,7 +35,7 @@ class RegressionProblem {
   Index min_size_;
   SquaredLoss loss_;
   fused::Piecewise solution_, first_step_;
-  Vector intercepts_;  // The fit with no coefficient and no change.
+  Vector intercepts_;                            // The fit with no coefficient and no change.
   std::map<double, Indices> first_step_starts_;  // By lambda2.
 };
 

@@ -11,7 +11,8 @@ std::vector<double> lambda1_grid(const RegressionProblem& problem, const Regress
   constexpr Index kStretches = 8, kSteps = 9;
   if (options.lambda1) return {*options.lambda1};
   require(options.l1_ratio > 0, "choosing lambda1 needs l1_ratio > 0");
-  return fused::descending_grid(0.5 * problem.lambda1_max(std::max<Index>(problem.rows() / kStretches, 1)), 1.0 / 256, kSteps);
+  return fused::descending_grid(0.5 * problem.lambda1_max(std::max<Index>(problem.rows() / kStretches, 1)),
+                                1.0 / 256, kSteps);
 }
 
 /// Walks down both penalties, and gives up on a direction after a few steps without improvement.
@@ -23,13 +24,17 @@ RegressionFit select_fit(RegressionProblem& problem, const RegressionOptions& op
   for (Index i = 0, best_i = 0; i < count(lambda1s) && i <= best_i + 2; ++i) {
     runtime.report({"choosing penalties", i, count(lambda1s)});
     const Runtime::Quiet quiet(runtime);
-    const std::vector<double> lambda2s = options.lambda2 ? std::vector{*options.lambda2} : fused::descending_grid(problem.lambda2_max(lambda1s[i]), 1e-3, kSteps);
+    const std::vector<double> lambda2s =
+        options.lambda2 ? std::vector{*options.lambda2}
+                        : fused::descending_grid(problem.lambda2_max(lambda1s[i]), 1e-3, kSteps);
     double least = kInfinity;
     for (Index j = 0, best_j = 0; j < count(lambda2s) && j <= best_j + 4; ++j) {
-      const RegressionFit fit = problem.solve(lambda1s[i], lambda2s[j], std::max(options.tol, kSearchTolerance));
+      const RegressionFit fit =
+          problem.solve(lambda1s[i], lambda2s[j], std::max(options.tol, kSearchTolerance));
       const double score = problem.criterion(fit);
       if (score < least) std::tie(least, best_j) = std::pair{score, j};
-      if (score < std::get<0>(best) || std::get<2>(best) < 0) std::tie(best, best_i) = std::pair{std::tuple{score, fit.lambda1, fit.lambda2}, i};
+      if (score < std::get<0>(best) || std::get<2>(best) < 0)
+        std::tie(best, best_i) = std::pair{std::tuple{score, fit.lambda1, fit.lambda2}, i};
       if (count(fit.change_points) >= std::min(kMostSegments, problem.rows() / 2)) break;
     }
   }
@@ -40,21 +45,26 @@ RegressionFit select_fit(RegressionProblem& problem, const RegressionOptions& op
 
 }  // namespace
 
-RegressionFit fit_regression(const MatrixView& x, const MatrixView& y, const RegressionOptions& options, const Control& control) {
+RegressionFit fit_regression(const MatrixView& x, const MatrixView& y, const RegressionOptions& options,
+                             const Control& control) {
   Runtime runtime(control);
   RegressionProblem problem(x, y, options, runtime);
-  if (options.lambda1 && options.lambda2) return problem.solve(*options.lambda1, *options.lambda2, options.tol);
+  if (options.lambda1 && options.lambda2)
+    return problem.solve(*options.lambda1, *options.lambda2, options.tol);
   return select_fit(problem, options, runtime);
 }
 
-std::vector<RegressionFit> regression_path(const MatrixView& x, const MatrixView& y, const RegressionOptions& options,
+std::vector<RegressionFit> regression_path(const MatrixView& x, const MatrixView& y,
+                                           const RegressionOptions& options,
                                            const RegressionPathOptions& path, const Control& control) {
   Runtime runtime(control);
   RegressionProblem problem(x, y, options, runtime);
   const Index most = path.max_segments > 0 ? path.max_segments : std::max<Index>(problem.rows() / 2, 1);
   std::vector<RegressionFit> fits;
   for (const double lambda1 : path.lambda1s.empty() ? lambda1_grid(problem, options) : path.lambda1s) {
-    const std::vector<double> lambda2s = path.lambda2s.empty() ? fused::descending_grid(problem.lambda2_max(lambda1), path.ratio, path.steps) : path.lambda2s;
+    const std::vector<double> lambda2s =
+        path.lambda2s.empty() ? fused::descending_grid(problem.lambda2_max(lambda1), path.ratio, path.steps)
+                              : path.lambda2s;
     for (const double lambda2 : lambda2s) {
       runtime.report({"path", count(fits)});
       const Runtime::Quiet quiet(runtime);
@@ -70,7 +80,8 @@ double regression_lambda1_max(const MatrixView& x, const MatrixView& y, const Re
   return RegressionProblem(x, y, options, runtime).lambda1_max(x.rows());
 }
 
-double regression_lambda2_max(const MatrixView& x, const MatrixView& y, const RegressionOptions& options, const Control& control) {
+double regression_lambda2_max(const MatrixView& x, const MatrixView& y, const RegressionOptions& options,
+                              const Control& control) {
   require(options.lambda1.has_value(), "lambda2_max depends on lambda1, so lambda1 must be a number");
   Runtime runtime(control);
   return RegressionProblem(x, y, options, runtime).lambda2_max(*options.lambda1);

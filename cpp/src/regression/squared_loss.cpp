@@ -64,7 +64,9 @@ double SquaredLoss::hessian_flops(const Matrix& values) const {
 double SquaredLoss::data_terms(const Matrix& values, Matrix& gradient) {
   Vector losses(values.rows());
   gradient.resize(values.rows(), values.cols());
-  runtime_.parallel_for(values.rows(), flops(), [&](Index k) { losses[k] = quadratics_[k].evaluate(&values(k, 0), &gradient(k, 0)); });
+  runtime_.parallel_for(values.rows(), flops(), [&](Index k) {
+    losses[k] = quadratics_[k].evaluate(&values(k, 0), &gradient(k, 0));
+  });
   return linalg::total(losses);
 }
 
@@ -80,15 +82,18 @@ double SquaredLoss::evaluate(const Matrix& values, Matrix& gradient, Matrix& cur
   return loss;
 }
 
-std::unique_ptr<fused::LossHessian> SquaredLoss::hessian(const Matrix&) const { return std::make_unique<GramHessian>(quadratics_, ridge_); }
+std::unique_ptr<fused::LossHessian> SquaredLoss::hessian(const Matrix&) const {
+  return std::make_unique<GramHessian>(quadratics_, ridge_);
+}
 
 void SquaredLoss::focus(const Matrix& values) {
   focus_ = values;
   focus_loss_ = data_terms(focus_, focus_gradient_);
 }
 
-// Nothing can absorb a gradient in a coordinate with no penalty of its own, except by passing it along the cuts.
-// So over each run of linked blocks it must sum to zero, which one least-squares step on the run achieves.
+// Nothing can absorb a gradient in a coordinate with no penalty of its own, except by passing it along the
+// cuts. So over each run of linked blocks it must sum to zero, which one least-squares step on the run
+// achieves.
 bool SquaredLoss::balance_free_coordinates(const fused::Penalty& penalty) {
   constexpr Index kMostFree = 4000;
   constexpr std::size_t kMostKept = 64;
@@ -100,18 +105,23 @@ bool SquaredLoss::balance_free_coordinates(const fused::Penalty& penalty) {
   if (count(free) > kMostFree) return false;
   if (pooled_.size() > kMostKept) pooled_.clear();
   Matrix moved = focus_;
+  double unreached = 0, worst = 0;
   blocks_.for_each_run([&](Index first, Index last) {
     const Index start = blocks_.starts[first], stop = blocks_.starts[last];
-    const LeastSquares& pooled = pooled_.try_emplace({start, stop, count(free)}, design_, start, stop, free).first->second;
+    const LeastSquares& pooled =
+        pooled_.try_emplace({start, stop, count(free)}, design_, start, stop, free).first->second;
     moved.middleRows(first, last - first).rowwise() +=
-        pooled.step(linalg::column_totals(focus_gradient_.middleRows(first, last - first))).transpose();
+        pooled.step(linalg::column_totals(focus_gradient_.middleRows(first, last - first)), &unreached)
+            .transpose();
+    worst = std::max(worst, unreached);
   });
   focus(moved);
-  return true;
+  return worst <= 1e-12 * focus_loss_;  // Otherwise the predictors are too close to collinear for a bound.
 }
 
-// The residuals are feasible when gradient + u + v_k - v_(k+1) is zero. A ridge absorbs any error at a cost that is
-// second order. Otherwise what u cannot hold is passed to v, and what is left at the end is spread over the run.
+// The residuals are feasible when gradient + u + v_k - v_(k+1) is zero. A ridge absorbs any error at a cost
+// that is second order. Otherwise what u cannot hold is passed to v, and what is left at the end is spread
+// over the run.
 void SquaredLoss::absorb_errors(const fused::Penalty& penalty, const fused::Dual& dual) {
   Matrix carried = Matrix::Zero(dual.v.rows(), dual.v.cols());
   l1_excess_ = fusion_excess_ = 0;
@@ -124,14 +134,18 @@ void SquaredLoss::absorb_errors(const fused::Penalty& penalty, const fused::Dual
         carried(k + 1, j) = ridge_[j] > 0 ? 0 : error;
       }
     }
-    const Vector left_over = carried.row(last) / static_cast<double>(blocks_.starts[last] - blocks_.starts[first]);
-    l1_excess_ = std::max(l1_excess_, (penalty.l1.array() > 0).select(left_over.array().abs() / penalty.l1.array(), 0).maxCoeff());
+    const Vector left_over =
+        carried.row(last) / static_cast<double>(blocks_.starts[last] - blocks_.starts[first]);
+    l1_excess_ =
+        std::max(l1_excess_,
+                 (penalty.l1.array() > 0).select(left_over.array().abs() / penalty.l1.array(), 0).maxCoeff());
     carried.row(last).setZero();
     for (Index k = first + 1; k < last; ++k) {
       carried.row(k) -= static_cast<double>(blocks_.starts[k] - blocks_.starts[first]) * left_over;
       const Index from = blocks_.starts[k - 1], cuts = blocks_.starts[k + 1] - from - 1;
       const double before = carried.row(k - 1).norm(), here = carried.row(k).norm();
-      fusion_excess_ = std::max(fusion_excess_, std::max(before, here) / penalty.radius.segment(from, cuts).minCoeff());
+      fusion_excess_ =
+          std::max(fusion_excess_, std::max(before, here) / penalty.radius.segment(from, cuts).minCoeff());
     }
   });
 }
@@ -146,9 +160,13 @@ double SquaredLoss::dual_value(const fused::Penalty& penalty, const Matrix& valu
   return scaled_dual_value(1);
 }
 
-void SquaredLoss::add_row_gradient(Index block, Index row, double* sum) const { design_.add_gradient(row, row + 1, &focus_(block, 0), sum); }
+void SquaredLoss::add_row_gradient(Index block, Index row, double* sum) const {
+  design_.add_gradient(row, row + 1, &focus_(block, 0), sum);
+}
 
-void SquaredLoss::block_gradient(Index block, double* sum) const { std::copy_n(&focus_gradient_(block, 0), focus_gradient_.cols(), sum); }
+void SquaredLoss::block_gradient(Index block, double* sum) const {
+  std::copy_n(&focus_gradient_(block, 0), focus_gradient_.cols(), sum);
+}
 
 double SquaredLoss::scaled_dual_value(double factor) const {
   const double s = 1 / std::max(1 + l1_excess_, 1 / factor + fusion_excess_);

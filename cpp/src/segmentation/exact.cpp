@@ -7,7 +7,8 @@ namespace {
 /// Entry (start, stop) is the improvement of that segment on the whole series' model, where it can occur.
 Matrix improvement_table(const SchemeContext& context, double lambda0) {
   const Index n = context.rows, least = context.min_size;
-  context.runtime.require_memory(1.5 * n * n, "Exact segmentation is quadratic in the rows; use seeded segmentation.");
+  context.runtime.require_memory(1.5 * n * n,
+                                 "Exact segmentation is quadratic in the rows; use seeded segmentation.");
   const SegmentLoss::Improvement cold = context.loss.improvement_within({0, n}, lambda0);
   Matrix table = Matrix::Constant(n + 1, n + 1, -kInfinity);
   constexpr Index kStartsPerReport = 16;
@@ -42,7 +43,8 @@ class Partitions {
 
   Indices bounds() const {
     Indices result{0};
-    for (auto level = next_.rbegin(); level != next_.rend(); ++level) result.push_back((*level)[result.back()]);
+    for (auto level = next_.rbegin(); level != next_.rend(); ++level)
+      result.push_back((*level)[result.back()]);
     result.push_back(value_.size() - 1);
     return result;
   }
@@ -64,7 +66,8 @@ Indices choose_partition(const Matrix& table, SchemeContext& context, double lam
     double cost = options.gamma.value_or(0) * changes - partitions.value();
     if (context.cross_validates()) {
       cost = 0;
-      for (Index k = 0; k <= changes; ++k) cost += context.node({bounds[k], bounds[k + 1]}, lambda0).held_out_loss;
+      for (Index k = 0; k <= changes; ++k)
+        cost += context.node({bounds[k], bounds[k + 1]}, lambda0).held_out_loss;
       if (cost >= least && changes > count(best) - 1) break;  // Two more changes have not helped.
     }
     if (cost < least) {
@@ -96,7 +99,8 @@ std::vector<SegmentNode> partition_exactly(SchemeContext& context) {
     if (context.cross_validates()) node.improvement = context.improvement(node.searched, node.split, lambda0);
     node.left = count(tree);
     node.right = node.left + 1;
-    tree.insert(tree.end(), {context.node({start, bounds[k]}, lambda0), context.node({bounds[k], context.rows}, lambda0)});
+    tree.insert(tree.end(), {context.node({start, bounds[k]}, lambda0),
+                             context.node({bounds[k], context.rows}, lambda0)});
   }
   return tree;
 }

@@ -51,8 +51,9 @@ GlassoLoss::Model GlassoLoss::estimate(const Moments& moments) const {
 void GlassoLoss::solve(Model& model, double lambda0, const Model& start, double tol) const {
   if (model.variables.empty()) return;
   const GlassoSolution cold;
-  model.fit = solve_glasso(model.covariance, lambda0 * model.unit_penalty, {0, tol * count(model.variables), 200},
-                           start.variables == model.variables ? start.fit : cold, runtime_);
+  model.fit =
+      solve_glasso(model.covariance, lambda0 * model.unit_penalty, {0, tol * count(model.variables), 200},
+                   start.variables == model.variables ? start.fit : cold, runtime_);
 }
 
 GlassoLoss::Model GlassoLoss::fit(Interval rows, double lambda0) const {
@@ -63,8 +64,10 @@ GlassoLoss::Model GlassoLoss::fit(Interval rows, double lambda0) const {
 }
 
 Vector GlassoLoss::deviances(const Model& model, const MatrixView& rows) const {
-  if (count(model.variables) == rows.cols()) return row_terms(model.gaussian(), rows, options_.likelihood).deviance();
-  return row_terms(model.gaussian(), linalg::take_columns(rows, model.variables), options_.likelihood).deviance();
+  if (count(model.variables) == rows.cols())
+    return row_terms(model.gaussian(), rows, options_.likelihood).deviance();
+  return row_terms(model.gaussian(), linalg::take_columns(rows, model.variables), options_.likelihood)
+      .deviance();
 }
 
 double GlassoLoss::own_deviance(const Model& model, const Moments& moments, Interval rows) const {
@@ -73,12 +76,14 @@ double GlassoLoss::own_deviance(const Model& model, const Moments& moments, Inte
     return linalg::total(deviances(model, values_.middleRows(rows.start, rows.size())));
   }
   const Matrix covariance = moments.covariance(CovarianceMethod::average, model.variables);
-  return moments.rows * (linalg::inner(covariance, model.fit.precision) - linalg::log_det(model.fit.precision));
+  return moments.rows *
+         (linalg::inner(covariance, model.fit.precision) - linalg::log_det(model.fit.precision));
 }
 
 // Section 3.2: the baseline is scored on just the cells that the part's model covers, or the gain would jump
 // wherever a variable enters or leaves. Only the few rows that observe a left-out variable differ.
-double GlassoLoss::baseline_deviance(const Baseline& baseline, const Indices& variables, Interval part) const {
+double GlassoLoss::baseline_deviance(const Baseline& baseline, const Indices& variables,
+                                     Interval part) const {
   const auto cumulative = [&](Index row) { return baseline.cumulative[row - baseline.rows.start]; };
   double deviance = cumulative(part.stop) - cumulative(part.start);
   Indices left_out, affected;
@@ -86,7 +91,8 @@ double GlassoLoss::baseline_deviance(const Baseline& baseline, const Indices& va
                       variables.end(), std::back_inserter(left_out));
   if (left_out.empty()) return deviance;
   for (Index t = part.start; t < part.stop; ++t) {
-    if (std::all_of(left_out.begin(), left_out.end(), [&](Index j) { return std::isnan(values_(t, j)); })) continue;
+    if (std::all_of(left_out.begin(), left_out.end(), [&](Index j) { return std::isnan(values_(t, j)); }))
+      continue;
     affected.push_back(t);
     deviance -= cumulative(t + 1) - cumulative(t);
   }
@@ -97,7 +103,8 @@ double GlassoLoss::baseline_deviance(const Baseline& baseline, const Indices& va
 }
 
 SegmentLoss::Improvement GlassoLoss::improvement_within(Interval whole, double lambda0) const {
-  const auto baseline = std::make_shared<Baseline>(Baseline{whole, fit(whole, lambda0), Vector::Zero(whole.size() + 1)});
+  const auto baseline =
+      std::make_shared<Baseline>(Baseline{whole, fit(whole, lambda0), Vector::Zero(whole.size() + 1)});
   const Vector rows = deviances(baseline->model, values_.middleRows(whole.start, whole.size()));
   for (Index t = 0; t < rows.size(); ++t) baseline->cumulative[t + 1] = baseline->cumulative[t] + rows[t];
   return [this, baseline, lambda0, last = Model()](Interval part) mutable {
@@ -106,7 +113,8 @@ SegmentLoss::Improvement GlassoLoss::improvement_within(Interval whole, double l
     Model model = estimate(moments);
     solve(model, lambda0, last, kSearchGap);
     last = std::move(model);
-    return (baseline_deviance(*baseline, last.variables, part) - own_deviance(last, moments, part)) / values_.rows();
+    return (baseline_deviance(*baseline, last.variables, part) - own_deviance(last, moments, part)) /
+           values_.rows();
   };
 }
 

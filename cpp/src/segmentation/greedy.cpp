@@ -15,7 +15,8 @@ std::vector<Interval> seeded_intervals(Index rows, Index shortest) {
     const Index number = 2 * static_cast<Index>(std::ceil(rows / length - 1e-9)) - 1;
     for (Index i = 0; i < number; ++i) {
       const double start = i * (rows - length) / (number - 1);
-      intervals.push_back({static_cast<Index>(start), std::min<Index>(rows, std::lround(std::ceil(start + length)))});
+      intervals.push_back(
+          {static_cast<Index>(start), std::min<Index>(rows, std::lround(std::ceil(start + length)))});
     }
   }
   return intervals;
@@ -45,13 +46,14 @@ void find_split(SegmentNode& node, const SchemeContext& context) {
       SegmentLoss::Improvement own = cold;
       SegmentLoss::Improvement& improvement = first == 0 ? first_chain[side] : own;
       for (Index i = first; i < std::min(first + kSplitsPerChain, count(splits)); ++i) {
-        sides(side, i) = improvement(side == 0 ? Interval{whole.start, splits[i]} : Interval{splits[i], whole.stop});
+        sides(side, i) =
+            improvement(side == 0 ? Interval{whole.start, splits[i]} : Interval{splits[i], whole.stop});
       }
     });
     return Vector(sides.row(0) + sides.row(1));
   };
-  const GainCurve curve =
-      search_splits(context.options.search, whole.start + context.min_size, whole.stop - context.min_size, gains);
+  const GainCurve curve = search_splits(context.options.search, whole.start + context.min_size,
+                                        whole.stop - context.min_size, gains);
   node.gains.resize(count(curve));
   for (const auto& [split, gain] : curve) {
     node.gains[count(node.splits)] = gain;

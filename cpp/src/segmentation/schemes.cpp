@@ -4,9 +4,13 @@
 
 namespace graphshift {
 
-SchemeContext::SchemeContext(const SegmentLoss& segment_loss, const SegmentationOptions& settings, Index length,
-                             Runtime& call)
-    : loss(segment_loss), options(settings), rows(length), min_size(minimum_rows(settings.min_size, length)), runtime(call) {
+SchemeContext::SchemeContext(const SegmentLoss& segment_loss, const SegmentationOptions& settings,
+                             Index length, Runtime& call)
+    : loss(segment_loss),
+      options(settings),
+      rows(length),
+      min_size(minimum_rows(settings.min_size, length)),
+      runtime(call) {
   const Index wanted = options.change_count.value_or(0);
   require(wanted >= 0 && wanted < rows / min_size, wanted, " change points do not fit into ", rows,
           " rows with segments of at least ", min_size);

@@ -16,7 +16,8 @@ class Prober {
   void evaluate(Indices splits) {
     std::sort(splits.begin(), splits.end());
     splits.erase(std::unique(splits.begin(), splits.end()), splits.end());
-    splits.erase(std::remove_if(splits.begin(), splits.end(), [&](Index s) { return curve.count(s) > 0; }), splits.end());
+    splits.erase(std::remove_if(splits.begin(), splits.end(), [&](Index s) { return curve.count(s) > 0; }),
+                 splits.end());
     if (splits.empty()) return;
     const Vector values = gains_(splits);
     for (Index i = 0; i < values.size(); ++i) curve[splits[i]] = values[i];
@@ -42,10 +43,12 @@ class Prober {
 
   void advanced(Index first, Index last) {
     Indices probes{first, last};
-    for (Index reach = (last - first) / 2; reach > 1; reach /= 2) probes.insert(probes.end(), {first + reach, last - reach});
+    for (Index reach = (last - first) / 2; reach > 1; reach /= 2)
+      probes.insert(probes.end(), {first + reach, last - reach});
     std::sort(probes.begin(), probes.end());
     evaluate(probes);
-    const auto best = std::max_element(probes.begin(), probes.end(), [&](Index a, Index b) { return curve[a] < curve[b]; });
+    const auto best =
+        std::max_element(probes.begin(), probes.end(), [&](Index a, Index b) { return curve[a] < curve[b]; });
     const auto above = std::upper_bound(best, probes.end(), *best + 1);
     bisect(best == probes.begin() ? first : best[-1], *best, above == probes.end() ? last : *above);
   }

@@ -41,7 +41,8 @@ void WorkingSeries::describe(Index k, Interval rows, const Indices& variables, c
   for (Index j = 0; j < p; ++j) {
     models.observed(k, j) = seen[j];
     models.means(k, j) = scaling.center[j] + scaling.scale[j] * mean[j];
-    models.variances(k, j) = scaling.scale[j] * scaling.scale[j] * (seen[j] > 1 ? squares[j] / seen[j] : variance[j]);
+    models.variances(k, j) =
+        scaling.scale[j] * scaling.scale[j] * (seen[j] > 1 ? squares[j] / seen[j] : variance[j]);
     whole(j, j) = 1 / variance[j];
   }
   for (Index a = 0; a < count(variables); ++a) {

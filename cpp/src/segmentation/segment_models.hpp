@@ -19,7 +19,8 @@ struct WorkingSeries {
   SegmentModels blank_models(Index segments) const;
 
   /// Describes segment k in the units of the data, given the precision matrix of some of its variables.
-  void describe(Index k, Interval rows, const Indices& variables, const Matrix& precision, SegmentModels& models) const;
+  void describe(Index k, Interval rows, const Indices& variables, const Matrix& precision,
+                SegmentModels& models) const;
 };
 
 /// The tree of a segmentation of centred values.

@@ -8,11 +8,13 @@
 namespace graphshift {
 namespace {
 
-std::vector<SegmentNode> grow_tree(const GlassoLoss& loss, Index rows, const SegmentationOptions& options, Runtime& runtime) {
+std::vector<SegmentNode> grow_tree(const GlassoLoss& loss, Index rows, const SegmentationOptions& options,
+                                   Runtime& runtime) {
   require(!(options.gamma && options.change_count), "give gamma or the number of change points, not both");
   if (options.gamma) require_non_negative(*options.gamma, "gamma");
   if (options.lambda0) require_positive(*options.lambda0, "lambda0");
-  require(options.min_observations >= 2, "min_observations must be at least 2, got ", options.min_observations);
+  require(options.min_observations >= 2, "min_observations must be at least 2, got ",
+          options.min_observations);
   require(options.folds >= 2, "cross-validation needs at least 2 folds, got ", options.folds);
   require(options.wild_intervals >= 0, "the number of wild intervals must not be negative");
   SchemeContext context(loss, options, rows, runtime);
@@ -34,7 +36,8 @@ Indices kept_splits(const std::vector<SegmentNode>& tree) {
   return rows;
 }
 
-SegmentationFit fit_segmentation(const MatrixView& rows, const SegmentationOptions& options, const Control& control) {
+SegmentationFit fit_segmentation(const MatrixView& rows, const SegmentationOptions& options,
+                                 const Control& control) {
   Runtime runtime(control);
   const WorkingSeries series(rows, options.standardize, runtime);
   const GlassoLoss loss(series.values, options, runtime);

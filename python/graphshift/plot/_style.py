@@ -49,4 +49,4 @@ def plain_numbers(*logarithmic: Axis) -> None:
 
 def label_variables(axis: Axis, names: list, most: int = 40, **style: Any) -> None:
     shown = np.arange(0, len(names), -(-len(names) // most))
-    axis.set_ticks(shown, [label(names[j]) for j in shown], fontsize=8 if len(shown) > 12 else 10, **style)  
+    axis.set_ticks(shown, [label(names[j]) for j in shown], fontsize=8 if len(shown) > 12 else 10, **style)

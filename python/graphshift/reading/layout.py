@@ -41,7 +41,9 @@ class _RowJudge:
             return any(map(dates.looks_like, row[self._dated]))
         present = [cell for cell in row[self._numeric] if cell.lower() not in self._missing]
         if present:
-            return sum(map(numbers.looks_like, present)) > len(present) / 2 and not (self._dated.any() and at_top)
+            return sum(map(numbers.looks_like, present)) > len(present) / 2 and not (
+                self._dated.any() and at_top
+            )
         words = [cell for cell in row if cell.lower() not in self._missing and not numbers.looks_like(cell)]
         return not self._dated.any() and (any(row[self._numeric]) or not words)
 

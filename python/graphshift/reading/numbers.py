@@ -1,7 +1,6 @@
 """Numbers as people write them."""
 
 import re
-import unicodedata
 from collections.abc import Sequence
 
 import numpy as np
@@ -41,6 +40,7 @@ _MISSING |= {
     "#null!",
 }
 _ORNAMENT = '[$\u20ac\u00a3\u00a5%]|^=?"|"$|^\''
+_FULL_WIDTH = {code + 0xFEE0: code for code in range(0x21, 0x7F)}
 _GROUP_SPACE = "(?<=\\d)[ '\u00a0\u2009\u202f\u2019](?=\\d{3}(?!\\d))"
 
 
@@ -61,6 +61,7 @@ def missing_words(codes: Sequence[str | float]) -> set[str]:
 
 def _plain(cell: str) -> str:
     """Without currency, percent signs, spaces between thousands, or an accountant's minus."""
+    cell = cell.translate(_FULL_WIDTH)
     cell = (
         re.sub(_GROUP_SPACE, "", re.sub(_ORNAMENT, "", cell))
         .strip()

@@ -1,5 +1,5 @@
-// Songsiri and Vandenberghe's graphical models of autoregressive processes. With C the lagged covariance and D
-// the adjoint of the block Toeplitz operator, the fit minimises over positive semidefinite X
+// Songsiri and Vandenberghe's graphical models of autoregressive processes. With C the lagged covariance and
+// D the adjoint of the block Toeplitz operator, the fit minimises over positive semidefinite X
 //   -logdet X_00 + tr(C X) + gamma sum over i > j of max_k max(|D_k(X)_ij|, |D_k(X)_ji|).
 #pragma once
 
@@ -19,8 +19,9 @@ enum class AutoregressiveSolver {
 enum class AutoregressiveCriterion { bic, aic, aicc };
 
 struct AutoregressiveOptions {
-  std::optional<Index> order;   ///< Unset: chosen by `criterion`, from 0 to `max_order`.
-  /// Zero is least squares. Unset: the graphs along the trade-off curve are refitted, and `criterion` chooses.
+  std::optional<Index> order;  ///< Unset: chosen by `criterion`, from 0 to `max_order`.
+  /// Zero is least squares. Unset: the graphs along the trade-off curve are refitted, and `criterion`
+  /// chooses.
   std::optional<double> gamma;
   Matrix graph;  ///< If not empty, replaces `gamma`: maximum likelihood with edges only where it is not zero.
   bool windowed = true;

@@ -5,8 +5,8 @@
 
 namespace graphshift {
 
-/// The second moments of (x_t, ..., x_(t-order)), with no centring. Windowed, the series is padded with zeros,
-/// which makes them block Toeplitz (Songsiri and Vandenberghe, eq. 16); otherwise eq. 14.
+/// The second moments of (x_t, ..., x_(t-order)), with no centring. Windowed, the series is padded with
+/// zeros, which makes them block Toeplitz (Songsiri and Vandenberghe, eq. 16); otherwise eq. 14.
 Matrix lagged_covariance(const MatrixView& rows, Index order, bool windowed);
 
 /// The symmetric block Toeplitz matrix with that first block row (eq. 5).

@@ -13,7 +13,8 @@ enum class CovarianceMethod {
 
 enum class Likelihood {
   marginal,  ///< The density of the observed values.
-  submatrix  ///< The paper's eq. 6, which takes a sub-matrix of the precision and so is a conditional density.
+  submatrix  ///< The paper's eq. 6, which takes a sub-matrix of the precision and so is a conditional
+             ///< density.
 };
 
 /// With divisor n. Unless `repair` is false, the result is moved to the nearest positive semidefinite matrix.

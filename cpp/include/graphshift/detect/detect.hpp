@@ -9,8 +9,9 @@ namespace graphshift {
 enum class Candidates { scan, segmentation, group_fused, independent_fused };
 
 struct DetectOptions {
-  std::optional<double> min_size;  ///< Rows, or a share of the rows when below 1. Unset: chosen from the length.
-  std::optional<Index> order;      ///< Lags to model; 0 for independent rows. Unset: chosen, up to 4.
+  std::optional<double>
+      min_size;                ///< Rows, or a share of the rows when below 1. Unset: chosen from the length.
+  std::optional<Index> order;  ///< Lags to model; 0 for independent rows. Unset: chosen, up to 4.
   double false_alarm_rate = 0.05;  ///< The chance of reporting any change in a series that has none.
   Candidates candidates = Candidates::scan;
   std::uint64_t seed = 0;
@@ -19,7 +20,8 @@ struct DetectOptions {
 struct ChangePoint {
   Index row = 0;
   double p_value = kMissing;  ///< For a change between its two neighbours, adjusted for the search.
-  double evidence = kMissing;  ///< Standard deviations by which the test statistic exceeds that of shuffled rows.
+  double evidence =
+      kMissing;  ///< Standard deviations by which the test statistic exceeds that of shuffled rows.
   Index earliest = 0, latest = 0;  ///< A 95% interval for the row, inclusive.
 };
 
@@ -30,8 +32,8 @@ struct Regimes {
   /// Per segment, `order` flattened matrices A_k of x_t - mean = sum_k A_k (x_(t-k) - mean) + innovation.
   Matrix lag_coefficients;
   Index min_size = 0;
-  Index outliers = 0;    ///< Gross outliers, which were treated as missing.
-  Indices wandering;     ///< Columns that trend or are close to a random walk.
+  Index outliers = 0;  ///< Gross outliers, which were treated as missing.
+  Indices wandering;   ///< Columns that trend or are close to a random walk.
 };
 
 /// NaN marks a missing value.

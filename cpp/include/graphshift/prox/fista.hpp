@@ -17,9 +17,9 @@ struct CompositeProblem {
 };
 
 struct FistaOptions {
-  double lipschitz = 1;      ///< Of the gradient of f; with backtracking, a first guess.
+  double lipschitz = 1;  ///< Of the gradient of f; with backtracking, a first guess.
   bool backtracking = false;
-  double tolerance = 1e-8;   ///< On the norm of the gradient map, lipschitz times the step.
+  double tolerance = 1e-8;  ///< On the norm of the gradient map, lipschitz times the step.
   Index max_iterations = 10000;
 };
 

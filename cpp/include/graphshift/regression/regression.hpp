@@ -67,7 +67,8 @@ struct RegressionFit {
 };
 
 struct RegressionPathOptions {
-  std::vector<double> lambda1s;  ///< Empty: the one in RegressionOptions or, if that is unset, a default grid.
+  std::vector<double>
+      lambda1s;  ///< Empty: the one in RegressionOptions or, if that is unset, a default grid.
   std::vector<double> lambda2s;  ///< Empty: `steps` values from lambda2_max down to `ratio` times it.
   Index steps = 20;
   double ratio = 0.01;
@@ -79,8 +80,10 @@ RegressionFit fit_regression(const MatrixView& x, const MatrixView& y, const Reg
                              const Control& control = {});
 
 /// Warm-started fits: for each lambda1 in turn, each lambda2.
-std::vector<RegressionFit> regression_path(const MatrixView& x, const MatrixView& y, const RegressionOptions& options,
-                                           const RegressionPathOptions& path = {}, const Control& control = {});
+std::vector<RegressionFit> regression_path(const MatrixView& x, const MatrixView& y,
+                                           const RegressionOptions& options,
+                                           const RegressionPathOptions& path = {},
+                                           const Control& control = {});
 
 /// The smallest lambda1 at which the fit without change has no coefficient.
 double regression_lambda1_max(const MatrixView& x, const MatrixView& y, const RegressionOptions& options);
