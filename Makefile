@@ -9,7 +9,7 @@ CPP = $(shell find cpp tests bench examples -name '*.[ch]pp')
 PACKAGE := $(shell find cpp cmake python -type f ! -name '*.pyc' ! -name '*.so') CMakeLists.txt pyproject.toml
 within = PATH="$(CURDIR)/build/$(1)/bin:$$PATH"
 
-.PHONY: demo test lint format bench clean
+.PHONY: demo test sanitize lint format bench clean
 .SECONDARY:
 
 demo: build/demo/installed
@@ -20,6 +20,17 @@ test: build/test/installed
 	$(call within,test) cmake --build build/cpp
 	$(call within,test) ctest --test-dir build/cpp --label-exclude bench --output-on-failure
 	$(call within,test) pytest
+
+# The C++ tests under AddressSanitizer with UndefinedBehaviorSanitizer, and then under ThreadSanitizer.
+sanitize: build/sanitize/pyvenv.cfg
+	build/sanitize/bin/pip install --quiet $(TOOLS)
+	set -e; export $(call within,sanitize); for kind in address,undefined thread; do \
+	  folder=build/sanitize/$${kind%,*}; \
+	  cmake -S . -B $$folder -G Ninja -DCMAKE_BUILD_TYPE=None \
+	    -DCMAKE_CXX_FLAGS="-Og -fsanitize=$$kind -fno-sanitize-recover=all"; \
+	  cmake --build $$folder --target graphshift_tests; \
+	  ctest --test-dir $$folder --label-exclude 'bench|package' --output-on-failure; \
+	done
 
 bench: build/bench/installed
 	build/bench/bin/python bench/run.py $(ONLY)

@@ -11,6 +11,8 @@ from typing import Any, TypeVar
 import numpy as np
 import pandas as pd
 
+DOCS = Path(__file__).resolve().parent.parent / "docs"
+WRITE = "--write" in sys.argv
 Result = TypeVar("Result")
 Row = dict[str, Any]
 

@@ -196,15 +196,9 @@ def outcome(model: Any, data: tuple[Any, ...]) -> str:
 
 def contradiction(model: Any, data: tuple[Any, ...]) -> bool:
     """Whether the same problem, with its columns reversed and solved tighter, falls below the fit's lower bound."""
-    if (
-        not hasattr(model, "objective_")
-        or any(
-            isinstance(v, str) and v == "auto"
-            for k, v in model.get_params().items()
-            if k in ("alpha", "gamma", "order", "lambda1", "lambda2")
-        )
-        or getattr(model, "two_step", False)
-    ):
+    if not hasattr(model, "objective_") or getattr(model, "two_step", False):
+        return False
+    if any(getattr(model, name, 0) == "auto" for name in ("alpha", "gamma", "order", "lambda1", "lambda2")):
         return False
     other = type(model)(**{**model.get_params(), "tol": 1e-9})
     if outcome(other, (data[0][..., ::-1], *data[1:])) not in ("fitted", "warned"):

@@ -12,16 +12,27 @@ import re
 import sys
 from pathlib import Path
 
-MODULES = ["glasso", "fused", "segmentation", "regression", "autoregressive", "detect"]
-PAGE = Path(__file__).resolve().parent.parent / "docs" / "benchmarks.md"
+MODULES = [
+    "glasso",
+    "fused",
+    "segmentation",
+    "regression",
+    "autoregressive",
+    "detect",
+    "recovery",
+    "scaling",
+    "trust",
+]
 
 
-def write_table(name: str, table: str) -> None:
+def write_table(path: Path, name: str, table: str) -> None:
     marks = f"<!-- {name} -->", f"<!-- /{name} -->"
-    page, found = re.subn("(?s)" + ".*?".join(marks), lambda _: f"\n{table}\n".join(marks), PAGE.read_text())
+    page, found = re.subn(
+        "(?s)" + ".*?".join(marks), lambda _: f"\n{table}\n".join(marks), path.read_text("utf-8")
+    )
     if not found:
-        sys.exit(f"{PAGE} has no place marked for {name}")
-    PAGE.write_text(page)
+        sys.exit(f"{path} has no place marked for {name}")
+    path.write_text(page, "utf-8")
 
 
 def main() -> None:
@@ -49,7 +60,7 @@ def main() -> None:
                 continue
             print(f"\n{name}\n{table}", flush=True)
             if arguments.write:
-                write_table(name, table)
+                write_table(harness.DOCS / "benchmarks.md", name, table)
 
 
 if __name__ == "__main__":

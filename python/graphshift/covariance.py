@@ -4,15 +4,15 @@ from typing import Literal
 
 from numpy.typing import ArrayLike
 
-from ._calling import warn_of_convergence, flag, integer, real
+from ._calling import flag, integer, real, warn_of_convergence
 from ._native import core
 from ._validation import Array, as_array, as_matrix, as_table
 
 __all__ = [
+    "average_imputation",
     "block_toeplitz",
     "block_toeplitz_adjoint",
     "lagged",
-    "average_imputation",
     "log_likelihood",
     "loh_wainwright",
     "nearest_correlation",

@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._calling import warn_of_convergence, real, stopping_rule, warn_unless_converged
+from ._calling import real, stopping_rule, warn_of_convergence, warn_unless_converged
 from ._native import core
 from ._validation import Array, as_array, as_matrix, optional_vector
 
 __all__ = [
-    "iterative_soft_threshold",
     "dykstra",
     "gflseg",
+    "iterative_soft_threshold",
     "likelihood",
     "newton",
     "soft_threshold",

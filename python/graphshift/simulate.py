@@ -15,16 +15,16 @@ __all__ = [
     "autocorrelate",
     "autoregressive_series",
     "block_gaps",
-    "gappy_series",
-    "random_covariance",
-    "random_gaps",
-    "regression_series",
-    "stationary_series",
     "chain_covariance",
     "expand",
     "fused_series",
+    "gappy_series",
     "graph_series",
+    "random_covariance",
+    "random_gaps",
+    "regression_series",
     "sparse_covariance",
+    "stationary_series",
 ]
 
 Option = TypeVar("Option")

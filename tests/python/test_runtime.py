@@ -49,16 +49,24 @@ def test_threads_do_not_change_a_digit(estimator, lambda2):
 
 def run_with_isa(isa, code):
     environment = {**os.environ, "GRAPHSHIFT_ISA": isa}
-    command = [sys.executable, "-c", f"import graphshift as gs; {code}"]
+    command = [sys.executable, "-c", f"import graphshift as gs\n{code}"]
     return subprocess.run(command, env=environment, capture_output=True, text=True)
 
 
 def test_the_baseline_build_agrees():
-    code = "print(gs.GroupFusedGraphicalLasso(0.1, 50).fit(gs.simulate.fused_series(240, 14, 4, 0)[0]).objective_)"
-    output = run_with_isa("baseline", f"gs.show_config(); {code}").stdout
-    assert "isa: baseline" in output
-    expected = gs.GroupFusedGraphicalLasso(0.1, 50).fit(SERIES).objective_
-    assert float(output.split()[-1]) == pytest.approx(expected, rel=1e-6)
+    code = """
+x = gs.simulate.fused_series(600, 10, 3, 0)[0]
+fits = gs.GraphicalLasso(0.1), gs.GroupFusedGraphicalLasso(0.1, 50), gs.IndependentFusedGraphicalLasso(0.1, 20)
+fits = [model.fit(x) for model in (*fits, gs.AutoregressiveGraph(1, 0.1))]
+fits += [gs.SparseGroupFusedLasso(0.05, 10).fit(x[:, 1:], x[:, 0])]
+gs.show_config()
+print(*(fit.objective_ for fit in fits), *gs.detect(x).change_points, *gs.GraphSegmentation().fit(x).change_points_)
+"""
+    baseline, best = (run_with_isa(isa, code).stdout.splitlines() for isa in ("baseline", ""))
+    assert "isa: baseline" in baseline
+    assert list(map(float, baseline[-1].split())) == pytest.approx(
+        list(map(float, best[-1].split())), rel=1e-6
+    )
 
 
 def test_an_unknown_instruction_set_lists_those_available():

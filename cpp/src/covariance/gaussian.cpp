@@ -19,9 +19,11 @@ struct CentredRows {
       : centred(rows.rowwise() - model.mean.transpose()),
         pulled(rows.rows(), rows.cols()),
         gaps(rows.size(), 0) {
-    for (Index i = 0; i < centred.size(); ++i) {
-      gaps[i] = std::isnan(centred.data()[i]);
-      centred.data()[i] = gaps[i] ? 0 : centred.data()[i];
+    double* cell = centred.data();
+    char* gap = gaps.data();
+    if (const Index size = centred.size(); std::isnan(linalg::total(centred))) {
+      for (Index i = 0; i < size; ++i) gap[i] = std::isnan(cell[i]);
+      for (Index i = 0; i < size; ++i) cell[i] = cell[i] == cell[i] ? cell[i] : 0;
     }
     linalg::multiply(centred, model.precision, pulled);
   }

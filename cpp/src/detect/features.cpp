@@ -17,12 +17,12 @@ FeatureFamily accumulate(Index width, const Indices& bins, const std::function<v
                          Runtime& runtime) {
   using Row = Eigen::Array<float, 1, Eigen::Dynamic>;
   const Index size = count(bins) - 1;
-  FeatureFamily family{FeatureMatrix::Zero(size, width), FeatureMatrix::Zero(size, width)};
+  FeatureMatrix sums = FeatureMatrix::Zero(size, width), counts = sums;
   Vector total = Vector::Zero(width), squares = total, seen = total;
   Row row(width), bin_squares(width);
   for (Index b = 0; b < size; ++b) {
     runtime.poll();
-    float *sum = &family.sums(b, 0), *rows = &family.counts(b, 0), *square = bin_squares.setZero().data();
+    float *sum = &sums(b, 0), *rows = &counts(b, 0), *square = bin_squares.setZero().data();
     for (Index t = bins[b]; t < bins[b + 1]; ++t) {
       features(t, row.data());
       const float* value = row.data();
@@ -46,10 +46,22 @@ FeatureFamily accumulate(Index width, const Indices& bins, const std::function<v
     mean[j] = static_cast<float>(total[j] / rows);
     scale[j] = variance > 1e-4 * squares[j] / rows + 1e-12 ? static_cast<float>(1 / std::sqrt(variance)) : 0;
   }
-  bool uniform = true;
+  // Pairs that are never seen together are dropped.
+  Indices live;
+  for (Index j = 0; j < width; ++j) {
+    if (seen[j] > 0) live.push_back(j);
+  }
+  const Index padded =
+      (count(live) + FeatureFamily::kLanes - 1) / FeatureFamily::kLanes * FeatureFamily::kLanes;
+  FeatureFamily family{FeatureMatrix::Zero(size, padded), FeatureMatrix::Zero(size, padded), count(live)};
+  bool uniform = !live.empty();
   for (Index b = 0; b < size; ++b) {
-    family.sums.row(b) = (family.sums.row(b).array() - family.counts.row(b).array() * mean) * scale;
-    uniform = uniform && (family.counts.row(b).array() == family.counts(b, 0)).all();
+    for (Index a = 0; a < count(live); ++a) {
+      const Index j = live[a];
+      family.sums(b, a) = (sums(b, j) - counts(b, j) * mean[j]) * scale[j];
+      family.counts(b, a) = counts(b, j);
+      uniform &= counts(b, j) == counts(b, live[0]);
+    }
   }
   if (uniform) family.counts = family.counts.leftCols(1).eval();
   return family;

@@ -49,12 +49,14 @@ class StepFit {
   }
 
   void offer(Index first, Index last) {
+    const double level = mean(first, last), rows = seen_[last] - seen_[first];
     std::pair<double, Index> best{0, 0};
     for (Index t = first + min_size_; t + min_size_ <= last; ++t) {
-      const double step = mean(first, t) - mean(t, last);
-      best = std::min(best, {-step * step * (seen_[t] - seen_[first]) * (seen_[last] - seen_[t]), t});
+      const double before = seen_[t] - seen_[first], balance = before * (seen_[last] - seen_[t]);
+      const double excess = (sums_[t] - sums_[first] - before * level) * rows;
+      if (balance > 0 && excess * excess > -best.first * balance) best = {-excess * excess / balance, t};
     }
-    if (best.first < 0) offers_.emplace(best.first / (seen_[last] - seen_[first]), best.second);
+    if (best.first < 0) offers_.emplace(best.first / rows, best.second);
   }
 
   const Vector& series_;

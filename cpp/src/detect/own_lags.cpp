@@ -8,15 +8,24 @@ namespace graphshift {
 
 LagFits::LagFits(const Vector& series, Index largest) : coefficients{Vector()}, gains{0} {
   constexpr double kRowsPerLag = 8;
+  constexpr Index kCachedRows = 2048;
   // sums[k] is the Gram matrix of (1, x_t, ..., x_(t-k)) over the rows with exactly k lags observed.
   std::vector<Matrix> sums(largest + 1, Matrix::Zero(largest + 2, largest + 2));
-  Vector row = Vector::Ones(largest + 2);
-  for (Index t = 0, lags = -1; t < series.size(); ++t) {
-    lags = std::isnan(series[t]) ? -1 : std::min(lags + 1, largest);
-    for (Index a = 1; a <= lags + 1; ++a) row[a] = series[t + 1 - a];
-    for (Index a = 0; lags > 0 && a <= lags + 1; ++a) {
-      for (Index b = 0; b <= a; ++b) sums[lags](a, b) += row[a] * row[b];
+  const auto add_rows = [&](Index first, Index rows, Index lags) {
+    Matrix& gram = sums[lags];
+    gram(0, 0) += rows;
+    for (Index a = 0; a <= lags; ++a) {
+      const double* lagged = series.data() + first - a;
+      gram(a + 1, 0) += rows == 1 ? *lagged : linalg::total(series.segment(first - a, rows));
+      for (Index b = 0; b <= a; ++b)
+        gram(a + 1, b + 1) += linalg::dot(lagged, series.data() + first - b, rows);
     }
+  };
+  for (Index begin = 0, end = 0; begin < series.size(); begin = ++end) {  // Each run of observed values.
+    while (end < series.size() && !std::isnan(series[end])) ++end;
+    for (Index lags = 1; lags < std::min(largest, end - begin); ++lags) add_rows(begin + lags, 1, lags);
+    for (Index first = begin + largest; first < end; first += kCachedRows)
+      add_rows(first, std::min(kCachedRows, end - first), largest);
   }
   for (Index k = largest - 1; k > 0; --k) sums[k] += sums[k + 1];
   for (Index k = 1; k <= largest && sums[k](0, 0) >= kRowsPerLag * k; ++k) {

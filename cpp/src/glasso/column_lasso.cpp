@@ -11,6 +11,12 @@ constexpr int kNewtonSteps = 20;
 
 }  // namespace
 
+inline void ColumnLasso::subtract_row(Index a, double weight) {
+  using Quad = Eigen::Map<Eigen::Array4d>;
+  double *residual = residual_.data(), *row = &gram_[a * stride_];
+  for (Index c = 0, end = stride_; c < end; c += 4) Quad(residual + c) -= weight * Quad(row + c);
+}
+
 void ColumnLasso::gather(const Matrix& w, const double* s, const double* alpha, const double* coefficients) {
   const Index n = count(active_);
   stride_ = (n + 3) / 4 * 4;
@@ -24,14 +30,14 @@ void ColumnLasso::gather(const Matrix& w, const double* s, const double* alpha, 
     double* row = &gram_[a * stride_];
     std::fill_n(row + stride_ - 4, 4, 0.0);
     for (Index c = 0; c < n; ++c) row[c] = source[active_[c]];
-    residual_[a] = s[i] - fitted_[i];
+    residual_[a] = s[i];
     b_[a] = coefficients[i];
     alpha_[a] = alpha[i];
   }
+  for (Index a = 0; a < n; ++a) subtract_row(a, b_[a]);
 }
 
 bool ColumnLasso::descend(double tolerance, Index sweeps) {
-  using Quad = Eigen::Map<Eigen::Array4d>;
   const Index n = count(active_);
   for (Index sweep = 0; sweep < sweeps; ++sweep) {
     double largest = 0;
@@ -39,7 +45,7 @@ bool ColumnLasso::descend(double tolerance, Index sweeps) {
       const double next = linalg::shrink(b_[a] + residual_[a], alpha_[a]), move = next - b_[a];
       b_[a] = next;
       largest = std::max(largest, std::abs(move));
-      for (Index c = 0; c < stride_; c += 4) Quad(&residual_[c]) -= move * Quad(&gram_[a * stride_ + c]);
+      subtract_row(a, move);
     }
     if (largest <= tolerance) return true;
   }
@@ -74,7 +80,7 @@ void ColumnLasso::newton_step() {
     for (Index i = 0; i < step.size(); ++i) {
       const double move = i == blocking ? -b_[support[i]] : length * step[i];
       b_[support[i]] += move;
-      linalg::axpy(-move, &gram_[support[i] * stride_], residual_.data(), n);
+      subtract_row(support[i], move);
     }
     if (blocking < 0) return;
   }
@@ -84,25 +90,32 @@ void ColumnLasso::solve(const Matrix& w, Index column, const double* s, const do
                         double* coefficients) {
   const Index p = w.rows();
   double* fitted = fitted_.data();
-  for (int expansion = 0;; ++expansion) {
-    active_.resize(p);
-    Index n = 0;
-    for (Index i = 0; i < p; ++i) {
-      active_[n] = i;
-      n += coefficients[i] != 0;
+  active_.resize(p);
+  Index n = 0;
+  for (Index i = 0; i < p; ++i) {
+    active_[n] = i;
+    n += coefficients[i] != 0;
+  }
+  active_.resize(n);
+  const auto excess = (Vector::Map(s, p) - fitted_).cwiseAbs() - Vector::Map(alpha, p);
+  for (int expansion = 0; expansion < kExpansions; ++expansion) {
+    if (n > 0) gather(w, s, alpha, coefficients);
+    for (int step = 0; n > 0 && step < kNewtonSteps && !descend(tolerance, 8 + n / 3); ++step) newton_step();
+    Index held = 0;
+    for (Index a = 0; a < n; ++a) {
+      coefficients[active_[held] = active_[a]] = b_[a];
+      held += b_[a] != 0;
     }
-    fitted_.setZero();
-    linalg::add_rows(w, active_.data(), n, coefficients, fitted);
-    const Index held = n;
+    active_.resize(held);
+    linalg::add_rows(w, active_.data(), held, coefficients, fitted_.setZero().data());
+    excess_ = excess;
+    excess_[column] = 0;
+    for (const Index i : active_) excess_[i] = 0;
+    if (excess_.maxCoeff() <= tolerance) break;
     for (Index i = 0; i < p; ++i) {
-      if (std::abs(s[i] - fitted[i]) > alpha[i] + tolerance && coefficients[i] == 0 && i != column)
-        active_[n++] = i;
+      if (excess_[i] > tolerance) active_.push_back(i);
     }
-    active_.resize(n);
-    if ((expansion > 0 && n == held) || n == 0 || expansion == kExpansions) break;
-    gather(w, s, alpha, coefficients);
-    for (int step = 0; step < kNewtonSteps && !descend(tolerance, 8 + n / 3); ++step) newton_step();
-    for (Index a = 0; a < n; ++a) coefficients[active_[a]] = b_[a];
+    n = count(active_);
   }
   explained_ = 0;
   for (const Index i : active_) explained_ += coefficients[i] * fitted[i];

@@ -22,13 +22,14 @@ class ColumnLasso {
 
  private:
   void gather(const Matrix& w, const double* s, const double* alpha, const double* coefficients);
+  void subtract_row(Index a, double weight);
   bool descend(double tolerance, Index sweeps);
   void newton_step();
 
   Indices active_;
   Index stride_ = 0;
   std::vector<double> gram_, residual_, b_, alpha_;
-  Vector fitted_;
+  Vector fitted_, excess_;
   double explained_ = 0;
 };
 

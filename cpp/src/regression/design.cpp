@@ -1,6 +1,7 @@
 #include "regression/design.hpp"
 
 #include "core/require.hpp"
+#include "fused/working_set.hpp"
 #include "linalg/dense.hpp"
 
 namespace graphshift {
@@ -180,10 +181,12 @@ class SharedPredictors final : public Design {
 }  // namespace
 
 std::unique_ptr<Design> Design::make(const MatrixView& x, const MatrixView& y, RegressionModel model,
-                                     bool intercept) {
+                                     bool intercept, const Runtime& runtime) {
   require(x.rows() == y.rows(), "X has ", x.rows(), " time points and y has ", y.rows());
   require(x.rows() >= 2 && x.cols() >= 1 && y.cols() >= 1,
           "a regression needs at least 2 rows, 1 predictor and 1 response");
+  fused::require_block_memory(
+      2, model == RegressionModel::shared_predictors ? x.cols() * y.cols() : x.cols() / y.cols(), runtime);
   require_no_infinity(y, "y");
   require(!y.array().isNaN().all(), "every response is missing");
   if (model == RegressionModel::shared_predictors) {

@@ -2,6 +2,7 @@
 
 #include <memory>
 
+#include "core/runtime.hpp"
 #include "graphshift/regression/regression.hpp"
 
 namespace graphshift {
@@ -11,7 +12,7 @@ class Design {
  public:
   /// Checks the shapes and values. `x` and `y` must outlive the result.
   static std::unique_ptr<Design> make(const MatrixView& x, const MatrixView& y, RegressionModel model,
-                                      bool intercept);
+                                      bool intercept, const Runtime& runtime);
   virtual ~Design() = default;
 
   Index rows() const { return y_.rows(); }

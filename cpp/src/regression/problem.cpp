@@ -10,7 +10,7 @@ RegressionProblem::RegressionProblem(const MatrixView& x, const MatrixView& y,
                                      const RegressionOptions& options, Runtime& runtime)
     : options_(options),
       runtime_(runtime),
-      design_(Design::make(x, y, options.model, options.fit_intercept)),
+      design_(Design::make(x, y, options.model, options.fit_intercept, runtime)),
       weights_(cut_weights(options.weights, x.rows())),
       min_size_(options.min_size == 1 ? 1 : minimum_rows(options.min_size, x.rows())),
       loss_(*design_, runtime),

@@ -8,7 +8,7 @@ namespace graphshift {
 namespace {
 
 // Per variable. A gain is wanted to a small part of one row's deviance, not to six digits.
-constexpr double kSearchGap = 3e-5;
+constexpr double kSearchGap = 1e-4;
 constexpr double kLeastVariance = 1e-6;  // Relative to the whole series; keeps a stuck sensor finite.
 constexpr double kPenaltyStep = 1.2589254117941673;  // 10^0.1
 constexpr int kMostPenaltySteps = 30;
@@ -70,14 +70,13 @@ Vector GlassoLoss::deviances(const Model& model, const MatrixView& rows) const {
       .deviance();
 }
 
-double GlassoLoss::own_deviance(const Model& model, const Moments& moments, Interval rows) const {
+double GlassoLoss::deviance(const Model& model, const Moments& moments, const MatrixView& rows) const {
   if (model.variables.empty()) return 0;
-  if (moments.pairs.diagonal().minCoeff() < moments.rows) {
-    return linalg::total(deviances(model, values_.middleRows(rows.start, rows.size())));
-  }
-  const Matrix covariance = moments.covariance(CovarianceMethod::average, model.variables);
-  return moments.rows *
-         (linalg::inner(covariance, model.fit.precision) - linalg::log_det(model.fit.precision));
+  if (moments.pairs.diagonal().minCoeff() < moments.rows) return linalg::total(deviances(model, rows));
+  const Vector shift = moments.mean(model.variables) - model.mean;
+  const Matrix scatter =
+      moments.covariance(CovarianceMethod::average, model.variables) + shift.lazyProduct(shift.transpose());
+  return moments.rows * (linalg::inner(scatter, model.fit.precision) - linalg::log_det(model.fit.precision));
 }
 
 // Section 3.2: the baseline is scored on just the cells that the part's model covers, or the gain would jump
@@ -85,21 +84,21 @@ double GlassoLoss::own_deviance(const Model& model, const Moments& moments, Inte
 double GlassoLoss::baseline_deviance(const Baseline& baseline, const Indices& variables,
                                      Interval part) const {
   const auto cumulative = [&](Index row) { return baseline.cumulative[row - baseline.rows.start]; };
-  double deviance = cumulative(part.stop) - cumulative(part.start);
+  double total = cumulative(part.stop) - cumulative(part.start);
   Indices left_out, affected;
   std::set_difference(baseline.model.variables.begin(), baseline.model.variables.end(), variables.begin(),
                       variables.end(), std::back_inserter(left_out));
-  if (left_out.empty()) return deviance;
+  if (left_out.empty()) return total;
   for (Index t = part.start; t < part.stop; ++t) {
     if (std::all_of(left_out.begin(), left_out.end(), [&](Index j) { return std::isnan(values_(t, j)); }))
       continue;
     affected.push_back(t);
-    deviance -= cumulative(t + 1) - cumulative(t);
+    total -= cumulative(t + 1) - cumulative(t);
   }
-  if (affected.empty()) return deviance;
+  if (affected.empty()) return total;
   Matrix rows = linalg::take_rows(values_, affected);
   for (const Index j : left_out) rows.col(j).setConstant(kMissing);
-  return deviance + linalg::total(deviances(baseline.model, rows));
+  return total + linalg::total(deviances(baseline.model, rows));
 }
 
 SegmentLoss::Improvement GlassoLoss::improvement_within(Interval whole, double lambda0) const {
@@ -113,22 +112,21 @@ SegmentLoss::Improvement GlassoLoss::improvement_within(Interval whole, double l
     Model model = estimate(moments);
     solve(model, lambda0, last, kSearchGap);
     last = std::move(model);
-    return (baseline_deviance(*baseline, last.variables, part) - own_deviance(last, moments, part)) /
+    return (baseline_deviance(*baseline, last.variables, part) -
+            deviance(last, moments, values_.middleRows(part.start, part.size()))) /
            values_.rows();
   };
 }
 
 // A variable outside the model is scored by its variance over the whole series, so that the held-out losses
 // of a segment and of its parts cover the same cells.
-double GlassoLoss::held_out_deviance(const Model& model, const Matrix& rows) const {
-  double deviance = linalg::total(deviances(model, rows));
+double GlassoLoss::held_out_deviance(const Model& model, const Moments& moments, const Matrix& rows) const {
+  double total = deviance(model, moments, rows);
   for (Index j = 0; j < rows.cols(); ++j) {
     if (std::binary_search(model.variables.begin(), model.variables.end(), j)) continue;
-    for (const double value : rows.col(j)) {
-      if (!std::isnan(value)) deviance += value * value / variance_[j] + std::log(variance_[j]);
-    }
+    total += moments.products(j, j) / variance_[j] + moments.pairs(j, j) * std::log(variance_[j]);
   }
-  return deviance;
+  return total;
 }
 
 SegmentLoss::Validation GlassoLoss::validate(Interval rows, double lambda0, bool tune) const {
@@ -136,23 +134,25 @@ SegmentLoss::Validation GlassoLoss::validate(Interval rows, double lambda0, bool
   const double flops = 2.0 * values_.cols() * values_.cols() * (rows.size() + 200 * folds);
   const Moments all = running_.between(rows.start, rows.stop);
   std::vector<Matrix> tests(folds);
+  std::vector<Moments> held(folds, Moments(0));
   std::vector<Model> models(folds);
   runtime_.parallel_for(folds, flops, [&](Index f) {
     Indices members;
     for (Index t = rows.start + f; t < rows.stop; t += options_.folds) members.push_back(t);
     tests[f] = linalg::take_rows(values_, members);
-    models[f] = estimate(Moments(all).add(Moments(tests[f]), -1));
+    held[f] = Moments(tests[f]);
+    models[f] = estimate(Moments(all).add(held[f], -1));
   });
   const auto loss_at = [&](double penalty) {
     Vector losses(folds);
     runtime_.parallel_for(folds, flops, [&](Index f) {
       solve(models[f], penalty, models[f], kSearchGap);
-      losses[f] = held_out_deviance(models[f], tests[f]);
+      losses[f] = held_out_deviance(models[f], held[f], tests[f]);
     });
     return linalg::total(losses) / values_.rows();
   };
   Validation best{lambda0, loss_at(lambda0)};
-  for (const double factor : {kPenaltyStep, 1 / kPenaltyStep}) {
+  for (const double factor : {1 / kPenaltyStep, kPenaltyStep}) {
     for (int step = 0; tune && step < kMostPenaltySteps; ++step) {
       const double loss = loss_at(best.lambda0 * factor);
       if (!(loss < best.loss - 1e-3 / values_.rows())) break;

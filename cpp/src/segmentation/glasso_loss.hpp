@@ -34,9 +34,10 @@ class GlassoLoss final : public SegmentLoss {
   Model estimate(const Moments& moments) const;
   void solve(Model& model, double lambda0, const Model& start, double tol) const;
   Vector deviances(const Model& model, const MatrixView& rows) const;
-  double own_deviance(const Model& model, const Moments& moments, Interval rows) const;
+  /// Their sum, which for complete rows follows from their moments.
+  double deviance(const Model& model, const Moments& moments, const MatrixView& rows) const;
   double baseline_deviance(const Baseline& baseline, const Indices& variables, Interval part) const;
-  double held_out_deviance(const Model& model, const Matrix& rows) const;
+  double held_out_deviance(const Model& model, const Moments& moments, const Matrix& rows) const;
 
   const Matrix& values_;
   const SegmentationOptions& options_;

@@ -95,7 +95,7 @@ def find_table(
     keep = np.zeros(len(rows), dtype=bool)
     keep[first:last] = (
         True
-        if named is None or named == first - 1 and judge.is_data(rows[named])
+        if named is None or (named == first - 1 and judge.is_data(rows[named]))
         else (rows[first:last] != rows[named]).any(axis=1)
     )
     keep &= ~np.array([cell.startswith("#") and not cell[1:2].isupper() for cell in rows[:, 0]])

@@ -1,0 +1,46 @@
+#include <atomic>
+#include <future>
+
+#include "check.hpp"
+#include "graphshift/autoregressive/autoregressive.hpp"
+#include "graphshift/detect/detect.hpp"
+#include "graphshift/fused_graph/fused_graph.hpp"
+#include "graphshift/regression/regression.hpp"
+
+using namespace graphshift;
+
+static std::vector<double> every_method(int threads) {
+  const Matrix rows = check::changing_series(160, 10, 80, 5);
+  Control control;
+  control.threads = threads;
+  FusedGraphOptions fused;
+  fused.lambda1 = 0.1;
+  RegressionOptions regression;
+  regression.lambda1 = 0.05;
+  regression.lambda2 = 10;
+  AutoregressiveOptions autoregressive;
+  autoregressive.order = 1;
+  return {fit_fused_graph(ScatterSeries::from_rows(rows), fused, control).status.objective,
+          fit_regression(rows.leftCols(5), rows.rightCols(5), regression, control).status.objective,
+          fit_autoregressive(rows, autoregressive, control).status.objective,
+          detect(rows, {}, control).segments.precisions.squaredNorm()};
+}
+
+TEST(concurrent_calls_give_the_serial_answers) {
+  auto first = std::async(std::launch::async, every_method, 2),
+       second = std::async(std::launch::async, every_method, 3);
+  const std::vector<double> serial = every_method(1);
+  CHECK(first.get() == serial && second.get() == serial);
+}
+
+TEST(cancelling_stops_the_worker_threads) {
+  std::atomic<bool> started{false};
+  Control control;
+  control.threads = 3;
+  control.progress = [&](const Progress&) { started = true; };
+  control.interrupted = [&] { return started.load(); };
+  SegmentationOptions options;
+  options.scheme = Scheme::exact;
+  options.lambda0 = options.gamma = 0.1;
+  CHECK(check::throws<Cancelled>([&] { fit_segmentation(check::noise(3000, 10, 0), options, control); }));
+}
