@@ -66,13 +66,13 @@ def as_array(data: Any, name: str, *, missing: str | None = "") -> Array:
     """
     if hasattr(data, "toarray"):
         raise TypeError(f"{name} is sparse, and sparse input is not supported; pass {name}.toarray()")
-    columns = list(data.columns) if isinstance(data, pd.DataFrame) else None
+    columns: list[Hashable] | None = list(data.columns) if isinstance(data, pd.DataFrame) else None
     if isinstance(data, pd.DataFrame | pd.Series):
         dtypes = data.dtypes if isinstance(data, pd.DataFrame) else [data.dtype]
         numeric = all(dtype.kind in "biuf" for dtype in dtypes)
         data = data.to_numpy(dtype=np.float64, na_value=np.nan) if numeric else data.to_numpy()
     if isinstance(data, np.ma.MaskedArray) and data.dtype.kind in "biuf":
-        data = data.astype(np.float64).filled(np.nan)
+        data = np.ma.filled(data.astype(np.float64), np.nan)
     raw = np.asarray(data)
     if raw.dtype.kind == "c" and raw.size:
         place = _place(_first(np.atleast_1d(raw.imag != 0)), columns)

@@ -130,7 +130,7 @@ class Regimes:
         }
         if table not in tables:
             raise ValueError(f"table must be one of {', '.join(map(repr, tables))}; got {table!r}")
-        write_csv(tables[table](), path)  # type: ignore[operator]
+        write_csv(tables[table](), path)
 
     # The modules below build on this one, so they are imported when called.
 

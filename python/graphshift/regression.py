@@ -264,7 +264,9 @@ class SparseGroupFusedLasso(RegressorMixin, BaseEstimator):
         if self.coefs_.ndim == 3:
             values = np.concatenate([self.coefs_, intercepts.reshape(segments, len(responses), -1)], axis=2)
             names = [*self._predictors, "intercept"][: values.shape[2]]
-            columns = pd.MultiIndex.from_product([responses, names], names=["response", "predictor"])
+            columns: pd.Index = pd.MultiIndex.from_product(
+                [responses, names], names=["response", "predictor"]
+            )
         else:
             values = np.hstack([self.coefs_, intercepts])
             labels = ["intercept"] if len(responses) == 1 else [f"intercept {name}" for name in responses]

@@ -16,9 +16,11 @@ from .regimes import Regimes
 _MOST_PICTURED = 12
 _TOP_CHANGES = 12
 _STYLE = """
-body { font: 15px/1.5 system-ui, sans-serif; color: #222; background: #fff; max-width: 1080px; margin: 2em auto; padding: 0 1em; }
+body { font: 15px/1.5 system-ui, sans-serif; color: #222; background: #fff;
+       max-width: 1080px; margin: 2em auto; padding: 0 1em; }
 h1, h2 { font-weight: 600; } h2 { margin: 1.6em 0 0.2em; border-top: 1px solid #ddd; padding-top: 0.8em; }
-table { border-collapse: collapse; margin: 1em 0; font-variant-numeric: tabular-nums; display: block; overflow-x: auto; }
+table { border-collapse: collapse; margin: 1em 0; font-variant-numeric: tabular-nums;
+        display: block; overflow-x: auto; }
 th, td { padding: 0.2em 0.9em; text-align: left; border-bottom: 1px solid #e5e5e5; }
 img { max-width: 100%; } .graphs img { width: 33%; min-width: 260px; } .note { color: #666; }
 """
@@ -30,7 +32,8 @@ def _picture(draw: Callable[..., Any], size: tuple[float, float], description: s
     figure, image = Figure(figsize=size, layout="constrained"), io.BytesIO()
     draw(ax=figure.subplots())
     figure.savefig(image, format="png", dpi=120, metadata={"Software": None})
-    return f'<img alt="{escape(description)}" src="data:image/png;base64,{base64.b64encode(image.getvalue()).decode()}">'
+    encoded = base64.b64encode(image.getvalue()).decode()
+    return f'<img alt="{escape(description)}" src="data:image/png;base64,{encoded}">'
 
 
 def _table(header: list[str], rows: list[list[Any]]) -> str:

@@ -227,3 +227,11 @@ def test_bad_input_is_named(change, message):
     x, y, options = change(*solved_case("plain")[:2])
     with pytest.raises(ValueError, match=message):
         Model(0.1, 1, **options).fit(x, y)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_huge_offset_in_the_response_leaves_the_certified_optimum(seed):
+    x, y, _ = gs.simulate.regression_series(5, 12, [15], 40, 0.6, seed=seed)
+    fit, shifted = (gs.SparseGroupFusedLasso(0.5, 10).fit(x, y + offset) for offset in (0, 1e6))
+    assert shifted.objective_ - shifted.duality_gap_ <= fit.objective_ * (1 + 1e-8)
+    assert shifted.objective_ == pytest.approx(fit.objective_, rel=2e-6)

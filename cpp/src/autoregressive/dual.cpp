@@ -199,6 +199,10 @@ Status AutoregressiveDual::solve(const Vector& radii, double tol, Point& point) 
       runtime_.report({"gradient projection", iterations, 0, best.objective, best.duality_gap});
   }
   point.past_pivot = current.past_pivot;  // Where the dual ended up, which tells more than its best point.
+  // Rounding C moves the value by this much, which matters where a variable is all but determined by others.
+  const double rounding = 4 * std::numeric_limits<double>::epsilon() *
+                          covariance_.diagonal().dot(point.filter.rowwise().squaredNorm());
+  best.duality_gap = std::max(best.duality_gap, rounding);
   best.iterations = iterations;
   best.converged = best.duality_gap <= gap_tolerance(tol, best.objective);
   return best;

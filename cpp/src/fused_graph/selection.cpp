@@ -16,6 +16,7 @@ constexpr Index kFolds = 3;
 constexpr int kSteps = 10;
 constexpr double kStepRatio = 0.7;
 constexpr double kFoldTolerance = 3e-4;
+constexpr Index kFoldIterations = 2000;
 constexpr double kEvidenceForChange =
     2.5;  // Standard errors by which a fit must beat the one without change.
 
@@ -26,6 +27,7 @@ class HeldOut {
       : series_(series), options_(options), runtime_(runtime) {
     options_.solver = FusedGraphSolver::working_set;
     options_.tol = kFoldTolerance;
+    options_.max_iterations = std::min(options.max_iterations, kFoldIterations);
     options_.bandwidth *= kShare;
     for (Index f = 0; f < kFolds; ++f) {
       const Fold& fold = folds_.emplace_back(series.size(), f, kFolds);

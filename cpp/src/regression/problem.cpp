@@ -5,6 +5,20 @@
 #include "regression/hybrid.hpp"
 
 namespace graphshift {
+namespace {
+
+/// The norm of the error in the residuals. It is large where huge terms of a prediction cancel.
+double residual_rounding(const Design& design, const fused::Piecewise& fit) {
+  Vector squares(design.width());
+  double sum = 0;
+  for (Index k = 0; k < fit.values.rows(); ++k) {
+    design.add_squares(fit.starts[k], fit.starts[k + 1], squares.setZero().data());
+    sum += std::pow(fit.values.row(k).cwiseAbs().dot(squares.cwiseSqrt().transpose()), 2);
+  }
+  return std::numeric_limits<double>::epsilon() * std::sqrt(sum);
+}
+
+}  // namespace
 
 RegressionProblem::RegressionProblem(const MatrixView& x, const MatrixView& y,
                                      const RegressionOptions& options, Runtime& runtime)
@@ -38,9 +52,15 @@ fused::Penalty RegressionProblem::penalty(double lambda1, double lambda2) {
 }
 
 Status RegressionProblem::run_solver(const fused::Penalty& penalty, double tol, fused::Piecewise& solution) {
-  if (options_.solver == RegressionSolver::hybrid)
-    return solve_hybrid(*design_, loss_, penalty, options_, solution, runtime_);
-  return fused::solve(loss_, penalty, {tol, options_.max_iterations}, solution, runtime_);
+  Status status = options_.solver == RegressionSolver::hybrid
+                      ? solve_hybrid(*design_, loss_, penalty, options_, solution, runtime_)
+                      : fused::solve(loss_, penalty, {tol, options_.max_iterations}, solution, runtime_);
+  const double rounding = std::sqrt(2 * std::abs(status.objective)) * residual_rounding(*design_, solution);
+  if (rounding > status.duality_gap) {
+    status.duality_gap = rounding;
+    status.converged &= rounding <= gap_tolerance(tol, status.objective);
+  }
+  return status;
 }
 
 Status RegressionProblem::solve_in_two_steps(double lambda1, double lambda2, double tol) {

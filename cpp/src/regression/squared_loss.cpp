@@ -104,18 +104,31 @@ bool SquaredLoss::balance_free_coordinates(const fused::Penalty& penalty) {
   if (free.empty()) return true;
   if (count(free) > kMostFree) return false;
   if (pooled_.size() > kMostKept) pooled_.clear();
-  Matrix moved = focus_;
-  double unreached = 0, worst = 0;
-  blocks_.for_each_run([&](Index first, Index last) {
-    const Index start = blocks_.starts[first], stop = blocks_.starts[last];
-    const LeastSquares& pooled =
-        pooled_.try_emplace({start, stop, count(free)}, design_, start, stop, free).first->second;
-    moved.middleRows(first, last - first).rowwise() +=
-        pooled.step(linalg::column_totals(focus_gradient_.middleRows(first, last - first)), &unreached)
-            .transpose();
-    worst = std::max(worst, unreached);
-  });
-  focus(moved);
+  double worst = 0, leftover = 0;
+  const auto steps = [&] {
+    Matrix result(focus_.rows(), focus_.cols());
+    worst = leftover = 0;
+    blocks_.for_each_run([&](Index first, Index last) {
+      const Index start = blocks_.starts[first], stop = blocks_.starts[last];
+      const LeastSquares& pooled =
+          pooled_.try_emplace({start, stop, count(free)}, design_, start, stop, free).first->second;
+      const Vector total = linalg::column_totals(focus_gradient_.middleRows(first, last - first));
+      double unreached = 0;
+      result.middleRows(first, last - first).rowwise() = pooled.step(total, &unreached).transpose();
+      worst = std::max(worst, unreached);
+      for (const Index j : free) leftover += std::abs(total[j] * focus_(first, j));
+    });
+    return result;
+  };
+  focus(focus_ + steps());
+  // Where the values are huge, the rest of the move is below their last digit and yet matters to the bound.
+  // The gradient is linear, so it can take that move alone.
+  if (const Matrix rest = steps(); leftover > 1e-9 * (1 + focus_loss_)) {
+    constexpr double kMagnification = 1e6;
+    Matrix further;
+    data_terms(focus_ + kMagnification * rest, further);
+    focus_gradient_ += (further - focus_gradient_) / kMagnification;
+  }
   return worst <= 1e-12 * focus_loss_;  // Otherwise the predictors are too close to collinear for a bound.
 }
 

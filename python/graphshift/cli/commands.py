@@ -58,9 +58,8 @@ def _read(arguments: Namespace, also: list[str] | None = None) -> pd.DataFrame:
             if isinstance(frame.index, pd.RangeIndex)
             else f"; time is {frame.index.name or 'the first column'}"
         )
-        say(
-            f"read {len(frame)} rows, {frame.isna().to_numpy().mean():.0%} missing{axis}; using {frame.shape[1]} columns: {names}"
-        )
+        missing = frame.isna().to_numpy().mean()
+        say(f"read {len(frame)} rows, {missing:.0%} missing{axis}; using {frame.shape[1]} columns: {names}")
     if frame.shape[1] > 2 * len(frame) and not arguments.transpose:
         warnings.warn(
             "there are far more columns than rows; if rows are variables, give --transpose",
@@ -71,14 +70,15 @@ def _read(arguments: Namespace, also: list[str] | None = None) -> pd.DataFrame:
         if (frame <= 0).to_numpy().any():
             row, column = np.argwhere((frame <= 0).to_numpy())[0]
             raise ValueError(
-                f"--log-returns needs positive values, but column {frame.columns[column]!r} has {frame.iat[row, column]} in row {row}"
+                f"--log-returns needs positive values, but column {frame.columns[column]!r} "
+                f"has {frame.to_numpy()[row, column]} in row {row}"
             )
-        frame = np.log(frame)
+        frame = frame.apply(np.log)
     # The first row stays, as missing, so that row numbers remain those of the file.
     return frame.diff() if arguments.diff or arguments.log_returns else frame
 
 
-def _records(table: pd.DataFrame) -> list[dict[str, Any]]:
+def _records(table: pd.DataFrame) -> list[dict[Any, Any]]:
     return table.astype(object).where(table.notna(), None).to_dict("records")
 
 
@@ -150,12 +150,13 @@ def regress(arguments: Namespace) -> None:
             refit=True, n_jobs=arguments.threads, progress=progress, **options
         ).fit(x.fillna(0), y)
     table = fit.coefficients()
-    table.columns = [f"{response} ~ {predictor}" for response, predictor in table.columns]
+    table.columns = [" ~ ".join(map(str, pair)) for pair in table.columns]
     table.index = pd.Index(time_labels(frame.index, [0, *fit.change_points_]), name="from")
     if arguments.csv:
         write_csv(table.reset_index(), arguments.csv)
     r_squared = fit.score(x.fillna(0), y)
-    heading = f"{len(fit.change_points_)} change point(s), R squared {r_squared:.3f}. Coefficients in standard deviations:"
+    heading = f"{len(fit.change_points_)} change point(s), R squared {r_squared:.3f}. "
+    heading += "Coefficients in standard deviations:"
     document = {
         "change_points": fit.change_points_.tolist(),
         "change_times": table.index[1:].tolist(),

@@ -56,7 +56,7 @@ def _draw(
     """``weights`` and ``colours`` are (lag, target, source). Lagged edges are dashed, and own lags left out."""
     angles = _angles(regimes)
     sizes = np.abs(weights) * (1 - np.eye(len(angles)))
-    total = np.count_nonzero(sizes)
+    total = int(np.count_nonzero(sizes))
     shown = np.argsort(sizes, axis=None, kind="stable")[sizes.size - min(total, _MOST_EDGES) :]
     lag, target, source = where = np.unravel_index(shown, sizes.shape)
     points = np.column_stack([np.cos(angles), np.sin(angles)])

@@ -18,7 +18,9 @@ def _binned(values: Array) -> tuple[Array, Array]:
     """Bin centres, and (bins, rows in a bin, columns) padded with NaN."""
     size = -(-len(values) // _MOST_POINTS)
     padded = np.pad(values, [(0, -len(values) % size), (0, 0)], constant_values=np.nan)
-    return np.arange(0, len(padded), size) + (size - 1) / 2, padded.reshape(-1, size, values.shape[1])
+    return np.arange(0, len(padded), size, dtype=np.float64) + (size - 1) / 2, padded.reshape(
+        -1, size, values.shape[1]
+    )
 
 
 def _draw_lines(ax: Axes, scores: Array) -> None:

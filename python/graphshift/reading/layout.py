@@ -14,7 +14,7 @@ _SUMMARY = re.compile(r"(grand )?totals?\b|sum(me)?\b|mean\b|average\b|gesamt", 
 
 def _trimmed(grid: pd.DataFrame) -> pd.DataFrame:
     filled = (grid != "").to_numpy()
-    return grid.iloc[filled.any(axis=1), filled.any(axis=0)]
+    return grid.iloc[np.flatnonzero(filled.any(axis=1)), np.flatnonzero(filled.any(axis=0))]
 
 
 class _RowJudge:
@@ -113,7 +113,7 @@ def find_table(
     filled = (body != "").to_numpy()
     for j in np.flatnonzero((filled.sum(axis=0) > 0) & (filled.sum(axis=0) < 0.05 * len(body))):
         if names[j] == "" or (named is None and j == len(names) - 1 and filled[:, j].sum() == 1):
-            raise ValueError(f"line {body.index[filled[:, j].argmax()]} has more cells than the others")
+            raise ValueError(f"line {body.index[int(filled[:, j].argmax())]} has more cells than the others")
     return body.set_axis(pd.Index(names, dtype=object), axis=1).iloc[
         :, filled.any(axis=0) | np.array([isinstance(n, str) and n != "" for n in names])
     ]

@@ -126,8 +126,9 @@ class NumberColumn:
         if unread.any():
             at = int(unread.argmax())
             raise ValueError(
-                f"{place} {self._cells.index[at]}, column {self._cells.name!r}: {self._cells.iloc[at]!r} is not a number "
-                f"with the decimal mark {decimal!r}. If it stands for a missing value, give it in na_values (--na)"
+                f"{place} {self._cells.index[at]}, column {self._cells.name!r}: {self._cells.iloc[at]!r} "
+                f"is not a number with the decimal mark {decimal!r}. "
+                "If it stands for a missing value, give it in na_values (--na)"
             )
         return self._readings[decimal][self._codes]
 

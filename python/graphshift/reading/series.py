@@ -134,7 +134,8 @@ def _in_time_order(frame: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
         frame = frame.iloc[::-1] if reverse else frame.sort_index(kind="stable")
     if frame.index.has_duplicates:
         notes.append(
-            f"{frame.index.duplicated().sum()} row(s) repeat a time, the first being {frame.index[frame.index.duplicated()][0]}"
+            f"{frame.index.duplicated().sum()} row(s) repeat a time, "
+            f"the first being {frame.index[frame.index.duplicated()][0]}"
         )
     return frame
 
@@ -146,7 +147,8 @@ def _warn_of_codes(frame: pd.DataFrame, notes: list[str]) -> None:
             suspects.setdefault(code, []).append(str(name))
     for code, names in suspects.items():
         notes.append(
-            f"{code:g} looks like a code for missing values in {', '.join(names[:6])}; if so, give it in na_values (--na {code:g})"
+            f"{code:g} looks like a code for missing values in {', '.join(names[:6])}; "
+            f"if so, give it in na_values (--na {code:g})"
         )
 
 

@@ -71,11 +71,10 @@ def _parquet(data: bytes) -> pd.DataFrame:
     table = table.reset_index(
         drop=table.index.names == [None] and table.index.dtype.kind in "iu", allow_duplicates=True
     )
-    for position in np.flatnonzero([dtype.kind not in "biufM" for dtype in table.dtypes]):
+    for position in np.flatnonzero([dtype.kind not in "biufM" for dtype in table.dtypes]).tolist():
         column = table.iloc[:, position].astype(object)
-        table.isetitem(
-            int(position), column.where(column.notna(), None).map(_spreadsheet_text).astype(object)
-        )
+        texts: Any = column.where(column.notna(), None).map(_spreadsheet_text).astype(object)
+        table.isetitem(position, texts)
     return table
 
 

@@ -6,8 +6,12 @@ import io
 import re
 from collections import Counter
 from itertools import islice
+from typing import TYPE_CHECKING
 
 import pandas as pd
+
+if TYPE_CHECKING:
+    from _csv import Reader
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -38,7 +42,7 @@ def decode(data: bytes, encoding: str | None, notes: list[str]) -> str:
     return text
 
 
-def _rows(text: str, sep: str) -> "csv._reader":
+def _rows(text: str, sep: str) -> "Reader":
     if sep == " ":
         text = re.sub(r"[ \t]+", " ", text)
     return csv.reader(io.StringIO(text, newline=None), delimiter=sep, skipinitialspace=True)
