@@ -131,9 +131,9 @@ def real_data() -> Iterator[Row]:
     for name, x, model in (
         *(
             ("genes", genes, group(*pair))
-            for pair in ((0.2, 160), (0.2, 400), (0.6, 280), (1.0, 160), (1.0, 400))
+            for pair in ((0.3, 200), (0.2, 400), (0.6, 280), (1.0, 160))
         ),
-        *(("genes", genes, independent(*pair)) for pair in ((0.2, 20), (0.6, 10), (1.0, 2))),
+        *(("genes", genes, independent(*pair)) for pair in ((0.6, 10), (1.0, 2))),
         *(("stocks", returns, group(0.1, lambda2)) for lambda2 in (3000, 1000, 200)),
         ("stocks", returns, independent(0.1, 300)),
     ):
