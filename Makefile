@@ -9,22 +9,25 @@ CPP = $(shell find cpp tests bench examples -name '*.[ch]pp')
 PACKAGE := $(shell find cpp cmake python -type f ! -name '*.pyc' ! -name '*.so') CMakeLists.txt pyproject.toml
 within = PATH="$(CURDIR)/build/$(1)/bin:$$PATH"
 
-.PHONY: demo test sanitize lint format bench clean
+.PHONY: demo test test-cpp test-python sanitize lint format bench clean
 .SECONDARY:
 
 demo: build/demo/installed
 	build/demo/bin/python examples/demo.py
 
-test: build/test/installed
-	$(call within,test) cmake -S . -B build/cpp -G Ninja -DGRAPHSHIFT_WERROR=$(if $(CI),ON,OFF)
-	$(call within,test) cmake --build build/cpp
-	$(call within,test) ctest --test-dir build/cpp --label-exclude bench --output-on-failure
+test: test-cpp test-python
+
+test-cpp: build/tools/tools
+	$(call within,tools) cmake -S . -B build/cpp -G Ninja -DGRAPHSHIFT_WERROR=$(if $(CI),ON,OFF)
+	$(call within,tools) cmake --build build/cpp
+	$(call within,tools) ctest --test-dir build/cpp --label-exclude bench --output-on-failure
+
+test-python: build/test/installed
 	$(call within,test) pytest
 
 # The C++ tests under AddressSanitizer with UndefinedBehaviorSanitizer, and then under ThreadSanitizer.
-sanitize: build/sanitize/pyvenv.cfg
-	build/sanitize/bin/pip install --quiet $(TOOLS)
-	set -e; export $(call within,sanitize); for kind in address,undefined thread; do \
+sanitize: build/tools/tools
+	set -e; export $(call within,tools); for kind in address,undefined thread; do \
 	  folder=build/sanitize/$${kind%,*}; \
 	  cmake -S . -B $$folder -G Ninja -DCMAKE_BUILD_TYPE=None \
 	    -DCMAKE_CXX_FLAGS="-Og -fsanitize=$$kind -fno-sanitize-recover=all"; \
@@ -55,9 +58,12 @@ build/lint/linters: build/lint/pyvenv.cfg Makefile
 	build/lint/bin/pip install --quiet $(LINTERS) numpy
 	touch $@
 
-# The environment is named after the extra that it installs. Its build directory stays, so rebuilds are quick.
-build/%/installed: build/%/pyvenv.cfg $(PACKAGE)
+build/%/tools: build/%/pyvenv.cfg third_party/eigen/pin.txt
 	build/$*/bin/pip install --quiet $(TOOLS)
+	touch $@
+
+# The environment is named after the extra that it installs. Its build directory stays, so rebuilds are quick.
+build/%/installed: build/%/tools $(PACKAGE)
 	@echo "Compiling graphshift. The first time takes a few minutes."
 	$(call within,$*) pip install --quiet --no-build-isolation --config-settings=build-dir=build/$*/cmake \
 	  --config-settings=cmake.define.GRAPHSHIFT_WERROR=$(if $(CI),ON,OFF) ".[$*]"

@@ -9,7 +9,9 @@ endif()
 
 if(NOT EXISTS "${GRAPHSHIFT_EIGEN_DIR}/Eigen/Core")
   find_package(Python 3.10 QUIET COMPONENTS Interpreter)
-  if(Python_FOUND)
+  # Two builds may start at once. A tree that cannot be locked cannot be staged either, and fails below.
+  file(LOCK "${PROJECT_SOURCE_DIR}/third_party/eigen" DIRECTORY GUARD FILE RESULT_VARIABLE ignored)
+  if(Python_FOUND AND NOT EXISTS "${GRAPHSHIFT_EIGEN_DIR}/Eigen/Core")
     execute_process(COMMAND "${Python_EXECUTABLE}" "${PROJECT_SOURCE_DIR}/third_party/eigen/stage.py")
   endif()
 endif()
