@@ -19,7 +19,9 @@ def endless_fit(**options):
 
 
 @pytest.mark.parametrize("n_jobs", [1, 2])
-def test_ctrl_c_interrupts_and_leaves_the_process_usable(n_jobs):
+def test_ctrl_c_interrupts_and_leaves_the_process_usable(n_jobs, request):
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)  # A background job ignores it.
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, inherited))
     # The timer's thread can only run if the fit has released the GIL.
     threading.Timer(0.3, signal.raise_signal, [signal.SIGINT]).start()
     with pytest.raises(KeyboardInterrupt):
