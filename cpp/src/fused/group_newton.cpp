@@ -1,6 +1,7 @@
 #include "fused/group_newton.hpp"
 
 #include "core/require.hpp"
+#include "linalg/dense.hpp"
 
 namespace graphshift::fused {
 namespace {
@@ -101,7 +102,11 @@ void GroupNewton::solve(const Matrix& metric, const Matrix& target, const BlockP
   for (int step = 0; step < kNewtonSteps; ++step) {
     double error = 0;
     for (Index k = 1; k < blocks_.size(); ++k) error += cut_error(point, k, rescale);
-    const double improvement = accuracy.share > 0 ? accuracy.share * (accuracy.reference - point.value) : 0;
+    // Neither rounding nor what the floor takes off the value may pass for an improvement.
+    const double unreal =
+        1e-13 * std::abs(point.value) + floor_ * linalg::total(point.chain.squared_norm) / 2;
+    const double improvement =
+        accuracy.share > 0 ? accuracy.share * (accuracy.reference - point.value - unreal) : 0;
     if (error <= std::max({accuracy.absolute, improvement, 1e-22 * point.value})) break;
     if (!line_search(point, direction(point))) break;
   }
