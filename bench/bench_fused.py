@@ -129,10 +129,7 @@ def real_data() -> Iterator[Row]:
     genes, returns = gene_differences(), stock_returns(gaps=False)
     group, independent = gs.GroupFusedGraphicalLasso, gs.IndependentFusedGraphicalLasso
     for name, x, model in (
-        *(
-            ("genes", genes, group(*pair))
-            for pair in ((0.3, 200), (0.2, 400), (0.6, 280), (1.0, 160))
-        ),
+        *(("genes", genes, group(*pair)) for pair in ((0.3, 200), (0.2, 400), (0.6, 280), (1.0, 160))),
         *(("genes", genes, independent(*pair)) for pair in ((0.6, 10), (1.0, 2))),
         *(("stocks", returns, group(0.1, lambda2)) for lambda2 in (3000, 1000, 200)),
         ("stocks", returns, independent(0.1, 300)),

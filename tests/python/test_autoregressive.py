@@ -141,3 +141,12 @@ def test_the_published_edges_between_markets(data):
     found = {frozenset(pair) for pair in edges[["source", "target"]].to_numpy()}
     assert {frozenset(pair.split("-")) for pair in ("US-CA", "UK-FR", "FR-GE", "FR-IT", "JA-HK")} <= found
     assert len(found) < 30
+
+
+@pytest.mark.parametrize("unit", [1, 1e25])  # The second overflows the single precision start.
+def test_a_large_problem_reaches_the_plain_solvers_optimum(unit):
+    x = gs.simulate.autoregressive_series(1500, 135, 2, 0)[0]
+    x = (x - x.mean(axis=0)) / x.std(axis=0)
+    plain = gs.AutoregressiveGraph(2, 0.3, solver="gradient_projection", tol=1e-7).fit(x)
+    fit = gs.AutoregressiveGraph(2, 0.3 * unit**2, standardize=False, tol=1e-9).fit(x * unit)
+    assert fit.objective_ - 2 * 135 * np.log(unit) == pytest.approx(plain.objective_, rel=1e-6)

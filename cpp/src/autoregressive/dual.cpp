@@ -3,6 +3,7 @@
 #include "core/require.hpp"
 #include "graphshift/autoregressive/operators.hpp"
 #include "linalg/dense.hpp"
+#include "linalg/single.hpp"
 #include "linalg/spectral_step.hpp"
 
 namespace graphshift {
@@ -43,6 +44,34 @@ Vector peaks(const Matrix& gradient) {
   return sizes.rowwise().maxCoeff();
 }
 
+/// Factors C + T(Z) in the precision of Dense, and replaces the stacked Z_k in `terms` by D_k(X).
+template <class Dense>
+bool eliminate(const Matrix& covariance, Matrix& terms, AutoregressiveDual::Point& point) {
+  using Scalar = typename Dense::Scalar;
+  constexpr double kLeastPivot = 450 * std::numeric_limits<Scalar>::epsilon();
+  const Index size = terms.rows(), p = terms.cols(), past = size - p;
+  Dense factor = covariance.cast<Scalar>();
+  for (Index first = 0; first < size; first += p)
+    factor.block(first, first, size - first, p) += terms.topRows(size - first).cast<Scalar>();
+  if (!linalg::cholesky(factor)) return false;
+  const Vector diagonal = factor.diagonal().template cast<double>();
+  const Vector pivots = diagonal.cwiseAbs2().cwiseQuotient(covariance.diagonal());
+  if (pivots.minCoeff() < kLeastPivot) return false;
+  point.past_pivot = past > 0 ? pivots.head(past).minCoeff() : 1;
+  point.value = p;
+  for (Index j = past; j < size; ++j) point.value += 2 * std::log(diagonal[j]);
+
+  Dense last_rows = Dense::Zero(p, size);  // Of the factor's inverse.
+  last_rows.rightCols(p).setIdentity();
+  linalg::factor_divide_rows(factor, last_rows);
+  point.filter = last_rows.transpose().template cast<double>();
+  linalg::add_gram_lower(last_rows, 1, factor.setZero());
+  terms.setZero();
+  for (Index first = 0; first < size; first += p)
+    terms.topRows(size - first) += factor.block(first, first, size - first, p).template cast<double>();
+  return std::isfinite(terms.diagonal().sum());
+}
+
 }  // namespace
 
 double AutoregressiveDual::Point::loss() const { return value - linalg::inner(z, gradient); }
@@ -69,11 +98,9 @@ AutoregressiveDual::AutoregressiveDual(const MatrixView& rows, Index order,
 }
 
 // With the blocks reversed, T(Z) has Z_k on its k-th block diagonal below the main one.
-bool AutoregressiveDual::evaluate(Point& point) const {
-  constexpr double kLeastPivot = 1e-13;
+bool AutoregressiveDual::evaluate(Point& point, bool rough) const {
   runtime_.poll();
-  const Index size = covariance_.rows(), past = size - p_;
-  Matrix terms = Matrix::Zero(size, p_), factor = covariance_;
+  Matrix terms = Matrix::Zero(covariance_.rows(), p_);
   for_each_pair(p_, [&](Index pair, Index i, Index j) {
     terms(i, j) = point.z(pair, 0);
     for (Index k = 1; k <= order_; ++k) {
@@ -81,22 +108,7 @@ bool AutoregressiveDual::evaluate(Point& point) const {
       terms(k * p_ + j, i) = point.z(pair, 2 * k);
     }
   });
-  for (Index first = 0; first < size; first += p_)
-    factor.block(first, first, size - first, p_) += terms.topRows(size - first);
-  if (!linalg::cholesky(factor)) return false;
-  const Vector pivots = factor.diagonal().cwiseAbs2().cwiseQuotient(covariance_.diagonal());
-  if (pivots.minCoeff() < kLeastPivot) return false;
-  point.past_pivot = past > 0 ? pivots.head(past).minCoeff() : 1;
-  point.value = linalg::factor_log_det(factor.bottomRightCorner(p_, p_)) + p_;
-
-  Matrix last_rows = Matrix::Zero(p_, size);  // Of the factor's inverse.
-  last_rows.rightCols(p_).setIdentity();
-  linalg::factor_divide_rows(factor, last_rows);
-  point.filter = last_rows.transpose();
-  linalg::add_gram_lower(last_rows, 1, factor.setZero());
-  terms.setZero();
-  for (Index first = 0; first < size; first += p_)
-    terms.topRows(size - first) += factor.block(first, first, size - first, p_);
+  if (!(rough ? eliminate<linalg::SingleMatrix> : eliminate<Matrix>)(covariance_, terms, point)) return false;
   point.inverse_variances = terms.diagonal();
   point.gradient.resize(pairs(), 2 * order_ + 1);
   for_each_pair(p_, [&](Index pair, Index i, Index j) {
@@ -110,11 +122,11 @@ bool AutoregressiveDual::evaluate(Point& point) const {
 }
 
 // The warm start, or else every cross-covariance shrunk by one factor, which makes a singular C definite.
-bool AutoregressiveDual::find_start(const Vector& radii, Point& point) const {
+bool AutoregressiveDual::find_start(const Vector& radii, bool rough, Point& point) const {
   const Index past = covariance_.rows() - p_;
   if (point.z.rows() == pairs() && point.z.cols() == 2 * order_ + 1) {
     project(point.z, radii, 1);
-    if (evaluate(point)) return true;
+    if (evaluate(point, rough)) return true;
   }
   Matrix cross(pairs(), 2 * order_ + 1);
   for_each_pair(p_, [&](Index pair, Index i, Index j) {
@@ -129,7 +141,7 @@ bool AutoregressiveDual::find_start(const Vector& radii, Point& point) const {
       pairs() == 0 ? 0 : (radii.array() > 0).select(radii.array() / sizes(cross).array(), 1).minCoeff();
   for (const double share : {1.0, 0.1, 0.0}) {
     point.z = -share * std::min(most, 1.0) * cross;
-    if (evaluate(point)) return true;
+    if (evaluate(point, rough)) return true;
   }
   return false;
 }
@@ -147,10 +159,22 @@ Status AutoregressiveDual::certify(const Point& point, const Vector& radii) cons
   return status;
 }
 
+// A large problem gets near its optimum in single precision. The result is always certified in double.
 Status AutoregressiveDual::solve(const Vector& radii, double tol, Point& point) const {
-  constexpr int kBacktracks = 50;
-  constexpr Index kPatience = 2000;
-  if (!find_start(radii, point)) return {};
+  constexpr Index kLarge = 400;
+  constexpr double kRoughTolerance = 1e-4;
+  Index steps = 0;
+  if (covariance_.rows() >= kLarge && point.z.size() == 0 &&
+      options_.solver != AutoregressiveSolver::gradient_projection)
+    steps = ascend(radii, std::max(tol, kRoughTolerance), true, 0, point).iterations;
+  return ascend(radii, tol, false, steps, point);
+}
+
+Status AutoregressiveDual::ascend(const Vector& radii, double tol, bool rough, Index iterations,
+                                  Point& point) const {
+  const int backtracks = rough ? 8 : 50;
+  const Index patience = rough ? 15 : 2000;
+  if (!find_start(radii, rough, point)) return {};
   const bool plain = options_.solver == AutoregressiveSolver::gradient_projection;
   const double first_weight = plain ? 2 : 1;
   linalg::SpectralStep step;
@@ -159,20 +183,19 @@ Status AutoregressiveDual::solve(const Vector& radii, double tol, Point& point) 
   metric.col(0) *= first_weight;
   Point current = point, trial;
   Status best = certify(point, radii);
-  Index iterations = 0;
   for (Index idle = 0; best.duality_gap > gap_tolerance(tol, best.objective) &&
-                       iterations < options_.max_iterations && idle < kPatience;
+                       iterations < options_.max_iterations && idle < patience;
        ++idle) {
     if (!plain) {
       const Vector& y = current.inverse_variances;
       for_each_pair(p_, [&](Index pair, Index i, Index j) { metric.row(pair).setConstant(2 * y[i] * y[j]); });
     }
     bool accepted = false;
-    for (int attempt = 0; attempt < kBacktracks && !accepted; ++attempt) {
+    for (int attempt = 0; attempt < backtracks && !accepted; ++attempt) {
       step.stiffness *= attempt == 0 ? 1 : plain ? 2 : 4;
       trial.z = current.z + current.gradient.cwiseQuotient(metric) / step.stiffness;
       project(trial.z, radii, first_weight);
-      if (!evaluate(trial)) continue;
+      if (!evaluate(trial, rough)) continue;
       move = trial.z - current.z;
       const double length = step.stiffness * move.cwiseAbs2().cwiseProduct(metric).sum(),
                    rounding = 1e-13 * (std::abs(current.value) + p_);

@@ -41,8 +41,10 @@ class AutoregressiveDual {
   static Vector sizes(const Matrix& z);
 
  private:
-  bool evaluate(Point& point) const;
-  bool find_start(const Vector& radii, Point& point) const;
+  /// `rough` means in single precision. `iterations` have been spent already.
+  Status ascend(const Vector& radii, double tol, bool rough, Index iterations, Point& point) const;
+  bool evaluate(Point& point, bool rough) const;
+  bool find_start(const Vector& radii, bool rough, Point& point) const;
   Status certify(const Point& point, const Vector& radii) const;
 
   Index p_, order_;
