@@ -85,9 +85,11 @@ def growth() -> Iterator[Row]:
 def threads() -> Iterator[Row]:
     gappy = gs.simulate.gappy_series("chain", "mcar", 0.3, 0)[0]
     x, y, _ = gs.simulate.regression_series(100, 500, range(20, 200, 20), 200, seed=1)
-    wide = series(2000, 150)
+    wide = series(2000, 100)
     for name, make in {
-        "group fused, 2000 x 150": partial(group_fused, wide, 0.4),
+        "group fused, 2000 x 100": lambda n_jobs: partial(
+            gs.GroupFusedGraphicalLasso(0.1, 1700, standardize=False, n_jobs=n_jobs).fit, wide
+        ),
         "detect, 500 x 100 with gaps": partial(METHODS["detect"], gappy),
         "GraphSegmentation, 500 x 100 with gaps": partial(METHODS["GraphSegmentation"], gappy),
         "regression, (100, 500, 200)": lambda n_jobs: partial(
