@@ -11,30 +11,59 @@ function(graphshift_compile_options target)
   endif()
 endfunction()
 
-# The numerical core as a library of the given type, compiled for `isa` (baseline or x86-64-v3).
-function(graphshift_add_core target type isa)
-  add_library(${target} ${type} ${GRAPHSHIFT_SOURCES})
-  foreach(source IN LISTS GRAPHSHIFT_SOURCES)
+# An object library of the given sources, compiled for `isa`, unless the target exists.
+function(graphshift_add_objects target isa)
+  if(TARGET ${target})
+    return()
+  endif()
+  add_library(${target} OBJECT ${ARGN})
+  foreach(source IN LISTS ARGN)
     string(REGEX REPLACE ".*/([^/]+)/[^/]+$" "\\1" part "${source}")
     set_source_files_properties("${source}" PROPERTIES UNITY_GROUP ${part})
   endforeach()
   graphshift_compile_options(${target})
-  target_include_directories(${target} PUBLIC "$<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/cpp/include>"
-                                       PRIVATE "${PROJECT_SOURCE_DIR}/cpp/src")
-  target_link_libraries(${target} PUBLIC $<BUILD_INTERFACE:graphshift_eigen> PRIVATE Threads::Threads)
-  target_compile_definitions(${target} PRIVATE EIGEN_DONT_PARALLELIZE GRAPHSHIFT_ISA="${isa}"
-                                               GRAPHSHIFT_VERSION="${PROJECT_VERSION}")
-  target_precompile_headers(${target} PRIVATE <Eigen/Core> <algorithm> <functional> <sstream> <vector>)
+  target_include_directories(${target} PRIVATE "${PROJECT_SOURCE_DIR}/cpp/include" "${PROJECT_SOURCE_DIR}/cpp/src")
+  target_link_libraries(${target} PRIVATE graphshift_eigen Threads::Threads)
+  target_compile_definitions(${target} PRIVATE EIGEN_DONT_PARALLELIZE)
   set_target_properties(${target} PROPERTIES UNITY_BUILD ${GRAPHSHIFT_UNITY} UNITY_BUILD_MODE GROUP)
   if(NOT MSVC)
     # These let loops with square roots, selects and marked sums vectorise.
     target_compile_options(${target} PRIVATE -fno-math-errno -fno-trapping-math -fopenmp-simd)
     # See linalg::madd.
     target_compile_options(${target} PRIVATE -ffp-contract=off)
+    target_compile_options(${target} PRIVATE $<$<PLATFORM_ID:Linux>:-fno-semantic-interposition>)
   endif()
   if(isa STREQUAL "x86-64-v3")
     target_compile_options(${target} PRIVATE $<IF:$<BOOL:${MSVC}>,/arch:AVX2,-march=x86-64-v3>)
+  elseif(isa STREQUAL "x86-64-v4")
+    target_compile_options(${target} PRIVATE $<IF:$<BOOL:${MSVC}>,/arch:AVX512,-march=x86-64-v4>)
+    # Another name keeps this Eigen apart from the one in the other parts, whose alignment differs. Its
+    # specialised AVX-512 kernels take minutes to compile, and GCC 12 warns of its own AVX-512 header.
+    target_compile_definitions(${target} PRIVATE Eigen=EigenV4 EIGEN_USE_AVX512_GEMM_KERNELS=0
+                                                 EIGEN_USE_AVX512_TRSM_KERNELS=0)
+    target_compile_options(${target} PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-uninitialized -Wno-maybe-uninitialized>)
   elseif(NOT isa STREQUAL "baseline")
-    message(FATAL_ERROR "GRAPHSHIFT_ISA is '${isa}'; choose baseline or x86-64-v3.")
+    message(FATAL_ERROR "GRAPHSHIFT_ISA is '${isa}'; choose baseline, x86-64-v3 or x86-64-v4.")
   endif()
+endfunction()
+
+# Sets `result` to the object files of the numerical core for `isa`. Only the kernels gain from x86-64-v4, so
+# the other parts stop at x86-64-v3, and two Python modules share them.
+function(graphshift_core_objects result isa)
+  set(kernel_sources ${GRAPHSHIFT_SOURCES})
+  set(other_sources ${GRAPHSHIFT_SOURCES})
+  list(FILTER kernel_sources INCLUDE REGEX "/kernels/[^/]+$")
+  list(FILTER other_sources EXCLUDE REGEX "/kernels/[^/]+$")
+
+  set(kernels graphshift_kernels_${isa})
+  graphshift_add_objects(${kernels} ${isa} ${kernel_sources})
+  target_compile_definitions(${kernels} PRIVATE GRAPHSHIFT_ISA="${isa}" GRAPHSHIFT_VERSION="${PROJECT_VERSION}")
+  # Their rows are too short to repay a call to memcpy.
+  target_compile_options(${kernels} PRIVATE $<$<CXX_COMPILER_ID:GNU>:-fno-tree-loop-distribute-patterns>)
+
+  string(REPLACE "v4" "v3" other_isa ${isa})
+  set(others graphshift_parts_${other_isa})
+  graphshift_add_objects(${others} ${other_isa} ${other_sources})
+  target_precompile_headers(${others} PRIVATE <Eigen/Core> <algorithm> <functional> <sstream> <vector>)
+  set(${result} $<TARGET_OBJECTS:${others}> $<TARGET_OBJECTS:${kernels}> PARENT_SCOPE)
 endfunction()

@@ -1,14 +1,19 @@
 # graphshift::graphshift is a shared library that exports only its own namespace. Its Eigen instantiations
 # then never merge with those of a program built for other vector instructions, whose alignment differs.
-graphshift_add_core(graphshift SHARED ${GRAPHSHIFT_ISA})
+set(CMAKE_CXX_VISIBILITY_PRESET default)
+set(CMAKE_VISIBILITY_INLINES_HIDDEN ON)
+graphshift_core_objects(core ${GRAPHSHIFT_ISA})
+add_library(graphshift SHARED ${core})
+target_compile_features(graphshift PUBLIC cxx_std_17)
+target_include_directories(graphshift PUBLIC "$<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/cpp/include>")
+target_link_libraries(graphshift PUBLIC $<BUILD_INTERFACE:graphshift_eigen> PRIVATE Threads::Threads)
 add_library(graphshift::graphshift ALIAS graphshift)
 set_target_properties(graphshift PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}
-                      CXX_VISIBILITY_PRESET default VISIBILITY_INLINES_HIDDEN ON WINDOWS_EXPORT_ALL_SYMBOLS ON)
+                      WINDOWS_EXPORT_ALL_SYMBOLS ON)
 if(APPLE)
   target_link_options(graphshift PRIVATE "LINKER:-exported_symbol,__ZN10graphshift*"
                       "LINKER:-exported_symbol,__ZNK10graphshift*" "LINKER:-exported_symbol,__ZT?N10graphshift*")
 elseif(NOT WIN32)
-  target_compile_options(graphshift PRIVATE -fno-semantic-interposition)
   target_link_options(graphshift PRIVATE "LINKER:--version-script=${PROJECT_SOURCE_DIR}/cmake/exports.map")
 endif()
 

@@ -16,9 +16,9 @@ endif()
 
 foreach(isa IN LISTS GRAPHSHIFT_PYTHON_ISAS)
   string(MAKE_C_IDENTIFIER "_core_${isa}" module)
-  graphshift_add_core(graphshift${module} OBJECT ${isa})
+  graphshift_core_objects(core ${isa})
   # The core links first, so that where both define an inline function the core's version is kept.
-  pybind11_add_module(${module} NO_EXTRAS $<TARGET_OBJECTS:graphshift${module}> $<TARGET_OBJECTS:graphshift_bindings>)
+  pybind11_add_module(${module} NO_EXTRAS ${core} $<TARGET_OBJECTS:graphshift_bindings>)
   target_link_libraries(${module} PRIVATE Threads::Threads)
   install(TARGETS ${module} LIBRARY DESTINATION graphshift)
 endforeach()

@@ -20,6 +20,7 @@ void bind_core(py::module_& module) {
     }
   });
   module.def("supports_x86_64_v3", &supports_x86_64_v3);
+  module.def("supports_x86_64_v4", &supports_x86_64_v4);
   module.def("build_info", [] {
     const BuildInfo info = build_info();
     return py::dict("version"_a = info.version, "isa"_a = info.isa, "simd"_a = info.simd,
@@ -39,3 +40,4 @@ void bind_core(py::module_& module) {
 // Every extension module is linked from this one object file; Python calls the entry named after the file.
 PYBIND11_MODULE(_core_baseline, module) { graphshift::bindings::bind_core(module); }
 PYBIND11_MODULE(_core_x86_64_v3, module) { graphshift::bindings::bind_core(module); }
+PYBIND11_MODULE(_core_x86_64_v4, module) { graphshift::bindings::bind_core(module); }

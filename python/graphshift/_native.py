@@ -14,15 +14,14 @@ def _module_name(isa: str) -> str:
 def _available() -> list[str]:
     """Instruction sets that were built and that this processor runs, slowest first."""
     baseline = importlib.import_module(_module_name("baseline"))
-    if baseline.supports_x86_64_v3() and importlib.util.find_spec(_module_name("x86-64-v3")):
-        return ["baseline", "x86-64-v3"]
-    return ["baseline"]
+    runs = {"baseline": True, "x86-64-v3": baseline.supports_x86_64_v3(), "x86-64-v4": baseline.supports_x86_64_v4()}
+    return [isa for isa in runs if runs[isa] and importlib.util.find_spec(_module_name(isa))]
 
 
 def _load() -> Any:
     available = _available()
     wanted = os.environ.get("GRAPHSHIFT_ISA", "").strip().lower().replace("_", "-") or available[-1]
-    isa = {"v3": "x86-64-v3", "x86-64": "baseline"}.get(wanted, wanted)
+    isa = {"v3": "x86-64-v3", "v4": "x86-64-v4", "x86-64": "baseline"}.get(wanted, wanted)
     if isa not in available:
         raise ImportError(f"GRAPHSHIFT_ISA is {wanted!r}, but this machine runs only: {', '.join(available)}")
     return importlib.import_module(_module_name(isa))

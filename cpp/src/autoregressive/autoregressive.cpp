@@ -1,6 +1,6 @@
 #include "graphshift/autoregressive/autoregressive.hpp"
 
-#include "autoregressive/graph.hpp"
+#include "autoregressive/pairs.hpp"
 #include "autoregressive/selection.hpp"
 #include "core/memory.hpp"
 #include "core/require.hpp"
@@ -84,7 +84,7 @@ AutoregressiveFit fit_autoregressive(const MatrixView& rows, const Autoregressiv
   // close.
   fit.relaxation_exact = options.windowed || fit.status.converged || point.past_pivot > kSingularPast;
 
-  const Vector coherence = pair_coherence(dual, point, radii);
+  const Vector coherence = dual.coherence(point, radii);
   fit.partial_coherence = pair_matrix(coherence, p) + Matrix::Identity(p, p);
   fit.adjacency = pair_matrix(penalised ? Vector((coherence.array() > options.threshold).cast<double>())
                                         : Vector((radii.array() == 0).cast<double>()),

@@ -5,15 +5,16 @@
 
 namespace graphshift {
 
+class Elimination;
+
 /// The dual problem (eq. 40): maximise logdet W + p, where W is the Schur complement of the past in C + T(Z).
-/// Z has one row per pair i > j, holding Z_0ij and then Z_kij, Z_kji for each lag, and 2 |Z_0ij| plus the
-/// other absolute values is at most that pair's radius. Zero leaves a pair free, and infinity removes its
-/// edge.
+/// Z is laid out as in pairs.hpp, and the size of each pair is at most its radius. Zero leaves a pair free, and
+/// infinity removes its edge.
 class AutoregressiveDual {
  public:
   struct Point {
     Matrix z;
-    Matrix gradient;           ///< Of the dual objective: D(X), laid out as z, with its first column doubled.
+    Matrix gradient;           ///< Of the dual objective: D(X), laid out as z, with its first row doubled.
     Matrix filter;             ///< B', where X = B'B has the present as its last block.
     Vector inverse_variances;  ///< The diagonal of D_0(X).
     double value = -kInfinity;
@@ -37,14 +38,13 @@ class AutoregressiveDual {
   /// On the scale of the rows, with a zero mean.
   AutoregressiveProcess process(const Point& point) const;
 
-  /// The size of each pair's row of z.
-  static Vector sizes(const Matrix& z);
+  /// The peak partial coherence of each pair. It is exactly zero where the multiplier is inside its ball.
+  Vector coherence(const Point& point, const Vector& radii) const;
 
  private:
   /// `rough` means in single precision. `iterations` have been spent already.
   Status ascend(const Vector& radii, double tol, bool rough, Index iterations, Point& point) const;
-  bool evaluate(Point& point, bool rough) const;
-  bool find_start(const Vector& radii, bool rough, Point& point) const;
+  bool find_start(const Vector& radii, Elimination& elimination, Point& point) const;
   Status certify(const Point& point, const Vector& radii) const;
 
   Index p_, order_;
@@ -53,5 +53,10 @@ class AutoregressiveDual {
   const AutoregressiveOptions& options_;
   Runtime& runtime_;
 };
+
+/// The radii under which the dual is maximum likelihood on the non-zero `edges`.
+inline Vector graph_radii(const Vector& edges) {
+  return (edges.array() != 0).select(Vector::Zero(edges.size()), kInfinity);
+}
 
 }  // namespace graphshift

@@ -12,8 +12,7 @@ Matrix lagged_covariance(const MatrixView& rows, Index order, bool windowed) {
   Matrix sums(p, (order + 1) * p);
   for (Index k = 0; k <= order; ++k)
     linalg::multiply_at_b(rows.bottomRows(n - k), rows.topRows(n - k), sums.middleCols(k * p, p));
-  Matrix covariance = block_toeplitz(sums);
-  if (windowed) return covariance / n;
+  if (windowed) return block_toeplitz(sums / n);
   // Take out the windows that reach into the padding.
   Matrix ends = Matrix::Zero(2 * order, (order + 1) * p);
   for (Index e = 0; e < 2 * order; ++e) {
@@ -21,17 +20,18 @@ Matrix lagged_covariance(const MatrixView& rows, Index order, bool windowed) {
     for (Index k = std::max<Index>(t - n + 1, 0); k <= std::min(t, order); ++k)
       ends.block(e, k * p, 1, p) = rows.row(t - k);
   }
-  return (covariance - linalg::gram(ends)) / (n - order);
+  return (block_toeplitz(sums) - linalg::gram(ends)) / (n - order);
 }
 
 Matrix block_toeplitz(const MatrixView& block_row) {
   const Index p = block_row.rows(), size = block_row.cols();
   require(p > 0 && size >= p && size % p == 0, "a block row of ", p, " rows cannot have ", size, " columns");
-  Matrix result(size, size);
-  for (Index first = 0; first < size; first += p)
+  Matrix column = block_row.transpose(), result(size, size);
+  linalg::mirror_lower(column.topRows(p));
+  for (Index first = 0; first < size; first += p) {
     result.block(first, first, p, size - first) = block_row.leftCols(size - first);
-  result.transposeInPlace();
-  linalg::mirror_lower(result);
+    result.block(first, first, size - first, p) = column.topRows(size - first);
+  }
   return result;
 }
 

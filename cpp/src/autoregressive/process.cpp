@@ -26,26 +26,17 @@ Matrix inverse_spectrum_terms(const AutoregressiveProcess& process) {
   return block_toeplitz_adjoint(linalg::gram(filter.transpose()), p);
 }
 
-ComplexMatrix evaluate_terms(const Matrix& terms, double frequency) {
-  const Index p = terms.rows();
+}  // namespace
+
+ComplexMatrix AutoregressiveProcess::inverse_spectrum(double frequency) const {
+  const Matrix terms = inverse_spectrum_terms(*this);
+  const Index p = variables();
   Matrix real = Matrix::Zero(p, p), imaginary = real;
-  for (Index k = 0; k < terms.cols() / p; ++k) {
+  for (Index k = 0; k <= order(); ++k) {
     real += std::cos(k * frequency) / 2 * terms.middleCols(k * p, p);
     imaginary -= std::sin(k * frequency) / 2 * terms.middleCols(k * p, p);
   }
   return {real + real.transpose(), imaginary - imaginary.transpose()};
-}
-
-Matrix squared_coherence(const ComplexMatrix& inverse) {
-  const Vector diagonal = inverse.real.diagonal();
-  return (inverse.real.cwiseAbs2() + inverse.imaginary.cwiseAbs2())
-      .cwiseQuotient(diagonal.lazyProduct(diagonal.transpose()));
-}
-
-}  // namespace
-
-ComplexMatrix AutoregressiveProcess::inverse_spectrum(double frequency) const {
-  return evaluate_terms(inverse_spectrum_terms(*this), frequency);
 }
 
 ComplexMatrix AutoregressiveProcess::spectrum(double frequency) const {
@@ -58,17 +49,44 @@ ComplexMatrix AutoregressiveProcess::spectrum(double frequency) const {
 }
 
 Matrix AutoregressiveProcess::partial_coherence(double frequency) const {
-  return squared_coherence(inverse_spectrum(frequency)).cwiseSqrt();
+  const ComplexMatrix inverse = inverse_spectrum(frequency);
+  const Vector diagonal = inverse.real.diagonal();
+  return (inverse.real.cwiseAbs2() + inverse.imaginary.cwiseAbs2()).cwiseQuotient(diagonal.lazyProduct(diagonal.transpose())).cwiseSqrt();
 }
 
+// A row of the inverse spectrum at every frequency is the terms' symmetric parts times cosines, and their
+// antisymmetric parts times sines.
 Matrix AutoregressiveProcess::peak_partial_coherence() const {
   constexpr double kPi = 3.141592653589793;
   const Matrix terms = inverse_spectrum_terms(*this);
-  const Index steps = 24 * order();
-  Matrix peak = squared_coherence(evaluate_terms(terms, 0));
-  for (Index i = 1; i <= steps; ++i)
-    peak = peak.cwiseMax(squared_coherence(evaluate_terms(terms, kPi * i / steps)));
-  return peak.cwiseSqrt();
+  const Index p = variables(), lags = order() + 1, steps = 24 * order();
+  Matrix cosines(lags, steps + 1), sines = cosines, even(p, lags), odd = even;
+  for (Index k = 0; k < lags; ++k) {
+    for (Index f = 0; f <= steps; ++f) {
+      const double angle = f > 0 ? kPi * f * k / steps : 0;
+      cosines(k, f) = std::cos(angle);
+      sines(k, f) = std::sin(angle);
+    }
+  }
+  Matrix peak(p, p), real(p, steps + 1), imaginary = real, inverse_diagonal = real;
+  for (Index i = 0; i < p; ++i) {
+    for (Index j = 0; j <= i; ++j) {
+      for (Index k = 0; k < lags; ++k) {
+        even(j, k) = terms(i, k * p + j) + terms(j, k * p + i);
+        odd(j, k) = terms(i, k * p + j) - terms(j, k * p + i);
+      }
+    }
+    linalg::multiply(even.topRows(i + 1), cosines, real.topRows(i + 1));
+    linalg::multiply(odd.topRows(i + 1), sines, imaginary.topRows(i + 1));
+    inverse_diagonal.row(i) = real.row(i).cwiseInverse();
+    for (Index j = 0; j < i; ++j) {
+      const auto square = real.row(j).array().square() + imaginary.row(j).array().square();
+      peak(i, j) = std::sqrt((square * inverse_diagonal.row(i).array() * inverse_diagonal.row(j).array()).maxCoeff());
+    }
+    peak(i, i) = 1;
+  }
+  linalg::mirror_lower(peak);
+  return peak;
 }
 
 // Gelfand's formula, by repeated squaring, which needs no unsymmetric eigensolver.

@@ -1,6 +1,6 @@
 #include "autoregressive/selection.hpp"
 
-#include "autoregressive/graph.hpp"
+#include "autoregressive/pairs.hpp"
 #include "core/require.hpp"
 
 namespace graphshift {
@@ -25,7 +25,7 @@ class Curve {
     const Vector edges =
         std::isnan(gamma)
             ? Vector((radii.array() == 0).cast<double>())
-            : Vector((pair_coherence(dual_, point, radii).array() > options_.threshold).cast<double>());
+            : Vector((dual_.coherence(point, radii).array() > options_.threshold).cast<double>());
     const TradeOffPoint summary{dual_.order(), gamma, point.loss(), dual_.pairs() > 0 ? point.penalty() : 0,
                                 (edges.array() > 0).count()};
     const auto place = std::find_if(points.begin(), points.end(), [&](const CurvePoint& other) {
@@ -45,7 +45,7 @@ class Curve {
   void trace() {
     if (!add(kMissing, Vector::Constant(dual_.pairs(), kInfinity), {})) return;
     const double largest = points[0].candidate.summary.gamma =
-        dual_.pairs() > 0 ? AutoregressiveDual::sizes(points[0].point.z).maxCoeff() : 0;
+        dual_.pairs() > 0 ? pair_sizes(points[0].point.z).maxCoeff() : 0;
     if (largest == 0 || (!add(0, {}) && !add(0.02 * largest, {}))) return;
     while (count(points) < kCurvePoints) {
       double widest = 0, gamma = 0;

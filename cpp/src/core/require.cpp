@@ -54,12 +54,6 @@ void require_series(const MatrixView& rows, bool allow_missing) {
   require_bounded(rows, "the series", allow_missing);
 }
 
-Indices index_range(Index first, Index last) {
-  Indices range(std::max<Index>(last - first, 0));
-  std::iota(range.begin(), range.end(), first);
-  return range;
-}
-
 Vector cut_weights(const Vector& weights, Index rows) {
   if (weights.size() == 0) return Vector::Ones(rows - 1);
   require(weights.size() == rows - 1, "weights needs one value per cut: ", rows - 1, " for ", rows,

@@ -3,6 +3,7 @@
 #include <sstream>
 #include <string>
 
+#include "core/indices.hpp"
 #include "graphshift/core/errors.hpp"
 #include "graphshift/core/types.hpp"
 
@@ -37,13 +38,5 @@ Index minimum_rows(double min_size, Index rows);
 
 /// At least 2 rows and 1 column, and no infinity.
 void require_series(const MatrixView& rows, bool allow_missing);
-
-/// first, first + 1, ..., last - 1.
-Indices index_range(Index first, Index last);
-
-template <class Container>
-Index count(const Container& items) {
-  return static_cast<Index>(items.size());
-}
 
 }  // namespace graphshift

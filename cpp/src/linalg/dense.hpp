@@ -1,4 +1,4 @@
-// Dense kernels. Eigen's products and factorisations are slow to compile, so they are instantiated here only.
+// Products and Cholesky factors of the library's matrices.
 #pragma once
 
 #include <cmath>
@@ -40,14 +40,14 @@ Matrix take(const MatrixView& a, const Indices& rows, const Indices& columns);
 
 /// Overwrites the lower triangle with L, where a = L L'. False unless `a` is positive definite.
 bool cholesky(MatrixRef a);
+/// 2 log of the product of `n` positive values that lie `step` apart.
+double twice_log_product(const double* values, Index n, Index step = 1);
 /// log det (L L').
 double factor_log_det(const MatrixView& factor);
 /// Overwrites x with (L L')^-1 x.
 void factor_solve(const MatrixView& factor, VectorRef x);
 /// Overwrites each row r with L^-1 r.
 void factor_whiten_rows(const MatrixView& factor, MatrixRef rows);
-/// Overwrites each row r' with r' L^-1.
-void factor_divide_rows(const MatrixView& factor, MatrixRef rows);
 /// Overwrites L with the whole of (L L')^-1.
 void factor_invert(MatrixRef factor);
 

@@ -1,25 +1,30 @@
+#include "kernels/kernels.hpp"
 #include "linalg/dense.hpp"
 
 namespace graphshift::linalg {
 
-void multiply(const MatrixView& a, const MatrixView& b, MatrixRef out) { out.noalias() = a * b; }
+using kernels::view;
+
+void multiply(const MatrixView& a, const MatrixView& b, MatrixRef out) {
+  kernels::add_product(1.0, view(a), view(b), view(out.setZero()));
+}
 
 void multiply_at_b(const MatrixView& a, const MatrixView& b, MatrixRef out) {
-  out.noalias() = a.transpose() * b;
+  kernels::add_product(1.0, view(a).transposed(), view(b), view(out.setZero()));
 }
 
 void multiply_a_bt(const MatrixView& a, const MatrixView& b, MatrixRef out) {
-  out.noalias() = a * b.transpose();
+  kernels::add_product(1.0, view(a), view(b).transposed(), view(out.setZero()));
 }
 
 void multiply_vector(const MatrixView& a, const VectorView& x, VectorRef out) { out.noalias() = a * x; }
 
 void add_gram_lower(const MatrixView& rows, double scale, MatrixRef out) {
-  if (rows.size() > 0) out.selfadjointView<Eigen::Lower>().rankUpdate(rows.transpose(), scale);
+  kernels::add_product(scale, view(rows).transposed(), view(rows), view(out), kernels::Part::lower);
 }
 
 void add_product_lower(const MatrixView& a, const MatrixView& b, MatrixRef out) {
-  out.triangularView<Eigen::Lower>() += a.transpose() * b;
+  kernels::add_product(1.0, view(a).transposed(), view(b), view(out), kernels::Part::lower);
 }
 
 Matrix gram(const MatrixView& rows, double scale) {

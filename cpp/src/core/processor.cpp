@@ -8,19 +8,7 @@
 #include <cpuid.h>
 #endif
 
-#define GRAPHSHIFT_QUOTE(x) #x
-#define GRAPHSHIFT_DOTTED(a, b, c) GRAPHSHIFT_QUOTE(a) "." GRAPHSHIFT_QUOTE(b) "." GRAPHSHIFT_QUOTE(c)
-
 namespace graphshift {
-
-BuildInfo build_info() {
-#ifdef EIGEN_VERSION_STRING
-  const char* eigen = EIGEN_VERSION_STRING;
-#else
-  const char* eigen = GRAPHSHIFT_DOTTED(EIGEN_WORLD_VERSION, EIGEN_MAJOR_VERSION, EIGEN_MINOR_VERSION);
-#endif
-  return {GRAPHSHIFT_VERSION, GRAPHSHIFT_ISA, Eigen::SimdInstructionSetsInUse(), eigen};
-}
 
 #if defined(_M_X64) || defined(__x86_64__)
 namespace {
@@ -37,13 +25,13 @@ bool has_bits(unsigned leaf, Register where, unsigned bits) {
   return (registers[where] & bits) == bits;
 }
 
-bool system_saves_avx_registers() {
+bool system_saves_registers(unsigned kinds) {
 #if defined(_M_X64)
-  return (_xgetbv(0) & 6) == 6;
+  return (_xgetbv(0) & kinds) == kinds;
 #else
   unsigned low = 0, high = 0;
   __asm__("xgetbv" : "=a"(low), "=d"(high) : "c"(0));
-  return (low & 6) == 6;
+  return (low & kinds) == kinds;
 #endif
 }
 
@@ -54,10 +42,16 @@ bool supports_x86_64_v3() {
   constexpr unsigned bmi1_avx2_bmi2 = 1u << 3 | 1u << 5 | 1u << 8;
   constexpr unsigned lzcnt = 1u << 5;
   return has_bits(1, kEcx, fma_movbe_osxsave_avx_f16c) && has_bits(7, kEbx, bmi1_avx2_bmi2) &&
-         has_bits(0x80000001, kEcx, lzcnt) && system_saves_avx_registers();
+         has_bits(0x80000001, kEcx, lzcnt) && system_saves_registers(0x06);
+}
+
+bool supports_x86_64_v4() {
+  constexpr unsigned f_dq_cd_bw_vl = 1u << 16 | 1u << 17 | 1u << 28 | 1u << 30 | 1u << 31;
+  return supports_x86_64_v3() && has_bits(7, kEbx, f_dq_cd_bw_vl) && system_saves_registers(0xe6);
 }
 #else
 bool supports_x86_64_v3() { return false; }
+bool supports_x86_64_v4() { return false; }
 #endif
 
 }  // namespace graphshift
