@@ -13,13 +13,6 @@ namespace {
 
 constexpr double kFlopsPerMultiplier = 10;
 
-/// Sums over a step s that lowered the gradient g by y: s's and y'y in the metric, g's, and y's.
-struct StepSums {
-  double ss = 0, yy = 0, gs = 0, ys = 0;
-
-  void operator+=(const StepSums& other) { *this = {ss + other.ss, yy + other.yy, gs + other.gs, ys + other.ys}; }
-};
-
 /// Projected steps in a metric with one weight per pair, times `first_weight` for its Z_0ij.
 struct PairMetric {
   using Point = AutoregressiveDual::Point;
@@ -40,23 +33,14 @@ struct PairMetric {
     });
   }
 
-  /// Entries that rest on their bound do not take part in the step.
-  StepSums measure(const Point& from, const Point& to) const {
+  /// For the negated dual, which is minimised.
+  linalg::StepSums measure(const Point& from, const Point& to) const {
     return sum_over_ranges(runtime, from.z.cols(), kFlopsPerMultiplier * from.z.rows(), [&](Index first, Index last) {
-      StepSums sums;
+      linalg::StepSums sums;
       for (Index row = 0; row < from.z.rows() && first < last; ++row) {
-        const double *z = &from.z(row, 0), *next = &to.z(row, 0), *g = &from.gradient(row, 0), *h = &to.gradient(row, 0);
-        const double *weight = weights.data(), factor = row == 0 ? first_weight : 1;
-        double ss = 0, yy = 0, gs = 0, ys = 0;
-#pragma omp simd reduction(+ : ss, yy, gs, ys)
-        for (Index a = first; a < last; ++a) {
-          const double s = next[a] - z[a], change = g[a] - h[a], y = s != 0 ? change : 0;
-          ss += weight[a] * s * s;
-          yy += y * y / weight[a];
-          gs += g[a] * s;
-          ys += y * s;
-        }
-        sums += {factor * ss, yy / factor, gs, ys};
+        const auto [ss, yy, gs, ys] = linalg::measure_step(&from.z(row, first), &to.z(row, first), &from.gradient(row, first), &to.gradient(row, first), &weights[first], last - first);
+        const double factor = row == 0 ? first_weight : 1;
+        sums += {factor * ss, yy / factor, -gs, -ys};
       }
       return sums;
     });
@@ -158,7 +142,7 @@ Status AutoregressiveDual::ascend(const Vector& radii, double tol, bool rough, I
       const Vector& y = current->inverse_variances;
       for_each_pair(p_, [&](Index pair, Index i, Index j) { metric.weights[pair] = 2 * y[i] * y[j]; });
     }
-    StepSums sums;
+    linalg::StepSums sums;
     bool accepted = false;
     for (int attempt = 0; attempt < backtracks && !accepted; ++attempt) {
       step.stiffness *= attempt == 0 ? 1 : plain ? 2 : 4;
@@ -166,14 +150,14 @@ Status AutoregressiveDual::ascend(const Vector& radii, double tol, bool rough, I
       const double floor = plain ? current->value : -step.ceiling(), rounding = 1e-13 * (std::abs(current->value) + p_);
       if (!elimination->find_value(trial) || trial.value < floor - rounding || !elimination->find_gradient(trial)) continue;
       sums = metric.measure(*current, trial);
-      const double length = step.stiffness * sums.ss, needed = plain ? sums.gs - length / 2 : 1e-4 * length;
+      const double length = step.stiffness * sums.ss, needed = plain ? -sums.gs - length / 2 : 1e-4 * length;
       accepted = trial.value >= floor + needed - rounding && (!plain || sums.ys <= 2 * length);
     }
     if (!accepted) break;
     if (plain) {
       step.stiffness /= 1.5;
     } else {
-      step.record(-trial.value, sums.ss, sums.ys, sums.yy);
+      step.record(-trial.value, sums);
     }
     const Status status = certify(trial, radii);
     current = status.duality_gap < best.duality_gap ? &point : &other;

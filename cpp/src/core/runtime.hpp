@@ -20,15 +20,14 @@ class Runtime {
   /// Polls, and tells the caller unless this runs inside a parallel loop or under Quiet.
   void report(const Progress& progress);
 
-  /// Runs task(i) for every i below `tasks`: serially when nested, or when `flops` in all would not repay
-  /// waking a thread. Tasks must not depend on their order. The exception of the lowest failed task is
+  /// Runs task(i) for every i below `tasks`: serially when `flops` in all would not repay waking a thread.
+  /// Tasks must not depend on their order, and may hold loops of their own. The exception of the lowest failed task is
   /// rethrown.
   void parallel_for(Index tasks, double flops, const std::function<void(Index)>& task);
 
   /// Throws TooLarge, with the size and `hint`, if `doubles` numbers would not fit in memory.
   void require_memory(double doubles, const std::string& hint) const;
 
-  int threads() const;
 
   /// Hides the reports of inner solvers while an outer loop gives its own.
   class Quiet {

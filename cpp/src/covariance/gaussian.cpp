@@ -3,6 +3,7 @@
 #include <string_view>
 
 #include "core/require.hpp"
+#include "kernels/kernels.hpp"
 #include "linalg/dense.hpp"
 
 namespace graphshift {
@@ -51,11 +52,43 @@ struct CentredRows {
   }
 };
 
-Matrix factor_block(const Matrix& matrix, const Indices& variables) {
-  Matrix block = linalg::take(matrix, variables, variables);
-  require(linalg::cholesky(block), "the precision matrix is not numerically positive definite");
-  return block;
-}
+/// The Cholesky factor U, with U' U a block of some matrix. The next block reuses its memory.
+class BlockFactor {
+ public:
+  void factor(const Matrix& matrix, const Indices& variables) {
+    const Index m = count(variables);
+    numbers_.resize(std::max<Index>(m * m, count(numbers_)));
+    upper_ = {numbers_.data(), m, m, m, 1};
+    for (Index a = 0; a < m; ++a) {
+      const double* source = &matrix(variables[a], 0);
+      for (Index b = a; b < m; ++b) numbers_[a * m + b] = source[variables[b]];
+    }
+    require(kernels::factor_upper(upper_), "the precision matrix is not numerically positive definite");
+  }
+
+  double log_det() const { return linalg::twice_log_product(upper_.data, upper_.rows, upper_.rows + 1); }
+
+  /// x' (U' U)^-1 x. It overwrites x.
+  double inverse_form(double* x) const {
+    double sum = 0;
+    for (Index a = 0, m = upper_.rows; a < m; ++a) {
+      const double solved = x[a] * (1 / upper_(a, a));
+      linalg::axpy(-solved, &upper_(a, a) + 1, x + a + 1, m - a - 1);
+      sum += solved * solved;
+    }
+    return sum;
+  }
+
+  /// Overwrites the factor with the block's inverse.
+  Eigen::Map<const Matrix> invert() {
+    kernels::invert_factor(upper_.transposed());
+    return {upper_.data, upper_.rows, upper_.rows};
+  }
+
+ private:
+  kernels::View<double> upper_{};
+  std::vector<double> numbers_;
+};
 
 }  // namespace
 
@@ -72,23 +105,21 @@ RowTerms row_terms(const Gaussian& model, const MatrixView& rows, Likelihood lik
   RowTerms terms{Vector::Zero(n), Vector::Zero(n), Vector::Zero(n)};
   if (p == 0) return terms;
   const bool marginal = likelihood == Likelihood::marginal;
-  Matrix covariance = factor_block(model.precision, index_range(0, p));
-  const double log_det = linalg::factor_log_det(covariance);
-  if (!marginal) linalg::factor_invert(covariance);
+  BlockFactor block;
+  block.factor(model.precision, index_range(0, p));
+  const double log_det = block.log_det();
+  const Matrix covariance = marginal ? Matrix() : block.invert();
   Vector pull(p);
   for (Index first = 0; first < n; first += kPatternChunk) {
     const CentredRows chunk(model, rows.middleRows(first, std::min(kPatternChunk, n - first)));
     chunk.for_each_pattern([&](const Indices& missing, const Indices& members) {
       const Index m = count(missing);
       if (m == p) return;
-      const Matrix factor = factor_block(marginal ? model.precision : covariance, missing);
-      const double pattern_log_det = log_det + (marginal ? -1 : 1) * linalg::factor_log_det(factor);
+      block.factor(marginal ? model.precision : covariance, missing);
+      const double pattern_log_det = log_det + (marginal ? -1 : 1) * block.log_det();
       for (const Index t : members) {
-        double distance = chunk.distance(t);
-        for (Index a = 0; a < m && marginal; ++a) {
-          pull[a] = (chunk.pulled(t, missing[a]) - linalg::dot(&factor(a, 0), pull.data(), a)) / factor(a, a);
-          distance -= pull[a] * pull[a];
-        }
+for (Index a = 0; a < m; ++a) pull[a] = chunk.pulled(t, missing[a]);
+const double distance = chunk.distance(t) - (marginal ? block.inverse_form(pull.data()) : 0);
         terms.observed[first + t] = static_cast<double>(p - m);
         terms.log_det[first + t] = pattern_log_det;
         terms.distance[first + t] = std::max(distance, 0.0);
@@ -102,14 +133,15 @@ Expectation expected_moments(const Gaussian& model, const MatrixView& rows, doub
   const Index n = rows.rows(), p = rows.cols();
   Vector shift = Vector::Zero(p), pull(p);
   Matrix scatter = Matrix::Zero(p, p);
+  BlockFactor block;
   double used = 0, mass = 0;
   for (Index first = 0; first < n; first += kPatternChunk) {
     CentredRows chunk(model, rows.middleRows(first, std::min(kPatternChunk, n - first)));
     chunk.for_each_pattern([&](const Indices& missing, const Indices& members) {
       const Index m = count(missing);
       if (m == p) return;
-      Matrix spread = factor_block(model.precision, missing);
-      linalg::factor_invert(spread);
+      block.factor(model.precision, missing);
+const auto spread = block.invert();
       for (Index a = 0; a < m; ++a) {
         for (Index b = 0; b <= a; ++b) scatter(missing[a], missing[b]) += count(members) * spread(a, b);
       }
@@ -117,7 +149,7 @@ Expectation expected_moments(const Gaussian& model, const MatrixView& rows, doub
         double distance = chunk.distance(t);
         for (Index a = 0; a < m; ++a) pull[a] = chunk.pulled(t, missing[a]);
         for (Index a = 0; a < m; ++a) {
-          chunk.centred(t, missing[a]) = -linalg::dot(&spread(a, 0), pull.data(), m);
+          chunk.centred(t, missing[a]) = -linalg::dot(spread.row(a).data(), pull.data(), m);
           distance += chunk.centred(t, missing[a]) * pull[a];
         }
         const double weight =

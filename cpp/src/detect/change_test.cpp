@@ -19,19 +19,20 @@ struct Peaks {
 };
 
 Peaks find_peaks(const std::vector<FeatureFamily>& families, const Indices& order,
-                 const std::vector<Contrast>& contrasts) {
-  const Index scales = contrasts.back().scale + 1, size = 2 * scales * count(families);
+                 const Contrasts& contrasts) {
+  const Index scales = contrasts.scales.back() + 1, size = 2 * scales * count(families);
   Peaks peaks{Vector::Constant(size, -10), Indices(size)};
   for (Index f = 0; f < count(families); ++f) {
-    const Matrix compared = compare(families[f], order, contrasts);
-    for (Index c = 0; c < count(contrasts); ++c) {
-      const double active = compared(c, 1);
+    const FeatureFamily& family = families[f];
+const auto scores = kernels::compare_windows(kernels::view(family.sums), kernels::view(family.counts), family.features, order, contrasts.bins);
+    for (Index c = 0; c < count(scores); ++c) {
+      const auto [total, active, peak] = scores[c];
       if (active == 0) continue;
       // The roots of chi-squares, which are close to normal whatever their degrees of freedom.
-      const double statistics[] = {std::sqrt(compared(c, 0)) - std::sqrt(active), std::sqrt(compared(c, 2))};
-      if (contrasts[c].scale < 2) peaks.narrow_total += statistics[0];
+      const double statistics[] = {std::sqrt(total) - std::sqrt(active), std::sqrt(peak)};
+      if (contrasts.scales[c] < 2) peaks.narrow_total += statistics[0];
       for (Index kind = 0; kind < 2; ++kind) {
-        const Index slot = (2 * f + kind) * scales + contrasts[c].scale;
+        const Index slot = (2 * f + kind) * scales + contrasts.scales[c];
         if (!(statistics[kind] > peaks.values[slot])) continue;
         peaks.values[slot] = statistics[kind];
         peaks.places[slot] = c;
@@ -77,7 +78,7 @@ ChangeTest test_for_change(Interval rows, double level, const DetectContext& con
   if (rows.size() < 2 * context.min_size) return {};
   const Indices bins = make_bins(rows.size(), context.values.cols(), context.min_size);
   const std::vector<FeatureFamily> families = change_features(context.innovations(rows), bins, context);
-  const std::vector<Contrast> contrasts = make_contrasts(bins, context.min_size);
+  const Contrasts contrasts = make_contrasts(bins, context.min_size);
   const Indices in_order = index_range(0, count(bins) - 1);
   const Peaks observed = find_peaks(families, in_order, contrasts);
   double flops = 0;
@@ -104,7 +105,7 @@ ChangeTest test_for_change(Interval rows, double level, const DetectContext& con
         verdict.p_value < level / (done == 0 ? 300 : 10))
       break;
   }
-  const Contrast& best = contrasts[observed.places[verdict.slot]];
+  const kernels::Windows& best = contrasts.bins[observed.places[verdict.slot]];
   const Index split = std::clamp(bins[best.split], context.min_size, rows.size() - context.min_size);
   const double usual = linalg::total(narrow_totals) / narrow_totals.size();
   const double spread =

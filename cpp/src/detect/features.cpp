@@ -52,7 +52,7 @@ FeatureFamily accumulate(Index width, const Indices& bins, const std::function<v
     if (seen[j] > 0) live.push_back(j);
   }
   const Index padded =
-      (count(live) + FeatureFamily::kLanes - 1) / FeatureFamily::kLanes * FeatureFamily::kLanes;
+      (count(live) + kernels::kWindowPadding - 1) / kernels::kWindowPadding * kernels::kWindowPadding;
   FeatureFamily family{FeatureMatrix::Zero(size, padded), FeatureMatrix::Zero(size, padded), count(live)};
   bool uniform = !live.empty();
   for (Index b = 0; b < size; ++b) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "detect/context.hpp"
+#include "kernels/windows.hpp"
 
 namespace graphshift {
 
@@ -10,9 +11,7 @@ using FeatureMatrix =
 /// Bounded functions of a row whose means move when one aspect of the model does. Each has mean 0 and
 /// variance 1 over the rows, and is summed over bins of consecutive rows.
 struct FeatureFamily {
-  static constexpr int kLanes = 8;  ///< Rows are padded with zeros to a multiple of this.
-
-  FeatureMatrix sums;    ///< One row per bin.
+  FeatureMatrix sums;    ///< One row per bin, padded for kernels::compare_windows.
   FeatureMatrix counts;  ///< The rows behind each sum; a single column if all features have the same.
   Index features;        ///< Without the padding.
 };

@@ -1,5 +1,6 @@
 #include "fused/block_prox.hpp"
 
+#include "core/ranges.hpp"
 #include "fused/fused_lasso_1d.hpp"
 #include "fused/group_newton.hpp"
 #include "linalg/dense.hpp"
@@ -20,31 +21,39 @@ void BlockProx::solve(const Matrix& metric, const Matrix& target, const Accuracy
   const Index size = blocks_.size(), width = penalty_.width();
   const Index coupled = blocks_.radius.maxCoeff() > 0 ? penalty_.fused : 0;
   values.resize(size, width);
-  dual.v.setZero(size + 1, width);
-
+  dual.u.resize(size, width);
+  dual.v.resize(size + 1, width);
+  dual.v.row(size).setZero();
   Accuracy remaining = accuracy;
-  for (Index k = 0; k < size; ++k) {
-    for (Index j = coupled; j < width; ++j) {
-      const double l1 = blocks_.weight[k] * penalty_.l1[j];
-      const double value = linalg::shrink(target(k, j), l1 / metric(k, j)), move = value - target(k, j);
-      values(k, j) = value;
-      remaining.reference -= metric(k, j) * move * move / 2 + l1 * std::abs(value);
+  remaining.reference -= sum_over_ranges(runtime_, size, kEntryFlops * (width - coupled), [&](Index first, Index last) {
+    double cost = 0;
+    for (Index k = first; k < last; ++k) {
+      for (Index j = coupled; j < width; ++j) {
+        const double l1 = blocks_.weight[k] * penalty_.l1[j];
+        const double value = linalg::shrink(target(k, j), l1 / metric(k, j)), move = value - target(k, j);
+        values(k, j) = value;
+        dual.v(k, j) = 0;
+        cost += metric(k, j) * move * move / 2 + l1 * std::abs(value);
+      }
     }
-  }
+    return cost;
+  });
   if (newton_) {
     newton_->solve(metric, target, remaining, values, dual.v);
   } else if (coupled > 0) {
     solve_entrywise(metric, target, values, dual.v);
   }
-  dual.u = metric.cwiseProduct(target - values) + dual.v.bottomRows(size) - dual.v.topRows(size);
   // Off zero, an inexact u would cost the duality gap first order in its error, and the exact one second
   // order.
-  for (Index k = 0; k < size; ++k) {
-    const double *value = &values(k, 0), *l1 = penalty_.l1.data(), weight = blocks_.weight[k];
-    double* u = &dual.u(k, 0);
-    for (Index j = 0; j < width; ++j) u[j] = value[j] != 0 ? std::copysign(weight * l1[j], value[j]) : u[j];
-  }
-  penalty_.make_feasible(blocks_, dual);
+  for_each_range(runtime_, size, kEntryFlops * width, [&](Index first, Index last) {
+    for (Index k = first; k < last; ++k) {
+      dual.u.row(k) = metric.row(k).cwiseProduct(target.row(k) - values.row(k)) + dual.v.row(k + 1) - dual.v.row(k);
+      const double *value = &values(k, 0), *l1 = penalty_.l1.data(), weight = blocks_.weight[k];
+      double* u = &dual.u(k, 0);
+      for (Index j = 0; j < width; ++j) u[j] = value[j] != 0 ? std::copysign(weight * l1[j], value[j]) : u[j];
+    }
+  });
+  penalty_.make_feasible(blocks_, dual, runtime_);
 }
 
 void BlockProx::solve_entrywise(const Matrix& metric, const Matrix& target, Matrix& values, Matrix& v) {

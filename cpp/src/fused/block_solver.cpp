@@ -1,5 +1,6 @@
 #include "fused/block_solver.hpp"
 
+#include "core/ranges.hpp"
 #include "core/require.hpp"
 #include "fused/newton_solvers.hpp"
 #include "linalg/dense.hpp"
@@ -25,7 +26,7 @@ BlockSolver::BlockSolver(Loss& loss, const Penalty& penalty, const Blocks& block
       runtime_(runtime),
       prox_(std::in_place, penalty, blocks, start, runtime),
       values_(std::move(start)),
-      penalty_value_(penalty.value(blocks, values_)),
+      penalty_value_(penalty.value(blocks, values_, runtime)),
       objective_(loss.evaluate(values_, gradient_, curvature_) + penalty_value_) {
   step_.restart(objective_);
   require(std::isfinite(objective_), "the starting point has no finite objective; rescale the data");
@@ -62,7 +63,7 @@ void BlockSolver::accept_trial(double penalty_value, double objective) {
 bool BlockSolver::line_search(const Matrix& target, double& length) {
   for (length = 1; length > 1e-2; length /= 2) {
     trial_ = length == 1 ? target : values_ + length * (target - values_);
-    const double penalty_value = penalty_.value(blocks_, trial_);
+    const double penalty_value = penalty_.value(blocks_, trial_, runtime_);
     const double objective = loss_.evaluate(trial_, trial_gradient_, trial_curvature_) + penalty_value;
     if (objective < objective_) {
       accept_trial(penalty_value, objective);
@@ -102,34 +103,38 @@ double BlockSolver::newton_step(bool direct) {
   return before - objective_;
 }
 
+double BlockSolver::aim() {
+  metric_.resize(values_.rows(), values_.cols());
+  target_.resize(values_.rows(), values_.cols());
+  return sum_over_ranges(runtime_, values_.size(), kEntryFlops, [&](Index first, Index last) {
+    const auto part = [&](Matrix& all) { return Vector::Map(all.data() + first, last - first); };
+    part(metric_) = step_.stiffness * part(curvature_);
+    part(target_) = part(gradient_).cwiseQuotient(part(metric_));
+    const double distance = part(target_).dot(part(gradient_)) / 2;
+    part(target_) = part(values_) - part(target_);
+    return distance;
+  });
+}
+
 double BlockSolver::gradient_step(double accuracy) {
   const double ceiling = step_.ceiling();
   for (int attempt = 0; attempt < kStepBacktracks; ++attempt) {
-    metric_ = step_.stiffness * curvature_;
-    target_ = gradient_.cwiseQuotient(metric_);
-    const double reference = linalg::inner(target_, gradient_) / 2 + penalty_value_;
-    target_ = values_ - target_;
-    prox_->solve(metric_, target_, {reference, kProxShare, accuracy}, trial_, dual_);
-
-    const double penalty_value = penalty_.value(blocks_, trial_);
+    prox_->solve(metric_, target_, {aim() + penalty_value_, kProxShare, accuracy}, trial_, dual_);
+    const double penalty_value = penalty_.value(blocks_, trial_, runtime_);
     const double objective = loss_.evaluate(trial_, trial_gradient_, trial_curvature_) + penalty_value;
-    Matrix& move = target_ = trial_ - values_;
-    const double length = move.cwiseAbs2().cwiseProduct(metric_).sum();
+    const linalg::StepSums sums = sum_over_ranges(runtime_, values_.size(), kEntryFlops, [&](Index i, Index last) {
+      return linalg::measure_step(values_.data() + i, trial_.data() + i, gradient_.data() + i, trial_gradient_.data() + i, curvature_.data() + i, last - i);
+    });
+    const double length = step_.stiffness * sums.ss;
     // Where the objective moves by little more than its rounding, the curvature along the step decides.
     const bool level = std::abs(objective - objective_) <= 1e-12 * std::abs(objective_);
-    if (objective <= ceiling - 1e-4 * length ||
-        (level && (trial_gradient_ - gradient_).cwiseProduct(move).sum() <= 2 * length)) {
-      const double promised = penalty_value_ - penalty_value - linalg::inner(gradient_, move) - length / 2;
+    if (objective <= ceiling - 1e-4 * length || (level && sums.ys <= 2 * length)) {
+      const double promised = penalty_value_ - penalty_value - sums.gs - length / 2;
       accept_trial(penalty_value, objective);
-      trial_gradient_ = gradient_ - trial_gradient_;
-      // Entries that rest at zero do not take part in the step.
-      step_.record(
-          objective, move.cwiseAbs2().cwiseProduct(curvature_).sum(), linalg::inner(move, trial_gradient_),
-          (move.array() != 0).select(trial_gradient_.array().square() / curvature_.array(), 0).sum());
+      step_.record(objective, sums);
       return std::max(promised, length / 2);
     }
-    const double excess =
-        objective - penalty_value - (objective_ - penalty_value_) - linalg::inner(gradient_, move);
+    const double excess = objective - penalty_value - (objective_ - penalty_value_) - sums.gs;
     step_.stiffness *= std::isfinite(excess) && length > 0 ? std::clamp(2 * excess / length, 2.0, 100.0) : 3;
   }
   step_.stiffness = 1;

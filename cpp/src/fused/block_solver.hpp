@@ -34,6 +34,8 @@ class BlockSolver {
   Dual& dual() { return dual_; }
 
  private:
+  /// Sets the metric and the target of a gradient step, and returns half the squared distance to it.
+  double aim();
   double gradient_step(double accuracy);
   double newton_step(bool direct);
   bool line_search(const Matrix& target, double& length);

@@ -1,6 +1,7 @@
 #include "fused/penalty.hpp"
 
-#include "core/require.hpp"
+#include "core/indices.hpp"
+#include "core/ranges.hpp"
 #include "linalg/dense.hpp"
 
 namespace graphshift::fused {
@@ -29,26 +30,44 @@ double Penalty::dual_norm(const double* v) const {
   return Span(v, fused).cwiseAbs().cwiseQuotient(entrywise).maxCoeff();
 }
 
-double Penalty::value(const Blocks& blocks, const Matrix& values) const {
-  double total = 0;
-  for (Index k = 0; k < blocks.size(); ++k) {
-    total += blocks.weight[k] * values.row(k).cwiseAbs().dot(l1.transpose());
-    if (k > 0) total += blocks.radius[k] * jump_size(&values(k - 1, 0), &values(k, 0));
+double Penalty::add_and_measure(double scale, const double* move, double* v) const {
+  if (!grouped() || fused < width() || fused < 256) {
+    linalg::axpy(scale, move, v, width());
+    return dual_norm(v);
   }
-  return total;
+  double square = 0;
+#pragma omp simd reduction(+ : square) simdlen(16)
+  for (Index j = 0; j < fused; ++j) {
+    v[j] = linalg::madd(scale, move[j], v[j]);
+    square += v[j] * v[j];
+  }
+  return std::sqrt(square);
 }
 
-void Penalty::make_feasible(const Blocks& blocks, Dual& dual) const {
-  for (Index k = 0; k < blocks.size(); ++k) {
-    const double weight = blocks.weight[k], limit = blocks.radius[k];
-    dual.u.row(k) = dual.u.row(k).cwiseMin(weight * l1.transpose()).cwiseMax(-weight * l1.transpose());
-    auto v = dual.v.row(k).head(fused);
-    if (!grouped()) {
-      v = v.cwiseMin(limit * entrywise.transpose()).cwiseMax(-limit * entrywise.transpose());
-    } else if (const double norm = v.norm(); norm > limit) {
-      v *= limit / norm;
+double Penalty::value(const Blocks& blocks, const Matrix& values, Runtime& runtime) const {
+  return sum_over_ranges(runtime, blocks.size(), kEntryFlops * width(), [&](Index first, Index last) {
+    double total = 0;
+    for (Index k = first; k < last; ++k) {
+      total += blocks.weight[k] * values.row(k).cwiseAbs().dot(l1.transpose());
+      if (k > 0) total += blocks.radius[k] * jump_size(&values(k - 1, 0), &values(k, 0));
     }
-  }
+    return total;
+  });
+}
+
+void Penalty::make_feasible(const Blocks& blocks, Dual& dual, Runtime& runtime) const {
+  for_each_range(runtime, blocks.size(), kEntryFlops * width(), [&](Index first, Index last) {
+    for (Index k = first; k < last; ++k) {
+      const double weight = blocks.weight[k], limit = blocks.radius[k];
+      dual.u.row(k) = dual.u.row(k).cwiseMin(weight * l1.transpose()).cwiseMax(-weight * l1.transpose());
+      auto v = dual.v.row(k).head(fused);
+      if (!grouped()) {
+        v = v.cwiseMin(limit * entrywise.transpose()).cwiseMax(-limit * entrywise.transpose());
+      } else if (const double norm = v.norm(); norm > limit) {
+        v *= limit / norm;
+      }
+    }
+  });
 }
 
 Indices Penalty::required_starts() const {

@@ -3,12 +3,15 @@
 // over one vector b_t per row. This part solves them for any loss.
 #pragma once
 
-#include "graphshift/core/types.hpp"
+#include "core/runtime.hpp"
 
 namespace graphshift::fused {
 
 /// A radius that no multiplier reaches, and whose square is still finite.
 inline constexpr double kRigid = 1e100;
+
+/// What a pass over the blocks' values costs for each, most of it in waiting for memory.
+inline constexpr double kEntryFlops = 5;
 
 /// Runs of rows that share a value.
 struct Blocks {
@@ -55,9 +58,11 @@ struct Penalty {
   Blocks blocks(Indices starts) const;
   double jump_size(const double* before, const double* after) const;
   double dual_norm(const double* v) const;
-  double value(const Blocks& blocks, const Matrix& values) const;
+  /// Adds scale times `move` to v, and returns its dual norm.
+  double add_and_measure(double scale, const double* move, double* v) const;
+  double value(const Blocks& blocks, const Matrix& values, Runtime& runtime) const;
   /// Moves each multiplier onto its constraint where it lies outside.
-  void make_feasible(const Blocks& blocks, Dual& dual) const;
+  void make_feasible(const Blocks& blocks, Dual& dual, Runtime& runtime) const;
   /// Starts that no solution can do without: the ends, and cuts across which something moves freely.
   Indices required_starts() const;
 };

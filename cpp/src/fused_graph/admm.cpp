@@ -58,7 +58,7 @@ Status solve_admm(GraphLoss& loss, const fused::Penalty& penalty, const fused::L
 
   Matrix z = solution.values, x(size, width), u = Matrix::Zero(size, width), gradient, curvature;
   Status status;
-  status.objective = loss.evaluate(z, gradient, curvature) + penalty.value(rows, z);
+  status.objective = loss.evaluate(z, gradient, curvature) + penalty.value(rows, z, runtime);
   double gamma = linalg::total(curvature) / curvature.size(), residual = z.norm(), bound = -kInfinity;
   ConstraintStep constraint(penalty, rows, z, runtime);
   for (int changes = 0; !status.converged && status.iterations < limits.max_iterations;) {
@@ -77,7 +77,7 @@ Status solve_admm(GraphLoss& loss, const fused::Penalty& penalty, const fused::L
 
     Matrix candidate = constraint.structured();
     fused::Dual dual = constraint.dual();
-    const double objective = loss.evaluate(candidate, gradient, curvature) + penalty.value(rows, candidate);
+    const double objective = loss.evaluate(candidate, gradient, curvature) + penalty.value(rows, candidate, runtime);
     bound = std::max(bound, loss.dual_value(penalty, candidate, dual));
     if (objective < status.objective) {
       status.objective = objective;

@@ -1,4 +1,4 @@
-// The cubic kernels, in float and double. They work on plain pointers, so this part alone can be compiled for
+// The loops that gain from wide vectors. They work on plain pointers, so this part alone can be compiled for
 // wider vectors than the rest. With a Runtime they use its threads, whose number changes no digit of a result.
 #pragma once
 

@@ -26,7 +26,8 @@ void add_rows(const double* rows, Index n, Index width, const double* weights, d
 
 /// Adds scale * rows' rows to the lower triangle of `out`.
 void add_gram_lower(const MatrixView& rows, double scale, MatrixRef out);
-/// Adds the lower triangle of a' b to that of `out`.
+/// Adds a' b to `out`, or only its lower triangle.
+void add_product(const MatrixView& a, const MatrixView& b, MatrixRef out);
 void add_product_lower(const MatrixView& a, const MatrixView& b, MatrixRef out);
 /// scale * rows' rows.
 Matrix gram(const MatrixView& rows, double scale = 1);

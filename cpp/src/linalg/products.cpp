@@ -10,7 +10,7 @@ void multiply(const MatrixView& a, const MatrixView& b, MatrixRef out) {
 }
 
 void multiply_at_b(const MatrixView& a, const MatrixView& b, MatrixRef out) {
-  kernels::add_product(1.0, view(a).transposed(), view(b), view(out.setZero()));
+  add_product(a, b, out.setZero());
 }
 
 void multiply_a_bt(const MatrixView& a, const MatrixView& b, MatrixRef out) {
@@ -21,6 +21,10 @@ void multiply_vector(const MatrixView& a, const VectorView& x, VectorRef out) { 
 
 void add_gram_lower(const MatrixView& rows, double scale, MatrixRef out) {
   kernels::add_product(scale, view(rows).transposed(), view(rows), view(out), kernels::Part::lower);
+}
+
+void add_product(const MatrixView& a, const MatrixView& b, MatrixRef out) {
+  kernels::add_product(1.0, view(a).transposed(), view(b), view(out));
 }
 
 void add_product_lower(const MatrixView& a, const MatrixView& b, MatrixRef out) {

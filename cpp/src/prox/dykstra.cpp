@@ -11,6 +11,7 @@ constexpr Index kSweepsPerRound = 2000;
 
 Dykstra::Dykstra(const fused::Penalty& penalty, Runtime& runtime)
     : penalty_(penalty),
+runtime_(runtime),
       segments_(penalty.rows(), penalty.fused, runtime),
       l1_multipliers_(Matrix::Zero(penalty.rows(), penalty.width())) {}
 
@@ -64,7 +65,7 @@ Matrix Dykstra::structured() const {
 fused::Dual Dykstra::dual() const {
   fused::Dual dual{gamma_ * l1_multipliers_, Matrix::Zero(penalty_.rows() + 1, penalty_.width())};
   dual.v.leftCols(penalty_.fused) = gamma_ * segments_.multipliers();
-  penalty_.make_feasible(penalty_.blocks(fused::every_row(penalty_.rows())), dual);
+  penalty_.make_feasible(penalty_.blocks(fused::every_row(penalty_.rows())), dual, runtime_);
   return dual;
 }
 

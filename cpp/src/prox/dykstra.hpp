@@ -24,6 +24,7 @@ class Dykstra {
 
  private:
   const fused::Penalty& penalty_;
+  Runtime& runtime_;
   GflSeg segments_;
   Matrix iterate_, l1_multipliers_;
   double gamma_ = 1;

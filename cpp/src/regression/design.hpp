@@ -12,7 +12,7 @@ class Design {
  public:
   /// Checks the shapes and values. `x` and `y` must outlive the result.
   static std::unique_ptr<Design> make(const MatrixView& x, const MatrixView& y, RegressionModel model,
-                                      bool intercept, const Runtime& runtime);
+                                      bool intercept, Runtime& runtime);
   virtual ~Design() = default;
 
   Index rows() const { return y_.rows(); }
@@ -23,13 +23,13 @@ class Design {
   /// The number of responses that are not missing.
   double observed() const { return observed_; }
 
-  /// Returns the loss of the rows [first, last), and adds its gradient.
+  /// Returns the loss of the rows [first, last), and adds its gradient. Threads must ask for different rows.
   virtual double add_gradient(Index first, Index last, const double* values, double* gradient) const = 0;
 
   /// Adds the diagonal of their Gram matrix.
   virtual void add_squares(Index first, Index last, double* squares) const = 0;
 
-  /// Rows of their Gram matrix, which is block diagonal: that of coordinate j is given from column
+  /// Rows of their Gram matrix, for ascending `coordinates`. It is block diagonal: that of coordinate j is given from column
   /// j - j % span() on.
   virtual Matrix gram_rows(Index first, Index last, const Indices& coordinates) const = 0;
   Index span() const { return span_; }
@@ -41,6 +41,8 @@ class Design {
   double row_cost() const { return static_cast<double>(responses()) * span_; }
 
  protected:
+  static constexpr Index kGramChunk = 256;  // Equations per matrix product.
+
   explicit Design(const MatrixView& y)
       : y_(y), observed_(static_cast<double>(y.size() - y.array().isNaN().count())) {}
 

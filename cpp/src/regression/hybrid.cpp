@@ -53,7 +53,7 @@ class Hybrid {
   /// Also sets the gradient.
   double objective() {
     loss_.set_blocks(rows_);
-    return loss_.evaluate(values_, gradient_, curvature_) + penalty_.value(rows_, values_);
+    return loss_.evaluate(values_, gradient_, curvature_) + penalty_.value(rows_, values_, runtime_);
   }
 
   /// The duality gap is first order in the error of a gradient.

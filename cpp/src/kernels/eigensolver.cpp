@@ -1,0 +1,146 @@
+#include "kernels/eigensolver.hpp"
+
+#include <Eigen/Eigenvalues>
+
+#include "core/indices.hpp"
+#include "kernels/tile.hpp"
+
+namespace graphshift::kernels {
+namespace {
+
+constexpr Index kSweepsPerValue = 30;
+
+/// A row of the panel of vectors, in registers.
+struct PanelRow {
+  static constexpr int kPackets = 4;
+  static constexpr Index kWidth = kPackets * kLanes<double>;
+  Packet<double> part[kPackets];
+
+  static PanelRow load(const double* panel, Index row) {
+    PanelRow result;
+    for (int i = 0; i < kPackets; ++i) result.part[i] = simd::ploadu<Packet<double>>(panel + row * kWidth + i * kLanes<double>);
+    return result;
+  }
+  void store(double* panel, Index row) const {
+    for (int i = 0; i < kPackets; ++i) simd::pstoreu(panel + row * kWidth + i * kLanes<double>, part[i]);
+  }
+  PanelRow times(double factor) const {
+    PanelRow result;
+    for (int i = 0; i < kPackets; ++i) result.part[i] = simd::pmul(simd::pset1<Packet<double>>(factor), part[i]);
+    return result;
+  }
+  PanelRow plus(double factor, const PanelRow& other) const {
+    PanelRow result;
+    for (int i = 0; i < kPackets; ++i) result.part[i] = simd::pmadd(simd::pset1<Packet<double>>(factor), other.part[i], part[i]);
+    return result;
+  }
+};
+
+}  // namespace
+
+Eigensolver::Eigensolver(View<double> a) : size_(a.rows), order_(index_range(0, size_)) {
+  Eigen::MatrixXd scaled = Eigen::MatrixXd::Zero(size_, size_);
+  for (Index i = 0; i < size_; ++i) copy_row(&a(i, 0), a.column_step, &scaled(i, 0), size_, i + 1);
+  const double scale = std::max(scaled.cwiseAbs().maxCoeff(), std::numeric_limits<double>::min());
+  scaled /= scale;
+  const Eigen::Tridiagonalization<Eigen::MatrixXd> reduction(scaled);
+  const Eigen::MatrixXd& packed = reduction.packedMatrix();
+  const Eigen::VectorXd weights = reduction.householderCoefficients();
+  normals_.assign(packed.data(), packed.data() + packed.size());
+  weights_.assign(weights.data(), weights.data() + weights.size());
+  for (Index i = 0; i < size_; ++i) {
+    diagonal_.push_back(packed(i, i));
+    beside_.push_back(i + 1 < size_ ? packed(i + 1, i) : 0);
+  }
+  iterate();
+  for (double& value : diagonal_) value *= scale;
+  std::stable_sort(order_.begin(), order_.end(), [&](Index i, Index j) { return diagonal_[i] < diagonal_[j]; });
+}
+
+// The largest entry was scaled to 1, so the last term is far below the rounding of the whole.
+bool Eigensolver::splits_after(Index i) const {
+  constexpr double kEpsilon = std::numeric_limits<double>::epsilon();
+  return !(std::abs(beside_[i]) > kEpsilon * (std::abs(diagonal_[i]) + std::abs(diagonal_[i + 1]) + 1e-3));
+}
+
+void Eigensolver::iterate() {
+  rotations_.reserve(size_ * size_ * 5 / 4);
+  for (Index last = size_ - 1; last > 0 && count(sweeps_) < kSweepsPerValue * size_;) {
+    Index first = last;
+    while (first > 0 && !splits_after(first - 1)) --first;
+    if (first > 0) beside_[first - 1] = 0;
+    if (first == last) {
+      --last;
+    } else {
+      sweep(first, last);
+    }
+  }
+}
+
+// One implicit QR step on rows first to last, with Wilkinson's shift.
+void Eigensolver::sweep(Index first, Index last) {
+  double *d = diagonal_.data(), *e = beside_.data();
+  const double half = (d[last - 1] - d[last]) / 2, square = e[last - 1] * e[last - 1];
+  const double shift = d[last] - square / (half + std::copysign(std::sqrt(half * half + square), half));
+  // `lead` and `bulge` are what the next rotation takes to (their length, 0).
+  double lead = d[first] - shift, bulge = e[first], here = d[first], link = e[first];
+  e[last] = 0;
+  for (Index k = first; k < last; ++k) {
+    // The square root and the division overlap.
+    const double squared = lead * lead + bulge * bulge, inverse = 1 / squared, length = std::sqrt(squared);
+    const bool turns = squared > 1e-290;
+    const double reciprocal = length * inverse, c = turns ? lead * reciprocal : 1, s = turns ? bulge * reciprocal : 0;
+    const double moved = s * (d[k + 1] - here) + c * (2 * link), next = e[k + 1];
+    if (k > first) e[k - 1] = length;
+    d[k] = here + s * moved;
+    here = d[k + 1] - s * moved;
+    lead = c * moved - link;
+    bulge = s * next;
+    link = c * next;
+    rotations_.push_back({c, s});
+  }
+  d[last] = here;
+  e[last - 1] = lead;
+  sweeps_.emplace_back(first, last);
+}
+
+void Eigensolver::rotate(double* panel) const {
+  const Rotation* rotation = rotations_.data() + rotations_.size();
+  for (auto rows = sweeps_.rbegin(); rows != sweeps_.rend(); ++rows) {
+    const auto [first, last] = *rows;
+    PanelRow carried = PanelRow::load(panel, last);
+    for (Index k = last - 1; k >= first; --k) {
+      const auto [c, s] = *--rotation;
+      const PanelRow row = PanelRow::load(panel, k);
+      row.times(s).plus(c, carried).store(panel, k + 1);
+      carried = row.times(c).plus(-s, carried);
+    }
+    carried.store(panel, first);
+  }
+}
+
+void Eigensolver::reflect(double* panel) const {
+  for (Index k = size_ - 2, n = size_; k >= 0; --k) {
+    const double* normal = &normals_[k * n];  // Its entry k + 1 is an implied 1.
+    PanelRow along = PanelRow::load(panel, k + 1);
+    for (Index i = k + 2; i < n; ++i) along = along.plus(normal[i], PanelRow::load(panel, i));
+    along = along.times(-weights_[k]);
+    PanelRow::load(panel, k + 1).plus(1, along).store(panel, k + 1);
+    for (Index i = k + 2; i < n; ++i) PanelRow::load(panel, i).plus(normal[i], along).store(panel, i);
+  }
+}
+
+void Eigensolver::write_vectors(Index first, View<double> out) const {
+  Scratch<double> scratch(size_ * PanelRow::kWidth);
+  const View<double> panel = scratch.matrix(size_, PanelRow::kWidth);
+  for (Index done = 0; done < out.rows; done += panel.columns) {
+    const Index width = std::min(panel.columns, out.rows - done);
+    std::fill_n(panel.data, size_ * panel.columns, 0.0);
+    for (Index c = 0; c < width; ++c) panel(order_[first + done + c], c) = 1;
+    rotate(panel.data);
+    reflect(panel.data);
+    for (Index c = 0; c < width; ++c) copy_row(&panel(0, c), panel.row_step, &out(done + c, 0), out.column_step, size_);
+  }
+}
+
+}  // namespace graphshift::kernels

@@ -1,0 +1,143 @@
+#include "core/ranges.hpp"
+#include "core/require.hpp"
+#include "linalg/dense.hpp"
+#include "regression/design_kinds.hpp"
+
+namespace graphshift {
+namespace {
+
+/// The p coefficients, then an intercept per response.
+///
+/// A pass over the data waits on memory. With many responses, a row's gradient is small beside its data, so the
+/// last one is kept: the scan for cuts, and the new blocks that it leads to, all ask at the same point.
+class DesignMatrices final : public Design {
+ public:
+  DesignMatrices(const MatrixView& x, const MatrixView& y, bool intercept, Runtime& runtime)
+      : Design(y), x_(x), p_(x.cols() / y.cols()), intercept_(intercept), runtime_(runtime) {
+    span_ = p_ + (intercept ? responses() : 0);
+    penalised_.setZero(span_);
+    penalised_.head(p_).setOnes();
+    if (12 * span_ <= x.cols()) start_keeping();
+    // Finite squares of every equation save a pass over the data.
+    if (!keeps() || y.hasNaN() || !(squares_.array() < 1e280).all()) require_finite(x, "X");
+  }
+
+  double add_gradient(Index first, Index last, const double* values, double* gradient) const override {
+    double loss = 0;
+    if (!keeps()) {
+      for (Index t = first; t < last; ++t) loss += add_row_gradient(t, values, gradient);
+      return loss;
+    }
+    for_each_range(runtime_, last - first, 2 * row_cost(), [&](Index from, Index to) {
+      for (Index t = first + from; t < first + to; ++t) {
+        if (std::equal(values, values + span_, &points_(t, 0))) continue;
+        std::copy_n(values, span_, &points_(t, 0));
+        losses_[t] = add_row_gradient(t, values, gradients_.row(t).setZero().data());
+      }
+    });
+    for (Index t = first; t < last; ++t) {
+      linalg::axpy(1, &gradients_(t, 0), gradient, span_);
+      loss += losses_[t];
+    }
+    return loss;
+  }
+
+  void add_squares(Index first, Index last, double* squares) const override {
+    for (Index t = first; t < last; ++t) keeps() ? linalg::axpy(1, &squares_(t, 0), squares, span_) : add_row_squares(t, squares);
+  }
+
+  Matrix gram_rows(Index first, Index last, const Indices& coordinates) const override {
+    constexpr Index kLongestPart = 4096;  // Equations.
+    const Index parts = std::min<Index>({(last - first) * responses() / kLongestPart + 1, last - first, 8});
+    std::vector<Matrix> sums(parts);
+    runtime_.parallel_for(parts, 2 * (last - first) * row_cost() * count(coordinates), [&](Index i) {
+      sums[i] = gram_part(first + (last - first) * i / parts, first + (last - first) * (i + 1) / parts, coordinates);
+    });
+    for (Index i = 1; i < parts; ++i) sums[0] += sums[i];
+    return std::move(sums[0]);
+  }
+
+ private:
+  bool keeps() const { return squares_.size() > 0; }
+  const double* equation(Index t, Index i) const { return x_.row(t).data() + i * p_; }
+
+  void start_keeping() {
+    squares_ = points_ = gradients_ = Matrix::Zero(rows(), span_);
+    losses_.resize(rows());
+    for_each_range(runtime_, rows(), 2 * row_cost(), [&](Index first, Index last) {
+      for (Index t = first; t < last; ++t) {
+        losses_[t] = add_row_gradient(t, &points_(t, 0), &gradients_(t, 0));
+        add_row_squares(t, &squares_(t, 0));
+      }
+    });
+  }
+
+  double add_row_gradient(Index t, const double* values, double* gradient) const {
+    constexpr Index kBatch = 16;  // Equations read together, and then again from the cache.
+    double loss = 0, residuals[kBatch];
+    for (Index begin = 0; begin < responses(); begin += kBatch) {
+      const Index n = std::min(kBatch, responses() - begin);
+      linalg::dot_rows(equation(t, begin), n, p_, values, residuals);
+      for (Index a = 0, i = begin; a < n; ++a, ++i) {
+        residuals[a] = std::isnan(y_(t, i)) ? 0 : residuals[a] + (intercept_ ? values[p_ + i] : 0) - y_(t, i);
+        if (intercept_) gradient[p_ + i] += residuals[a];
+        loss += residuals[a] * residuals[a] / 2;
+      }
+      linalg::add_rows(equation(t, begin), n, p_, residuals, gradient);
+    }
+    return loss;
+  }
+
+  void add_row_squares(Index t, double* squares) const {
+    for (Index i = 0; i < responses(); ++i) {
+      if (std::isnan(y_(t, i))) continue;
+      const double* x = equation(t, i);
+      for (Index j = 0; j < p_; ++j) squares[j] += x[j] * x[j];
+      if (intercept_) ++squares[p_ + i];
+    }
+  }
+
+  // The equations are read in place. An intercept's entries are plain sums, and need no product.
+  Matrix gram_part(Index first, Index last, const Indices& coordinates) const {
+    const Index d = responses(), most = x_.outerStride() == x_.cols() ? std::max<Index>(kGramChunk / d, 1) : 1;
+    const Indices picked(coordinates.begin(), std::lower_bound(coordinates.begin(), coordinates.end(), p_));
+    Matrix result = Matrix::Zero(count(coordinates), span_), sums = Matrix::Zero(intercept_ ? d : 0, count(picked));
+    for (Index begin = first; begin < last; begin += most) {
+      runtime_.poll();
+      const Index end = std::min(begin + most, last);
+      const Eigen::Map<const Matrix> equations(equation(begin, 0), (end - begin) * d, p_);
+      Matrix columns = linalg::take_columns(equations, picked);
+      for (Index e = 0; e < equations.rows(); ++e) {
+        if (std::isnan(y_(begin + e / d, e % d))) columns.row(e).setZero();
+        if (intercept_) sums.row(e % d) += columns.row(e);
+      }
+      linalg::add_product(columns, equations, result.topLeftCorner(count(picked), p_));
+      for (Index a = count(picked); a < result.rows(); ++a) {
+        for (Index t = begin, i = coordinates[a] - p_; t < end; ++t) {
+          if (std::isnan(y_(t, i))) continue;
+          linalg::axpy(1, equation(t, i), &result(a, 0), p_);
+          ++result(a, coordinates[a]);
+        }
+      }
+    }
+    result.topRightCorner(count(picked), sums.rows()) = sums.transpose();
+    return result;
+  }
+
+  const MatrixView& x_;
+  Index p_;
+  bool intercept_;
+  Runtime& runtime_;
+  Matrix squares_;
+  mutable Matrix points_, gradients_;
+  mutable Vector losses_;
+};
+
+}  // namespace
+
+std::unique_ptr<Design> design_matrices(const MatrixView& x, const MatrixView& y, bool intercept, Runtime& runtime) {
+  require(x.cols() % y.cols() == 0, "each row of X must hold a matrix of ", y.cols(), " rows, one per response");
+  return std::make_unique<DesignMatrices>(x, y, intercept, runtime);
+}
+
+}  // namespace graphshift
