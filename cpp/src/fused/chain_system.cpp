@@ -10,11 +10,28 @@ namespace graphshift::fused {
 namespace {
 
 // Sums are taken per group and then in order, so they do not depend on the number of threads.
-constexpr Index kMostGroups = 8;
+constexpr Index kMostGroups = 32;
+constexpr Index kTilesTogether = 8;
+constexpr Index kTilesPerHessian = 16;
 constexpr int kNewtonSignSteps = 4;
 constexpr int kMostSignSteps = 8;
 
 }  // namespace
+
+// Visits (cell, block, first column, columns). A few tiles go together, so that the matrices, which are stored by
+// block, are read in runs. For a full tile the number of columns is a constant of its type.
+template <class Visit>
+void ChainSystem::for_each_cell(Index first_tile, Index last_tile, const Visit& visit) const {
+  for (Index begin = first_tile; begin < last_tile; begin += kTilesTogether) {
+    for (Index k = 0; k < size_; ++k) {
+      for (Index tile = begin; tile < std::min(begin + kTilesTogether, last_tile); ++tile) {
+        Cell& cell = cells_[tile * (size_ + 1) + k];
+        const Index column = tile * kLanes;
+        column + kLanes <= columns_ ? visit(cell, k, column, std::integral_constant<Index, kLanes>()) : visit(cell, k, column, columns_ - column);
+      }
+    }
+  }
+}
 
 ChainSystem::ChainSystem(const Penalty& penalty, const Blocks& blocks, const Matrix& start, Runtime& runtime)
     : blocks_(blocks),
@@ -22,19 +39,21 @@ ChainSystem::ChainSystem(const Penalty& penalty, const Blocks& blocks, const Mat
       size_(blocks.size()),
       columns_(penalty.fused),
       tiles_((columns_ + kLanes - 1) / kLanes),
-      groups_(std::min(kMostGroups, (tiles_ + 3) / 4)),
+      groups_(std::min({kMostGroups, (tiles_ + 3) / 4, 2 + size_ * tiles_ / 2000 * 2})),
       l1_(Vector::Zero(tiles_ * kLanes)),
       screened_(tiles_),
-      cells_(tiles_ * (size_ + 1)) {
+      cells_(new Cell[tiles_ * (size_ + 1)]) {
   l1_.head(columns_) = penalty.l1.head(columns_);
-  for (Index j = 0; j < tiles_ * kLanes; ++j) {
-    Cell* cells = &cells_[j / kLanes * (size_ + 1)];
-    for (Index k = 0; k < size_; ++k) {
-      const double value = l1_[j] > 0 ? start(k, j) : 1;
-      cells[k].sign[j % kLanes] = (value > 0) - (value < 0);
-      cells[k].metric[j % kLanes] = cells[k].compliance[j % kLanes] = 1;
-    }
-  }
+  for_each_group([&](Index, Index first, Index last) {
+    for (Index tile = first; tile < last; ++tile) cells_[tile * (size_ + 1) + size_] = {};
+    for_each_cell(first, last, [&](Cell& cell, Index k, Index column, auto lanes) {
+      std::fill_n(cell.sign, kLanes, 1.0);
+      for (Index l = 0; l < lanes; ++l) {
+        const double value = l1_[column + l] > 0 ? start(k, column + l) : 1;
+        cell.sign[l] = (value > 0 ? 1.0 : 0.0) - (value < 0 ? 1.0 : 0.0);
+      }
+    });
+  });
 }
 
 void ChainSystem::for_each_group(const std::function<void(Index, Index, Index)>& task) const {
@@ -52,26 +71,31 @@ bool ChainSystem::screen(Index tile) {
     }
   }
   for (Index k = 0; k < size_; ++k) {
-    for (int l = 0; l < kLanes; ++l) cells[k].value[l] = cells[k].v[l] = 0;
+    for (int l = 0; l < kLanes; ++l) cells[k].value[l] = cells[k].v[l] = cells[k].inverse_pivot[l] = cells[k].link[l] = 0;
   }
   return true;
 }
 
-void ChainSystem::load(const Matrix& metric, const Matrix& target) {
-  for_each_group([&](Index, Index first, Index last) {
-    for (Index tile = first; tile < last; ++tile) {
-      const Index column = tile * kLanes, lanes = std::min<Index>(kLanes, columns_ - column);
-      for (Index k = 0; k < size_; ++k) {
-        Cell& cell = cells_[tile * (size_ + 1) + k];
-        for (Index l = 0; l < lanes; ++l) {
-          cell.metric[l] = metric(k, column + l);
-          cell.target[l] = target(k, column + l);
-        }
-        for (int l = 0; l < kLanes; ++l) cell.compliance[l] = 1 / cell.metric[l];
+std::pair<double, double> ChainSystem::load(const Matrix& metric, const Matrix& target) {
+  using Lanes = Eigen::Array<double, kLanes, 1>;
+  Vector least(groups_), largest(groups_);
+  for_each_group([&](Index group, Index first, Index last) {
+    Lanes low = Lanes::Constant(kInfinity), high = Lanes::Zero();
+    for_each_cell(first, last, [&](Cell& cell, Index k, Index column, auto lanes) {
+      const double *stiffness = &metric(k, column), *aim = &target(k, column);
+      for (Index l = 0; l < kLanes; ++l) {  // Spare lanes rest at zero.
+        cell.metric[l] = stiffness[l < lanes ? l : 0];
+        cell.target[l] = l < lanes ? aim[l] : 0;
       }
-      screened_[tile] = screen(tile);
-    }
+      Lanes::Map(cell.compliance) = Lanes::Map(cell.metric).inverse();
+      low = low.min(Lanes::Map(cell.metric));
+      high = high.max(Lanes::Map(cell.metric));
+    });
+    least[group] = low.minCoeff();
+    largest[group] = high.maxCoeff();
+    for (Index tile = first; tile < last; ++tile) screened_[tile] = screen(tile);
   });
+  return {least.minCoeff(), largest.maxCoeff()};
 }
 
 // The blocks up to k respond to the pull from the right as b_k = rest + resistance v_(k+1). Written this way
@@ -197,49 +221,48 @@ ChainSystem::Summary ChainSystem::solve(const Vector& eta) {
   return total;
 }
 
-JumpHessian ChainSystem::hessian(const Indices& cuts, const Vector& scale) const {
-  const Index n = count(cuts), width = tiles_ * kLanes;
+JumpHessian ChainSystem::hessian_of(Index first_tile, Index last_tile, const Indices& cuts, const Vector& scale) const {
+  const Index n = count(cuts), width = (last_tile - first_tile) * kLanes;
   JumpHessian result{Matrix(n, width), Matrix(n, width), Matrix(n, width)};
-  for_each_group([&](Index, Index first, Index last) {
-    for (Index tile = first; tile < last; ++tile) {
-      double inverse_diagonal[kLanes] = {}, link[kLanes] = {};
-      for (Index k = size_ - 1, i = n - 1; i >= 0; --k) {
-        const Cell& cell = cells_[tile * (size_ + 1) + k];
+  for (Index tile = first_tile, column = 0; tile < last_tile; ++tile, column += kLanes) {
+    double inverse_diagonal[kLanes] = {}, link[kLanes] = {};
+    for (Index k = size_ - 1, i = n - 1; i >= 0; --k) {
+      const Cell& cell = cells_[tile * (size_ + 1) + k];
 #pragma omp simd
-        for (int l = 0; l < kLanes; ++l) {
-          inverse_diagonal[l] = cell.inverse_pivot[l] + cell.link[l] * cell.link[l] * inverse_diagonal[l];
-          link[l] = link[l] * cell.link[l] + JumpHessian::kNoUnderflow;
-        }
-        if (k != cuts[i]) continue;
-        double* v = &result.v(i, tile * kLanes);
-        double* response = &result.response(i, tile * kLanes);
-        double* decay = &result.decay(i, tile * kLanes);
-        const double factor = scale[i--];
+      for (int l = 0; l < kLanes; ++l) {
+        inverse_diagonal[l] = cell.inverse_pivot[l] + cell.link[l] * cell.link[l] * inverse_diagonal[l];
+        link[l] = link[l] * cell.link[l] + JumpHessian::kNoUnderflow;
+      }
+      if (k != cuts[i]) continue;
+      double *v = &result.v(i, column), *response = &result.response(i, column), *decay = &result.decay(i, column);
+      const double factor = scale[i--];
 #pragma omp simd
-        for (int l = 0; l < kLanes; ++l) {
-          v[l] = factor * cell.v[l];
-          response[l] = inverse_diagonal[l] * v[l];
-          decay[l] = link[l];
-          link[l] = 1;
-        }
+      for (int l = 0; l < kLanes; ++l) {
+        v[l] = factor * cell.v[l];
+        response[l] = inverse_diagonal[l] * v[l];
+        decay[l] = link[l];
+        link[l] = 1;
       }
     }
-  });
+  }
   return result;
+}
+
+HessianParts ChainSystem::hessian(const Indices& cuts, const Vector& scale) const {
+  const Index parts = (tiles_ + kTilesPerHessian - 1) / kTilesPerHessian;
+  return {parts, columns_, [&, parts](Index part) { return hessian_of(tiles_ * part / parts, tiles_ * (part + 1) / parts, cuts, scale); }};
 }
 
 void ChainSystem::unload(Matrix& values, Matrix& v) const {
   for_each_group([&](Index, Index first, Index last) {
-    for (Index tile = first; tile < last; ++tile) {
-      const Index column = tile * kLanes, lanes = std::min<Index>(kLanes, columns_ - column);
-      for (Index k = 0; k < size_; ++k) {
-        const Cell& cell = cells_[tile * (size_ + 1) + k];
-        for (Index l = 0; l < lanes; ++l) {
-          values(k, column + l) = cell.value[l];
-          v(k, column + l) = cell.v[l];
-        }
+    for_each_cell(first, last, [&](const Cell& cell, Index k, Index column, auto lanes) {
+      double *value = &values(k, column), *pull = &v(k, column);
+#pragma omp simd
+      for (Index l = 0; l < Index{lanes}; ++l) {
+        value[l] = cell.value[l];
+        pull[l] = cell.v[l];
       }
-    }
+    });
   });
 }
 

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "core/runtime.hpp"
-#include "fused/jump_hessian.hpp"
+#include "fused/cut_model.hpp"
 #include "fused/penalty.hpp"
 
 namespace graphshift::fused {
@@ -22,10 +22,12 @@ class ChainSystem {
 
   ChainSystem(const Penalty& penalty, const Blocks& blocks, const Matrix& start, Runtime& runtime);
 
-  void load(const Matrix& metric, const Matrix& target);
+  /// Returns the least and the largest entry of the metric.
+std::pair<double, double> load(const Matrix& metric, const Matrix& target);
   Summary solve(const Vector& eta);
   /// Second derivatives of the minimum in the etas of `cuts`, with row and column i multiplied by scale[i].
-  JumpHessian hessian(const Indices& cuts, const Vector& scale) const;
+  /// It refers to both arguments.
+  HessianParts hessian(const Indices& cuts, const Vector& scale) const;
   /// Writes the fused columns.
   void unload(Matrix& values, Matrix& v) const;
 
@@ -43,6 +45,9 @@ class ChainSystem {
   void find_signs(Cell* cells, int lane, double l1, const Vector& eta) const;
   bool screen(Index tile);
   void solve_tile(Index tile, const Vector& eta, double* resistance);
+  JumpHessian hessian_of(Index first_tile, Index last_tile, const Indices& cuts, const Vector& scale) const;
+  template <class Visit>
+  void for_each_cell(Index first_tile, Index last_tile, const Visit& visit) const;
   void for_each_group(const std::function<void(Index group, Index first, Index last)>& task) const;
 
   const Blocks& blocks_;
@@ -51,7 +56,7 @@ class ChainSystem {
   Vector l1_;
   // A tile whose every force is within its l1 weight is zero whatever eta is, and is not solved.
   std::vector<char> screened_;
-  std::vector<Cell> cells_;  // Each tile has size_ + 1, the last with v = 0.
+  std::unique_ptr<Cell[]> cells_;  // Each tile has size_ + 1, the last with v = 0.
 };
 
 }  // namespace graphshift::fused

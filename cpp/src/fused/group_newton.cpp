@@ -1,6 +1,7 @@
 #include "fused/group_newton.hpp"
 
-#include "core/require.hpp"
+#include "core/indices.hpp"
+#include "core/ranges.hpp"
 #include "linalg/dense.hpp"
 
 namespace graphshift::fused {
@@ -93,14 +94,13 @@ bool GroupNewton::line_search(Point& point, const Vector& step) {
 
 void GroupNewton::solve(const Matrix& metric, const Matrix& target, const BlockProx::Accuracy& accuracy,
                         Matrix& values, Matrix& v) {
-  const auto fused_metric = metric.leftCols(columns_);
-  floor_ = kRelativeFloor / (fused_metric.maxCoeff() * static_cast<double>(blocks_.size()));
-  severed_ = 1e30 / fused_metric.minCoeff();
-  chain_.load(metric, target);
+  const auto [least, largest] = chain_.load(metric, target);
+  floor_ = kRelativeFloor / (largest * static_cast<double>(blocks_.size()));
+  severed_ = 1e30 / least;
   Point point = evaluate(eta_);
-  bool rescale = false;
   for (int step = 0; step < kNewtonSteps; ++step) {
     double error = 0;
+    bool rescale = false;
     for (Index k = 1; k < blocks_.size(); ++k) error += cut_error(point, k, rescale);
     // Neither rounding nor what the floor takes off the value may pass for an improvement.
     const double unreal =
@@ -112,32 +112,35 @@ void GroupNewton::solve(const Matrix& metric, const Matrix& target, const BlockP
   }
   eta_ = point.eta;
   chain_.unload(values, v);
-  fuse_exactly(metric, values);
-  for (Index k = 0; k < blocks_.size(); ++k) {
-    cut_error(point, k, rescale);
-    if (rescale) v.row(k) *= blocks_.radius[k] / std::sqrt(point.chain.squared_norm[k]);
-    if (blocks_.radius[k] == 0) v.row(k).setZero();
-  }
+  for_each_range(runtime_, columns_, blocks_.size(), [&](Index first, Index last) { fuse_exactly(metric, first, last, values); });
+  for_each_range(runtime_, blocks_.size(), kEntryFlops * columns_, [&](Index first, Index last) {
+    for (Index k = first; k < last; ++k) {
+      bool rescale = false;
+      cut_error(point, k, rescale);
+      if (rescale) v.row(k) *= blocks_.radius[k] / std::sqrt(point.chain.squared_norm[k]);
+      if (blocks_.radius[k] == 0) v.row(k).setZero();
+    }
+  });
 }
 
 // The floor lets fused blocks differ in their last digits. Each run takes the value of its stiffest member,
 // or zero if any member is zero.
-void GroupNewton::fuse_exactly(const Matrix& metric, Matrix& values) const {
+void GroupNewton::fuse_exactly(const Matrix& metric, Index from, Index to, Matrix& values) const {
   const double fused_eta = kFusedEta / kRelativeFloor * floor_ * blocks_.size();
   Vector stiffness;
   for (Index first = 0, last = 1; first < blocks_.size(); first = last++) {
     while (blocks_.radius[last] > 0 && eta_[last] <= fused_eta) ++last;
     if (last == first + 1) continue;
-    stiffness = metric.row(first);
+    stiffness = metric.row(first).segment(from, to - from);
     double* common = &values(first, 0);
     for (Index k = first + 1; k < last; ++k) {
-      for (Index j = 0; j < columns_; ++j) {
-        const bool take = common[j] != 0 && (values(k, j) == 0 || metric(k, j) > stiffness[j]);
+      for (Index j = from; j < to; ++j) {
+        const bool take = common[j] != 0 && (values(k, j) == 0 || metric(k, j) > stiffness[j - from]);
         common[j] = take ? values(k, j) : common[j];
-        stiffness[j] = std::max(stiffness[j], metric(k, j));
+        stiffness[j - from] = std::max(stiffness[j - from], metric(k, j));
       }
     }
-    for (Index k = first + 1; k < last; ++k) std::copy_n(common, columns_, &values(k, 0));
+    for (Index k = first + 1; k < last; ++k) std::copy(common + from, common + to, &values(k, from));
   }
 }
 

@@ -28,7 +28,7 @@ class GroupNewton {
   double cut_error(const Point& point, Index cut, bool& rescale) const;
   Vector direction(const Point& point);
   bool line_search(Point& point, const Vector& step);
-  void fuse_exactly(const Matrix& metric, Matrix& values) const;
+  void fuse_exactly(const Matrix& metric, Index from, Index to, Matrix& values) const;
 
   const Blocks& blocks_;
   Runtime& runtime_;

@@ -1,6 +1,7 @@
 #include <utility>
 
-#include "core/require.hpp"
+#include "core/indices.hpp"
+#include "core/ranges.hpp"
 #include "fused/newton_solvers.hpp"
 #include "linalg/dense.hpp"
 
@@ -14,7 +15,7 @@ constexpr double kStalledShare = 0.03;  // Of the whole decrease, made over the 
 /// The model without the loss, over the columns that are in some block's support.
 class CutSystem {
  public:
-  CutSystem(const NewtonModel& model, const Matrix& curvature) : size_(count(model.support)) {
+  CutSystem(const NewtonModel& model, const Matrix& curvature, Runtime& runtime) : runtime_(runtime), size_(count(model.support)) {
     for (const Indices& support : model.support) columns = joined(columns, support);
     Matrix wide_mask = Matrix::Zero(size_, curvature.cols());
     for (Index k = 0; k < size_; ++k) {
@@ -36,69 +37,95 @@ class CutSystem {
   }
 
   /// Prepares Woodbury's correction for the bends. Without it each jump's length would be a slow direction.
-  bool factor(Runtime& runtime) {
+  bool factor() {
+    constexpr Index kCachedColumns = 256;
     if (bend_.isZero(0)) return true;
-    capacitance_.resize(size_, size_);
-    runtime.parallel_for(size_, 8.0 * size_ * mask.size(), [&](Index k) {
-      Matrix response = Matrix::Zero(size_, mask.cols());
-      add_bends(Vector::Unit(size_, k), response);
-      solve_chains(response);
-      capacitance_.row(k) = Vector::Unit(size_, k) - along_bends(response);
+    capacitance_.setIdentity(size_, size_);
+    runtime_.parallel_for(size_, 8.0 * size_ * mask.size(), [&](Index k) {
+      Matrix response(size_, std::min(kCachedColumns, mask.cols()));
+      for (Index first = 0; first < mask.cols(); first += kCachedColumns) {
+        auto part = response.leftCols(std::min(kCachedColumns, mask.cols() - first)).setZero();
+        add_bends(Vector::Unit(size_, k), first, part);
+        solve_chains(first, part);
+        capacitance_.row(k) -= along_bends(first, part);
+      }
     });
     return linalg::cholesky(capacitance_);
   }
 
   void add_product(const Matrix& x, Matrix& out) const {
-    out += diagonal_.cwiseProduct(x);
-    for (Index k = 1; k < size_; ++k) {
-      const auto pull = stiffness_.row(k).cwiseProduct(x.row(k) - x.row(k - 1));
-      out.row(k) += pull;
-      out.row(k - 1) -= pull;
-    }
-    if (capacitance_.size() > 0) add_bends(-along_bends(x), out);
-    out.array() *= mask.array();
+    Vector weights = Vector::Zero(size_);
+    if (capacitance_.size() > 0)
+      weights -= sum_over_columns([&](Index first, Index n) { return along_bends(first, x.middleCols(first, n)); });
+    for_each_columns([&](Index first, Index n) {
+      const auto in = x.middleCols(first, n);
+      auto sum = out.middleCols(first, n);
+      sum += diagonal_.middleCols(first, n).cwiseProduct(in);
+      for (Index k = 1; k < size_; ++k) {
+        const auto pull = stiffness_.row(k).segment(first, n).cwiseProduct(in.row(k) - in.row(k - 1));
+        sum.row(k) += pull;
+        sum.row(k - 1) -= pull;
+      }
+      add_bends(weights, first, sum);
+      sum.array() *= mask.middleCols(first, n).array();
+    });
   }
 
   void precondition(const Matrix& residual, Matrix& out) const {
-    out = residual;
-    solve_chains(out);
-    if (capacitance_.size() == 0) return;
-    Vector weights = along_bends(out);
-    linalg::factor_solve(capacitance_, weights);
-    out = residual;
-    add_bends(weights, out);
-    solve_chains(out);
+    out.resize(size_, mask.cols());
+    Vector weights = Vector::Zero(size_);
+    const auto solve = [&](Index first, Index n) {
+      auto part = out.middleCols(first, n) = residual.middleCols(first, n);
+      add_bends(weights, first, part);
+      solve_chains(first, part);
+    };
+    if (capacitance_.size() > 0) {
+      weights = sum_over_columns([&](Index first, Index n) {
+        solve(first, n);
+        return along_bends(first, out.middleCols(first, n));
+      });
+      linalg::factor_solve(capacitance_, weights);
+    }
+    for_each_columns(solve);
   }
 
   Indices columns;
   Matrix mask;
 
  private:
-  void solve_chains(Matrix& x) const {
-    x.row(0).array() *= inverse_pivot_.row(0).array();
-    for (Index k = 1; k < size_; ++k) {
-      x.row(k) =
-          (x.row(k) + stiffness_.row(k).cwiseProduct(x.row(k - 1))).cwiseProduct(inverse_pivot_.row(k));
-    }
-    for (Index k = size_ - 2; k >= 0; --k) {
-      x.row(k) += stiffness_.row(k + 1).cwiseProduct(x.row(k + 1)).cwiseProduct(inverse_pivot_.row(k));
-    }
+  // Columns are independent but for the bends. The methods below take those from `first` on.
+  double column_flops() const { return std::min(kEntryFlops * size_, 400.0); }
+  void for_each_columns(const std::function<void(Index first, Index n)>& task) const {
+    for_each_range(runtime_, mask.cols(), column_flops(), [&](Index first, Index last) { task(first, last - first); });
+  }
+  Vector sum_over_columns(const std::function<Vector(Index first, Index n)>& term) const {
+    return sum_over_ranges(runtime_, mask.cols(), column_flops(), [&](Index first, Index last) { return term(first, last - first); });
   }
 
-  Vector along_bends(const Matrix& x) const {
+  void solve_chains(Index first, linalg::MatrixRef x) const {
+    const auto stiffness = stiffness_.middleCols(first, x.cols()), inverse = inverse_pivot_.middleCols(first, x.cols());
+    x.row(0).array() *= inverse.row(0).array();
+    for (Index k = 1; k < size_; ++k)
+      x.row(k) = (x.row(k) + stiffness.row(k).cwiseProduct(x.row(k - 1))).cwiseProduct(inverse.row(k));
+    for (Index k = size_ - 2; k >= 0; --k)
+      x.row(k) += stiffness.row(k + 1).cwiseProduct(x.row(k + 1)).cwiseProduct(inverse.row(k));
+  }
+
+  Vector along_bends(Index first, const MatrixView& x) const {
     Vector result = Vector::Zero(size_);
-    for (Index k = 1; k < size_; ++k) result[k] = bend_.row(k).dot(x.row(k) - x.row(k - 1));
+    for (Index k = 1; k < size_; ++k) result[k] = bend_.row(k).segment(first, x.cols()).dot(x.row(k) - x.row(k - 1));
     return result;
   }
 
-  void add_bends(const Vector& weights, Matrix& out) const {
+  void add_bends(const Vector& weights, Index first, linalg::MatrixRef out) const {
     for (Index k = 1; k < size_; ++k) {
       if (weights[k] == 0) continue;
-      linalg::axpy(weights[k], &bend_(k, 0), &out(k, 0), out.cols());
-      linalg::axpy(-weights[k], &bend_(k, 0), &out(k - 1, 0), out.cols());
+      linalg::axpy(weights[k], &bend_(k, first), &out(k, 0), out.cols());
+      linalg::axpy(-weights[k], &bend_(k, first), &out(k - 1, 0), out.cols());
     }
   }
 
+  Runtime& runtime_;
   Index size_;
   Matrix diagonal_, stiffness_, bend_, inverse_pivot_, capacitance_;
 };
@@ -113,8 +140,8 @@ double iterative_flops(const Matrix& values, double product_flops) {
 
 bool solve_iteratively(const NewtonModel& model, const LossHessian& loss, const Matrix& curvature,
                        Matrix& step, double& decrease, Runtime& runtime) {
-  CutSystem system(model, curvature);
-  if (system.columns.empty() || !system.factor(runtime)) return false;
+  CutSystem system(model, curvature, runtime);
+  if (system.columns.empty() || !system.factor()) return false;
   const Index size = count(model.support);
   Indices position(curvature.cols());
   for (Index a = 0; a < count(system.columns); ++a) position[system.columns[a]] = a;
@@ -137,21 +164,29 @@ bool solve_iteratively(const NewtonModel& model, const LossHessian& loss, const 
     multiply(x);
     residual -= product;
   }
+  const auto part = [](Matrix& all, Index first, Index last) { return Vector::Map(all.data() + first, last - first); };
+  const auto inner = [&](Matrix& a, Matrix& b) {
+    return sum_over_ranges(runtime, x.size(), kEntryFlops, [&](Index i, Index last) { return part(a, i, last).dot(part(b, i, last)); });
+  };
   double recent = 0;
   system.precondition(residual, direction);
-  double norm = linalg::inner(residual, direction);
+  double norm = inner(residual, direction);
   for (int i = 1; i <= kMostProducts && norm > 0; ++i) {
     multiply(direction);
-    const double length = norm / linalg::inner(direction, product);
+    const double length = norm / inner(direction, product);
     if (!(length > 0 && length < kInfinity)) break;
-    x += length * direction;
-    residual -= length * product;
+    for_each_range(runtime, x.size(), kEntryFlops, [&](Index first, Index last) {
+      part(x, first, last) += length * part(direction, first, last);
+      part(residual, first, last) -= length * part(product, first, last);
+    });
     decrease += length * norm / 2;
     recent += length * norm / 2;
     if (i % kWindow == 0 && std::exchange(recent, 0) <= kStalledShare * decrease) break;
     system.precondition(residual, z);
-    const double next = linalg::inner(residual, z);
-    direction = z + next / norm * direction;
+    const double next = inner(residual, z);
+    for_each_range(runtime, x.size(), kEntryFlops, [&](Index first, Index last) {
+      part(direction, first, last) = part(z, first, last) + next / norm * part(direction, first, last);
+    });
     norm = next;
   }
   for (Index k = 0; k < size; ++k) {

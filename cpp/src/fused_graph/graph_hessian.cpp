@@ -5,16 +5,16 @@
 
 namespace graphshift {
 
-GraphHessian::GraphHessian(const Matrix& values, const Vector& weight, Index variables) {
+GraphHessian::GraphHessian(const Matrix& values, const Vector& weight, Index variables, Runtime& runtime) : covariances_(values.rows()) {
   for (Index i = 0; i < variables; ++i) {
     for (Index j = 0; j < i; ++j) entries_.push_back({i, j, 1});
   }
   for (Index i = 0; i < variables; ++i) entries_.push_back({i, i, 1 / linalg::kRootTwo});
-  for (Index k = 0; k < values.rows(); ++k) {
-    Matrix& w = covariances_.emplace_back(linalg::unpack(&values(k, 0), variables));
+runtime.parallel_for(values.rows(), 2.0 * variables * values.size(), [&](Index k) {
+    Matrix& w = covariances_[k] = linalg::unpack(&values(k, 0), variables);
     linalg::invert(w);
     w *= std::sqrt(weight[k]);
-  }
+  });
 }
 
 Matrix GraphHessian::block(Index k, const Indices& support) const {

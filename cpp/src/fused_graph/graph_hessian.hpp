@@ -7,7 +7,7 @@ namespace graphshift {
 /// The map D -> n W D W of each block, on packed matrices, where W is the inverse of the block's precision.
 class GraphHessian final : public fused::LossHessian {
  public:
-  GraphHessian(const Matrix& values, const Vector& weight, Index variables);
+  GraphHessian(const Matrix& values, const Vector& weight, Index variables, Runtime& runtime);
 
   Matrix block(Index k, const Indices& support) const override;
   Vector times(Index k, const Indices& support, const Vector& x) const override;

@@ -61,7 +61,7 @@ double GraphLoss::flops() const {
 }
 
 std::unique_ptr<fused::LossHessian> GraphLoss::hessian(const Matrix& values) const {
-  return std::make_unique<GraphHessian>(values, weight_, series_.variables());
+  return std::make_unique<GraphHessian>(values, weight_, series_.variables(), runtime_);
 }
 
 double GraphLoss::dual_value(const fused::Penalty&, const Matrix&, const fused::Dual& dual) {
