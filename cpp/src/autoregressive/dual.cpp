@@ -23,27 +23,32 @@ struct PairMetric {
 
   void step(const Point& from, double stiffness, const Vector& radii, Point& to) const {
     to.z.resize(from.z.rows(), from.z.cols());
-    for_each_range(runtime, from.z.cols(), 2 * kFlopsPerMultiplier * from.z.rows(), [&](Index first, Index last) {
-      const Vector length = (stiffness * weights.segment(first, last - first)).cwiseInverse();
-      for (Index row = 0; row < from.z.rows(); ++row) {
-        const double share = row == 0 ? 1 / first_weight : 1;
-        for (Index a = first; a < last; ++a) to.z(row, a) = from.z(row, a) + share * length[a - first] * from.gradient(row, a);
-      }
-      project_pairs(to.z, first, last, radii, first_weight);
-    });
+    for_each_range(runtime, from.z.cols(), 2 * kFlopsPerMultiplier * from.z.rows(),
+                   [&](Index first, Index last) {
+                     const Vector length = (stiffness * weights.segment(first, last - first)).cwiseInverse();
+                     for (Index row = 0; row < from.z.rows(); ++row) {
+                       const double share = row == 0 ? 1 / first_weight : 1;
+                       for (Index a = first; a < last; ++a)
+                         to.z(row, a) = from.z(row, a) + share * length[a - first] * from.gradient(row, a);
+                     }
+                     project_pairs(to.z, first, last, radii, first_weight);
+                   });
   }
 
   /// For the negated dual, which is minimised.
   linalg::StepSums measure(const Point& from, const Point& to) const {
-    return sum_over_ranges(runtime, from.z.cols(), kFlopsPerMultiplier * from.z.rows(), [&](Index first, Index last) {
-      linalg::StepSums sums;
-      for (Index row = 0; row < from.z.rows() && first < last; ++row) {
-        const auto [ss, yy, gs, ys] = linalg::measure_step(&from.z(row, first), &to.z(row, first), &from.gradient(row, first), &to.gradient(row, first), &weights[first], last - first);
-        const double factor = row == 0 ? first_weight : 1;
-        sums += {factor * ss, yy / factor, -gs, -ys};
-      }
-      return sums;
-    });
+    return sum_over_ranges(
+        runtime, from.z.cols(), kFlopsPerMultiplier * from.z.rows(), [&](Index first, Index last) {
+          linalg::StepSums sums;
+          for (Index row = 0; row < from.z.rows() && first < last; ++row) {
+            const auto [ss, yy, gs, ys] =
+                linalg::measure_step(&from.z(row, first), &to.z(row, first), &from.gradient(row, first),
+                                     &to.gradient(row, first), &weights[first], last - first);
+            const double factor = row == 0 ? first_weight : 1;
+            sums += {factor * ss, yy / factor, -gs, -ys};
+          }
+          return sums;
+        });
   }
 };
 
@@ -101,12 +106,15 @@ Status AutoregressiveDual::certify(const Point& point, const Vector& radii) cons
     const Vector peaks = pair_peaks(point.gradient.middleCols(first, last - first));
     double sum = 0;
     for (Index a = first; a < last; ++a) {
-      sum += radii[a] < kInfinity ? radii[a] * peaks[a - first] : 2 * pair_scale_[a] * point.gradient.col(a).cwiseAbs().sum();
+      sum += radii[a] < kInfinity ? radii[a] * peaks[a - first]
+                                  : 2 * pair_scale_[a] * point.gradient.col(a).cwiseAbs().sum();
     }
-    for (Index row = 0; row < rows; ++row) sum -= linalg::dot(&point.z(row, first), &point.gradient(row, first), last - first);
+    for (Index row = 0; row < rows; ++row)
+      sum -= linalg::dot(&point.z(row, first), &point.gradient(row, first), last - first);
     return sum;
   };
-  Status status{point.value + (pairs() > 0 ? sum_over_ranges(runtime_, pairs(), kFlopsPerMultiplier * rows, excess) : 0)};
+  Status status{point.value +
+                (pairs() > 0 ? sum_over_ranges(runtime_, pairs(), kFlopsPerMultiplier * rows, excess) : 0)};
   status.duality_gap = std::max(status.objective - point.value, 0.0);
   return status;
 }
@@ -147,8 +155,11 @@ Status AutoregressiveDual::ascend(const Vector& radii, double tol, bool rough, I
     for (int attempt = 0; attempt < backtracks && !accepted; ++attempt) {
       step.stiffness *= attempt == 0 ? 1 : plain ? 2 : 4;
       metric.step(*current, step.stiffness, radii, trial);
-      const double floor = plain ? current->value : -step.ceiling(), rounding = 1e-13 * (std::abs(current->value) + p_);
-      if (!elimination->find_value(trial) || trial.value < floor - rounding || !elimination->find_gradient(trial)) continue;
+      const double floor = plain ? current->value : -step.ceiling(),
+                   rounding = 1e-13 * (std::abs(current->value) + p_);
+      if (!elimination->find_value(trial) || trial.value < floor - rounding ||
+          !elimination->find_gradient(trial))
+        continue;
       sums = metric.measure(*current, trial);
       const double length = step.stiffness * sums.ss, needed = plain ? -sums.gs - length / 2 : 1e-4 * length;
       accepted = trial.value >= floor + needed - rounding && (!plain || sums.ys <= 2 * length);

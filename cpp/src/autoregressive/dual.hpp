@@ -8,8 +8,8 @@ namespace graphshift {
 class Elimination;
 
 /// The dual problem (eq. 40): maximise logdet W + p, where W is the Schur complement of the past in C + T(Z).
-/// Z is laid out as in pairs.hpp, and the size of each pair is at most its radius. Zero leaves a pair free, and
-/// infinity removes its edge.
+/// Z is laid out as in pairs.hpp, and the size of each pair is at most its radius. Zero leaves a pair free,
+/// and infinity removes its edge.
 class AutoregressiveDual {
  public:
   struct Point {

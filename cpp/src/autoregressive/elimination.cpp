@@ -27,7 +27,8 @@ class EliminationIn final : public Elimination {
   bool find_value(AutoregressiveDual::Point& point) override {
     constexpr double kLeastPivot = 450 * std::numeric_limits<Real>::epsilon();
     runtime_.poll();
-    for_each_range(runtime_, p_, 4.0 * lags_ * size_, [&](Index first, Index last) { fill(point.z, first, last); });
+    for_each_range(runtime_, p_, 4.0 * lags_ * size_,
+                   [&](Index first, Index last) { fill(point.z, first, last); });
     if (!kernels::factor_upper(kernels::view(factor_), &runtime_)) return false;
     const Index past = size_ - p_;
     const Vector diagonal = factor_.diagonal().template cast<double>();
@@ -37,8 +38,8 @@ class EliminationIn final : public Elimination {
     return pivots.minCoeff() >= kLeastPivot;
   }
 
-  // The filter is the last block column of the factor's inverse. With its blocks side by side, each sum along a
-  // block diagonal of X is one product.
+  // The filter is the last block column of the factor's inverse. With its blocks side by side, each sum along
+  // a block diagonal of X is one product.
   bool find_gradient(AutoregressiveDual::Point& point) override {
     filter_.setZero().bottomRows(p_).diagonal().setOnes();
     kernels::solve_upper(kernels::view(factor_), kernels::view(filter_), &runtime_);
@@ -46,7 +47,8 @@ class EliminationIn final : public Elimination {
     for (Index k = 0; k < lags_; ++k) wide_.middleCols(k * p_, p_) = filter_.middleRows(k * p_, p_);
     runtime_.parallel_for(lags_, static_cast<double>(size_) * size_ * p_, [&](Index k) {
       const Index depth = size_ - k * p_;
-      kernels::add_product<Real>(2, kernels::view(wide_.rightCols(depth)), kernels::view(wide_.leftCols(depth)).transposed(),
+      kernels::add_product<Real>(2, kernels::view(wide_.rightCols(depth)),
+                                 kernels::view(wide_.leftCols(depth)).transposed(),
                                  kernels::view(terms_.middleRows(k * p_, p_).setZero()),
                                  k == 0 ? kernels::Part::lower : kernels::Part::whole);
     });
@@ -88,7 +90,8 @@ class EliminationIn final : public Elimination {
 
 }  // namespace
 
-std::unique_ptr<Elimination> Elimination::make(const Matrix& covariance, Index variables, bool rough, Runtime& runtime) {
+std::unique_ptr<Elimination> Elimination::make(const Matrix& covariance, Index variables, bool rough,
+                                               Runtime& runtime) {
   if (rough) return std::make_unique<EliminationIn<float>>(covariance, variables, runtime);
   return std::make_unique<EliminationIn<double>>(covariance, variables, runtime);
 }

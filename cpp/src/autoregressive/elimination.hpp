@@ -11,7 +11,8 @@ namespace graphshift {
 class Elimination {
  public:
   /// `covariance` has the present as its last block. `rough` works in single precision, and leaves no filter.
-  static std::unique_ptr<Elimination> make(const Matrix& covariance, Index variables, bool rough, Runtime& runtime);
+  static std::unique_ptr<Elimination> make(const Matrix& covariance, Index variables, bool rough,
+                                           Runtime& runtime);
   virtual ~Elimination() = default;
 
   /// Sets the value and past_pivot from z. False outside the domain.

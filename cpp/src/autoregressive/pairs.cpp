@@ -52,7 +52,8 @@ Vector pair_sizes(const MatrixView& z) {
 
 Vector pair_peaks(const MatrixView& gradient) {
   Vector peaks = gradient.row(0).cwiseAbs() / 2;
-  for (Index row = 1; row < gradient.rows(); ++row) peaks = peaks.cwiseMax(gradient.row(row).cwiseAbs().transpose());
+  for (Index row = 1; row < gradient.rows(); ++row)
+    peaks = peaks.cwiseMax(gradient.row(row).cwiseAbs().transpose());
   return peaks;
 }
 

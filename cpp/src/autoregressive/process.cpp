@@ -51,7 +51,9 @@ ComplexMatrix AutoregressiveProcess::spectrum(double frequency) const {
 Matrix AutoregressiveProcess::partial_coherence(double frequency) const {
   const ComplexMatrix inverse = inverse_spectrum(frequency);
   const Vector diagonal = inverse.real.diagonal();
-  return (inverse.real.cwiseAbs2() + inverse.imaginary.cwiseAbs2()).cwiseQuotient(diagonal.lazyProduct(diagonal.transpose())).cwiseSqrt();
+  return (inverse.real.cwiseAbs2() + inverse.imaginary.cwiseAbs2())
+      .cwiseQuotient(diagonal.lazyProduct(diagonal.transpose()))
+      .cwiseSqrt();
 }
 
 // A row of the inverse spectrum at every frequency is the terms' symmetric parts times cosines, and their
@@ -81,7 +83,8 @@ Matrix AutoregressiveProcess::peak_partial_coherence() const {
     inverse_diagonal.row(i) = real.row(i).cwiseInverse();
     for (Index j = 0; j < i; ++j) {
       const auto square = real.row(j).array().square() + imaginary.row(j).array().square();
-      peak(i, j) = std::sqrt((square * inverse_diagonal.row(i).array() * inverse_diagonal.row(j).array()).maxCoeff());
+      peak(i, j) =
+          std::sqrt((square * inverse_diagonal.row(i).array() * inverse_diagonal.row(j).array()).maxCoeff());
     }
     peak(i, i) = 1;
   }

@@ -12,6 +12,8 @@ Index count(const Container& items) {
   return static_cast<Index>(items.size());
 }
 
+inline Index round_up(Index n, Index unit) { return (n + unit - 1) / unit * unit; }
+
 /// first, first + 1, ..., last - 1.
 inline Indices index_range(Index first, Index last) {
   Indices range(std::max<Index>(last - first, 0));

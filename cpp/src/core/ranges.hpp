@@ -26,7 +26,8 @@ auto sum_over_ranges(Runtime& runtime, Index size, double flops, const Task& tas
   const Index length = range_length(flops);
   if (size <= length) return task(0, size);
   std::vector<decltype(task(0, size))> parts((size + length - 1) / length);
-  for_each_range(runtime, size, flops, [&](Index first, Index last) { parts[first / length] = task(first, last); });
+  for_each_range(runtime, size, flops,
+                 [&](Index first, Index last) { parts[first / length] = task(first, last); });
   for (std::size_t i = 1; i < parts.size(); ++i) parts[0] += parts[i];
   return parts[0];
 }

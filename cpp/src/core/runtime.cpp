@@ -48,7 +48,6 @@ Runtime::Runtime(const Control& control) : state_(std::make_unique<State>(contro
 
 Runtime::~Runtime() = default;
 
-
 void Runtime::poll() {
   State& s = *state_;
   s.ask_caller();

@@ -21,13 +21,12 @@ class Runtime {
   void report(const Progress& progress);
 
   /// Runs task(i) for every i below `tasks`: serially when `flops` in all would not repay waking a thread.
-  /// Tasks must not depend on their order, and may hold loops of their own. The exception of the lowest failed task is
-  /// rethrown.
+  /// Tasks must not depend on their order, and may hold loops of their own. The exception of the lowest
+  /// failed task is rethrown.
   void parallel_for(Index tasks, double flops, const std::function<void(Index)>& task);
 
   /// Throws TooLarge, with the size and `hint`, if `doubles` numbers would not fit in memory.
   void require_memory(double doubles, const std::string& hint) const;
-
 
   /// Hides the reports of inner solvers while an outer loop gives its own.
   class Quiet {

@@ -61,12 +61,13 @@ void ThreadPool::drain(Loop& loop) {
   }
 }
 
-// Joins the oldest loop with tasks left, among those after `number`. A thread that waits for its own loop thus
-// never takes up an outer task, and no two threads can wait for each other.
+// Joins the oldest loop with tasks left, among those after `number`. A thread that waits for its own loop
+// thus never takes up an outer task, and no two threads can wait for each other.
 bool ThreadPool::help_after(long number) {
   std::unique_lock<std::mutex> lock(mutex_);
-  const auto found = std::find_if(open_.begin(), open_.end(),
-                                  [&](const Loop* loop) { return loop->number > number && loop->next < loop->tasks; });
+  const auto found = std::find_if(open_.begin(), open_.end(), [&](const Loop* loop) {
+    return loop->number > number && loop->next < loop->tasks;
+  });
   if (found == open_.end()) return false;
   Loop& loop = **found;
   ++loop.helpers;
@@ -78,7 +79,8 @@ bool ThreadPool::help_after(long number) {
   return true;
 }
 
-void ThreadPool::run(Index tasks, const std::function<void(Index)>& task, const std::function<void()>& waiting) {
+void ThreadPool::run(Index tasks, const std::function<void(Index)>& task,
+                     const std::function<void()>& waiting) {
   Loop loop{task, tasks};
   {
     const std::lock_guard<std::mutex> lock(mutex_);

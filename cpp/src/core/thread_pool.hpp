@@ -11,8 +11,8 @@
 
 namespace graphshift {
 
-/// Threads that share loops. A task may start a loop of its own, and a thread with nothing left to do joins it,
-/// so a few uneven tasks still keep every thread busy.
+/// Threads that share loops. A task may start a loop of its own, and a thread with nothing left to do joins
+/// it, so a few uneven tasks still keep every thread busy.
 class ThreadPool {
  public:
   /// The calling thread is one of the `threads`. The others start when a loop has work for them.

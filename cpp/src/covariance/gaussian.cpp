@@ -90,6 +90,46 @@ class BlockFactor {
   std::vector<double> numbers_;
 };
 
+/// Of rows about the model's mean, with their gaps filled in by their expectations.
+struct WeightedSums {
+  Vector shift;
+  Matrix scatter;  // Its lower triangle.
+  double used = 0, mass = 0;
+
+  explicit WeightedSums(Index p) : shift(Vector::Zero(p)), scatter(Matrix::Zero(p, p)) {}
+
+  void add(const Gaussian& model, const MatrixView& rows, double degrees) {
+    const Index p = rows.cols();
+    CentredRows chunk(model, rows);
+    BlockFactor block;
+    Vector pull(p);
+    chunk.for_each_pattern([&](const Indices& missing, const Indices& members) {
+      const Index m = count(missing);
+      if (m == p) return;
+      block.factor(model.precision, missing);
+      const auto spread = block.invert();
+      for (Index a = 0; a < m; ++a) {
+        for (Index b = 0; b <= a; ++b) scatter(missing[a], missing[b]) += count(members) * spread(a, b);
+      }
+      for (const Index t : members) {
+        double distance = chunk.distance(t);
+        for (Index a = 0; a < m; ++a) pull[a] = chunk.pulled(t, missing[a]);
+        for (Index a = 0; a < m; ++a) {
+          chunk.centred(t, missing[a]) = -linalg::dot(spread.row(a).data(), pull.data(), m);
+          distance += chunk.centred(t, missing[a]) * pull[a];
+        }
+        const double weight =
+            std::isfinite(degrees) ? (degrees + p - m) / (degrees + std::max(distance, 0.0)) : 1;
+        linalg::axpy(weight, &chunk.centred(t, 0), shift.data(), p);
+        chunk.centred.row(t) *= std::sqrt(weight);
+        mass += weight;
+        ++used;
+      }
+    });
+    linalg::add_gram_lower(chunk.centred, 1, scatter);
+  }
+};
+
 }  // namespace
 
 Vector RowTerms::student_deviance(double degrees) const {
@@ -118,8 +158,8 @@ RowTerms row_terms(const Gaussian& model, const MatrixView& rows, Likelihood lik
       block.factor(marginal ? model.precision : covariance, missing);
       const double pattern_log_det = log_det + (marginal ? -1 : 1) * block.log_det();
       for (const Index t : members) {
-for (Index a = 0; a < m; ++a) pull[a] = chunk.pulled(t, missing[a]);
-const double distance = chunk.distance(t) - (marginal ? block.inverse_form(pull.data()) : 0);
+        for (Index a = 0; a < m; ++a) pull[a] = chunk.pulled(t, missing[a]);
+        const double distance = chunk.distance(t) - (marginal ? block.inverse_form(pull.data()) : 0);
         terms.observed[first + t] = static_cast<double>(p - m);
         terms.log_det[first + t] = pattern_log_det;
         terms.distance[first + t] = std::max(distance, 0.0);
@@ -129,38 +169,21 @@ const double distance = chunk.distance(t) - (marginal ? block.inverse_form(pull.
   return terms;
 }
 
-Expectation expected_moments(const Gaussian& model, const MatrixView& rows, double degrees) {
-  const Index n = rows.rows(), p = rows.cols();
-  Vector shift = Vector::Zero(p), pull(p);
-  Matrix scatter = Matrix::Zero(p, p);
-  BlockFactor block;
-  double used = 0, mass = 0;
-  for (Index first = 0; first < n; first += kPatternChunk) {
-    CentredRows chunk(model, rows.middleRows(first, std::min(kPatternChunk, n - first)));
-    chunk.for_each_pattern([&](const Indices& missing, const Indices& members) {
-      const Index m = count(missing);
-      if (m == p) return;
-      block.factor(model.precision, missing);
-const auto spread = block.invert();
-      for (Index a = 0; a < m; ++a) {
-        for (Index b = 0; b <= a; ++b) scatter(missing[a], missing[b]) += count(members) * spread(a, b);
-      }
-      for (const Index t : members) {
-        double distance = chunk.distance(t);
-        for (Index a = 0; a < m; ++a) pull[a] = chunk.pulled(t, missing[a]);
-        for (Index a = 0; a < m; ++a) {
-          chunk.centred(t, missing[a]) = -linalg::dot(spread.row(a).data(), pull.data(), m);
-          distance += chunk.centred(t, missing[a]) * pull[a];
-        }
-        const double weight =
-            std::isfinite(degrees) ? (degrees + p - m) / (degrees + std::max(distance, 0.0)) : 1;
-        linalg::axpy(weight, &chunk.centred(t, 0), shift.data(), p);
-        chunk.centred.row(t) *= std::sqrt(weight);
-        mass += weight;
-        ++used;
-      }
-    });
-    linalg::add_gram_lower(chunk.centred, 1, scatter);
+Expectation expected_moments(const Gaussian& model, const MatrixView& rows, double degrees,
+                             Runtime& runtime) {
+  const Index n = rows.rows(), p = rows.cols(),
+              parts = std::clamp<Index>(n / std::max<Index>(p, 256) / 2 * 2, 1, 8);
+  std::vector<WeightedSums> sums(parts, WeightedSums(p));
+  runtime.parallel_for(parts, 3.0 * n * p * p, [&](Index part) {
+    for (Index first = n * part / parts, last = n * (part + 1) / parts; first < last; first += kPatternChunk)
+      sums[part].add(model, rows.middleRows(first, std::min(kPatternChunk, last - first)), degrees);
+  });
+  auto& [shift, scatter, used, mass] = sums[0];
+  for (Index part = 1; part < parts; ++part) {
+    shift += sums[part].shift;
+    scatter += sums[part].scatter;
+    used += sums[part].used;
+    mass += sums[part].mass;
   }
   shift /= mass;
   for (Index i = 0; i < p; ++i) linalg::axpy(-mass * shift[i], shift.data(), &scatter(i, 0), i + 1);

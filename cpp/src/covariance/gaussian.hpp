@@ -2,6 +2,7 @@
 // factorisation, of the precision's block on those variables.
 #pragma once
 
+#include "core/runtime.hpp"
 #include "graphshift/covariance/incomplete.hpp"
 
 namespace graphshift {
@@ -33,6 +34,6 @@ struct Expectation {
 
 /// EM's expectation step: the moments that the complete rows would have. With finite `degrees`, rows are
 /// weighted as under Student's t.
-Expectation expected_moments(const Gaussian& model, const MatrixView& rows, double degrees);
+Expectation expected_moments(const Gaussian& model, const MatrixView& rows, double degrees, Runtime& runtime);
 
 }  // namespace graphshift

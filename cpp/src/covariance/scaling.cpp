@@ -2,32 +2,15 @@
 
 #include <cmath>
 
+#include "covariance/column_moments.hpp"
+
 namespace graphshift {
 
 Scaling Scaling::identity(Index columns) { return {Vector::Zero(columns), Vector::Ones(columns)}; }
 
 Scaling Scaling::standard(const MatrixView& rows) {
-  const Index p = rows.cols();
-  // Sums are taken about an observed value, so that a large offset costs no digits and a constant column
-  // has a variance of exactly zero.
-  Vector origin = Vector::Zero(p), seen = origin, sum = origin, squares = origin;
-  for (Index t = 0; t < rows.rows(); ++t) {
-    for (Index j = 0; j < p; ++j) {
-      if (std::isnan(rows(t, j))) continue;
-      if (seen[j]++ == 0) origin[j] = rows(t, j);
-      sum[j] += rows(t, j) - origin[j];
-    }
-  }
-  seen = seen.cwiseMax(1);
-  Scaling result{origin + sum.cwiseQuotient(seen), Vector(p)};
-  for (Index t = 0; t < rows.rows(); ++t) {
-    for (Index j = 0; j < p; ++j) {
-      const double deviation = rows(t, j) - result.center[j];
-      squares[j] += std::isnan(deviation) ? 0 : deviation * deviation;
-    }
-  }
-  for (Index j = 0; j < p; ++j) result.scale[j] = squares[j] > 0 ? std::sqrt(squares[j] / seen[j]) : 1;
-  return result;
+  Runtime serial({});
+  return standard_scaling(rows, serial);
 }
 
 Matrix Scaling::apply(const MatrixView& rows) const {

@@ -2,7 +2,7 @@
 
 #include "core/require.hpp"
 #include "fused_graph/problem.hpp"
-#include "segmentation/segment_models.hpp"
+#include "segmentation/tree.hpp"
 
 namespace graphshift {
 namespace {

@@ -24,7 +24,8 @@ Peaks find_peaks(const std::vector<FeatureFamily>& families, const Indices& orde
   Peaks peaks{Vector::Constant(size, -10), Indices(size)};
   for (Index f = 0; f < count(families); ++f) {
     const FeatureFamily& family = families[f];
-const auto scores = kernels::compare_windows(kernels::view(family.sums), kernels::view(family.counts), family.features, order, contrasts.bins);
+    const auto scores = kernels::compare_windows(kernels::view(family.sums), kernels::view(family.counts),
+                                                 family.features, order, contrasts.bins);
     for (Index c = 0; c < count(scores); ++c) {
       const auto [total, active, peak] = scores[c];
       if (active == 0) continue;

@@ -20,7 +20,7 @@ struct DetectContext {
   bool models_lags() const { return options.order != 0; }
 
   OwnLags memory(Interval rows) const {
-    return OwnLags(levelled.middleRows(rows.start, rows.size()), options.order);
+    return OwnLags(levelled.middleRows(rows.start, rows.size()), options.order, runtime);
   }
 
   /// The rows with their memory removed. Without a change among them, they are nearly exchangeable.

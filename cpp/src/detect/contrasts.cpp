@@ -35,7 +35,7 @@ Contrasts make_contrasts(const Indices& bins, Index min_size) {
     for (Index i = 0; i <= gaps; ++i) {
       const Index split = least + (gaps > 0 ? i * span / gaps : 0), reach = whole ? size : width;
       contrasts.bins.push_back({std::max<Index>(split - reach, 0), split, std::min(split + reach, size)});
-contrasts.scales.push_back(scale);
+      contrasts.scales.push_back(scale);
     }
     if (whole) return contrasts;
   }

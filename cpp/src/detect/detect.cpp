@@ -119,9 +119,9 @@ class Detector {
   std::map<std::pair<Index, Index>, ChangeTest> tests_;
 };
 
-Indices wandering_columns(const Matrix& levelled) {
+Indices wandering_columns(const Matrix& levelled, Runtime& runtime) {
   constexpr double kNearUnitRoot = 0.98;
-  const Matrix coefficients = OwnLags(levelled, std::nullopt).coefficients();
+  const Matrix coefficients = OwnLags(levelled, std::nullopt, runtime).coefficients();
   const double limit =
       std::clamp(1 - 14.0 / levelled.rows(), 0.9, kNearUnitRoot);  // Dickey and Fuller's 5% point.
   Indices columns;
@@ -149,7 +149,7 @@ Regimes detect(const MatrixView& rows, const DetectOptions& options, const Contr
       options.min_size ? minimum_rows(*options.min_size, rows.rows()) : default_min_size(rows.rows());
   DetectContext context{series.values, without_level_shifts(series.values, regimes.min_size, runtime),
                         regimes.min_size, options, runtime};
-  regimes.wandering = wandering_columns(context.levelled);
+  regimes.wandering = wandering_columns(context.levelled, runtime);
   regimes.changes = Detector(context).run();
   context.levelled.resize(0, 0);
   runtime.report({"refitting", 0, count(regimes.changes) + 1});

@@ -1,8 +1,9 @@
 #include "detect/features.hpp"
 
-#include "core/require.hpp"
+#include "core/indices.hpp"
+#include "core/ranges.hpp"
+#include "covariance/column_moments.hpp"
 #include "covariance/gaussian.hpp"
-#include "graphshift/covariance/scaling.hpp"
 #include "linalg/dense.hpp"
 #include "linalg/spectral.hpp"
 
@@ -12,65 +13,82 @@ namespace {
 constexpr double kFeatureDegrees = 4;
 constexpr double kClip = 2.5;
 
-/// Calls for the features of each row in turn, NaN where one is unobserved, and sums them over the bins.
-FeatureFamily accumulate(Index width, const Indices& bins, const std::function<void(Index, float*)>& features,
-                         Runtime& runtime) {
-  using Row = Eigen::Array<float, 1, Eigen::Dynamic>;
-  const Index size = count(bins) - 1;
-  FeatureMatrix sums = FeatureMatrix::Zero(size, width), counts = sums;
-  Vector total = Vector::Zero(width), squares = total, seen = total;
-  Row row(width), bin_squares(width);
-  for (Index b = 0; b < size; ++b) {
-    runtime.poll();
-    float *sum = &sums(b, 0), *rows = &counts(b, 0), *square = bin_squares.setZero().data();
-    for (Index t = bins[b]; t < bins[b + 1]; ++t) {
-      features(t, row.data());
-      const float* value = row.data();
+/// Writes the features of a row, with NaN where one is unobserved.
+using Features = std::function<void(Index row, float* out)>;
+
+/// Sums the features over each bin and counts them. Returns three rows of totals over the bins: those two,
+/// and the squares.
+Matrix sum_over_bins(const Indices& bins, const Features& features, FeatureFamily& family, Runtime& runtime) {
+  constexpr Index kParts = 8;
+  const Index size = family.sums.rows(), width = family.features;
+  const Index parts = std::clamp<Index>(bins.back() * width / 20000, 1, kParts);
+  std::vector<Matrix> totals(parts);
+  runtime.parallel_for(parts, 8.0 * bins.back() * width, [&](Index part) {
+    Matrix& total = totals[part].setZero(3, width);
+    FeatureMatrix work = FeatureMatrix::Zero(2, family.sums.cols());
+    for (Index b = size * part / parts; b < size * (part + 1) / parts; ++b) {
+      runtime.poll();
+      float *sum = family.sums.row(b).setZero().data(), *rows = family.counts.row(b).setZero().data();
+      float *value = &work(0, 0), *square = work.row(1).setZero().data();
+      for (Index t = bins[b]; t < bins[b + 1]; ++t) {
+        features(t, value);
 #pragma omp simd
+        for (Index j = 0; j < work.cols(); ++j) {
+          const float present = value[j] == value[j] ? 1.0f : 0.0f,
+                      x = value[j] == value[j] ? value[j] : 0.0f;
+          sum[j] += x;
+          square[j] += x * x;
+          rows[j] += present;
+        }
+      }
       for (Index j = 0; j < width; ++j) {
-        const float present = value[j] == value[j] ? 1.0f : 0.0f, x = value[j] == value[j] ? value[j] : 0.0f;
-        sum[j] += x;
-        square[j] += x * x;
-        rows[j] += present;
+        total(0, j) += sum[j];
+        total(1, j) += rows[j];
+        total(2, j) += square[j];
       }
     }
-    for (Index j = 0; j < width; ++j) {
-      total[j] += sum[j];
-      squares[j] += square[j];
-      seen[j] += rows[j];
-    }
-  }
-  Row mean(width), scale(width);
+  });
+  for (Index part = 1; part < parts; ++part) totals[0] += totals[part];
+  return std::move(totals[0]);
+}
+
+FeatureFamily accumulate(Index width, const Indices& bins, const Features& features, Runtime& runtime) {
+  const Index size = count(bins) - 1, padded = round_up(width, kernels::kWindowPadding);
+  FeatureFamily family{FeatureMatrix(size, padded), FeatureMatrix(size, padded), width};
+  const Matrix totals = sum_over_bins(bins, features, family, runtime);
+  Indices live;  // Pairs that are never seen together are dropped.
+  std::vector<float> means, scales;
   for (Index j = 0; j < width; ++j) {
-    const double rows = std::max(seen[j], 1.0), variance = squares[j] / rows - std::pow(total[j] / rows, 2);
-    mean[j] = static_cast<float>(total[j] / rows);
-    scale[j] = variance > 1e-4 * squares[j] / rows + 1e-12 ? static_cast<float>(1 / std::sqrt(variance)) : 0;
+    if (totals(1, j) == 0) continue;
+    const double mean = totals(0, j) / totals(1, j), square = totals(2, j) / totals(1, j),
+                 variance = square - mean * mean;
+    live.push_back(j);
+    means.push_back(static_cast<float>(mean));
+    scales.push_back(variance > 1e-4 * square + 1e-12 ? static_cast<float>(1 / std::sqrt(variance)) : 0);
   }
-  // Pairs that are never seen together are dropped.
-  Indices live;
-  for (Index j = 0; j < width; ++j) {
-    if (seen[j] > 0) live.push_back(j);
-  }
-  const Index padded =
-      (count(live) + kernels::kWindowPadding - 1) / kernels::kWindowPadding * kernels::kWindowPadding;
-  FeatureFamily family{FeatureMatrix::Zero(size, padded), FeatureMatrix::Zero(size, padded), count(live)};
-  bool uniform = !live.empty();
-  for (Index b = 0; b < size; ++b) {
-    for (Index a = 0; a < count(live); ++a) {
-      const Index j = live[a];
-      family.sums(b, a) = (sums(b, j) - counts(b, j) * mean[j]) * scale[j];
-      family.counts(b, a) = counts(b, j);
-      uniform &= counts(b, j) == counts(b, live[0]);
+  family.features = count(live);
+  const Index unlike = sum_over_ranges(runtime, size, 8.0 * width, [&](Index first, Index last) {
+    Index differing = 0;
+    for (Index b = first; b < last; ++b) {
+      float *sum = &family.sums(b, 0), *rows = &family.counts(b, 0);
+      for (Index a = 0; a < family.features; ++a) {
+        sum[a] = (sum[live[a]] - rows[live[a]] * means[a]) * scales[a];
+        rows[a] = rows[live[a]];
+        differing += rows[a] != rows[0];
+      }
+      std::fill(sum + family.features, sum + padded, 0.0f);
+      std::fill(rows + family.features, rows + padded, 0.0f);
     }
-  }
-  if (uniform) family.counts = family.counts.leftCols(1).eval();
+    return differing;
+  });
+  if (unlike == 0) family.counts = family.counts.leftCols(1).eval();
   return family;
 }
 
 void add_families(const FeatureMatrix& z, const Indices& bins, const DetectContext& context,
                   std::vector<FeatureFamily>& families) {
   const Index p = z.cols();
-  const auto add = [&](Index width, const std::function<void(Index, float*)>& features) {
+  const auto add = [&](Index width, const Features& features) {
     if (width > 0) families.push_back(accumulate(width, bins, features, context.runtime));
   };
   const auto scale = [](const float* __restrict x, float factor, Index n, float* __restrict out) {
@@ -93,20 +111,21 @@ void add_families(const FeatureMatrix& z, const Indices& bins, const DetectConte
   });
 }
 
-/// Whitens the complete rows symmetrically, so that each column stays close to its variable.
-Matrix whiten(Matrix rows) {
+/// The mean of the complete rows, and the symmetric map that whitens them, under which each column stays
+/// close to its variable.
+std::pair<Vector, Matrix> whitening(const Matrix& rows, const Indices& complete, Runtime& runtime) {
   constexpr int kReweightings = 3;
   constexpr Index kMostFittedRows = 20000;
-  const Index n = rows.rows(), p = rows.cols();
+  const Index n = count(complete), p = rows.cols();
   Indices sample;
-  for (Index t = 0; t < n; t += 1 + n / kMostFittedRows) sample.push_back(t);
+  for (Index t = 0; t < n; t += 1 + n / kMostFittedRows) sample.push_back(complete[t]);
   const Matrix fitted = linalg::take_rows(rows, sample);
   // Directions that this many rows cannot resolve are not blown up.
   const double ridge = 1e-6 + std::pow(static_cast<double>(p) / n, 2);
   Gaussian model{Vector::Zero(p), Matrix::Identity(p, p)};
   Matrix scatter;
   for (int step = 0; step < kReweightings; ++step) {
-    Expectation expected = expected_moments(model, fitted, kFeatureDegrees);
+    Expectation expected = expected_moments(model, fitted, kFeatureDegrees, runtime);
     expected.covariance.diagonal() = (1 + ridge) * expected.covariance.diagonal().array() + 1e-12;
     model = {expected.mean, scatter = expected.covariance};
     linalg::invert(model.precision);
@@ -114,24 +133,40 @@ Matrix whiten(Matrix rows) {
   const Vector deviation = scatter.diagonal().cwiseSqrt();
   const linalg::Spectrum spectrum =
       linalg::eigen_decomposition(scatter.cwiseQuotient(deviation.lazyProduct(deviation.transpose())));
-  rows.rowwise() -= model.mean.transpose();
-  rows.array().rowwise() /= deviation.transpose().array();
-  Matrix components(n, p);
-  linalg::multiply_a_bt(rows, spectrum.vectors, components);
-  components.array().rowwise() /= spectrum.values.cwiseMax(1e-9).cwiseSqrt().transpose().array();
-  linalg::multiply(components, spectrum.vectors, rows);
-  return rows;
+  Matrix map = linalg::compose(spectrum.vectors, spectrum.values.cwiseMax(1e-9).cwiseSqrt().cwiseInverse());
+  map.array().colwise() /= deviation.array();
+  return {model.mean, map};
+}
+
+/// Each complete row whitened and weighted, and the logarithm of its size. Other rows are NaN.
+std::pair<FeatureMatrix, FeatureMatrix> scores(const Matrix& rows, const Indices& complete,
+                                               Runtime& runtime) {
+  const Index p = rows.cols();
+  const std::pair<Vector, Matrix> white = whitening(rows, complete, runtime);
+  FeatureMatrix z(rows.rows(), p), size(rows.rows(), 1);
+  for_each_range(runtime, rows.rows(), 250, [&](Index first, Index last) {
+    const Matrix centred = rows.middleRows(first, last - first).rowwise() - white.first.transpose();
+    Matrix part(last - first, p);
+    linalg::multiply(centred, white.second, part);
+    for (Index t = first; t < last; ++t) {
+      const double distance = part.row(t - first).squaredNorm();
+      z.row(t) = (part.row(t - first) * std::sqrt((kFeatureDegrees + p) / (kFeatureDegrees + distance)))
+                     .cast<float>();
+      size(t, 0) = static_cast<float>(std::log(distance / p + 0.1));
+    }
+  });
+  return {std::move(z), std::move(size)};
 }
 
 }  // namespace
 
 std::vector<FeatureFamily> change_features(Matrix innovations, const Indices& bins,
                                            const DetectContext& context) {
-  const Index n = innovations.rows(), p = innovations.cols();
-  innovations = Scaling::standard(innovations).apply(innovations);
+  const Index n = innovations.rows();
+  innovations = standardized(std::move(innovations), context.runtime);
   Indices complete;
   for (Index t = 0; t < n; ++t) {
-    if (!innovations.row(t).hasNaN()) complete.push_back(t);
+    if (!std::isnan(innovations.row(t).squaredNorm())) complete.push_back(t);
   }
   std::vector<FeatureFamily> families;
   const bool few_gaps = count(complete) + OwnLags::kLargestOrder >= 0.98 * n && count(complete) >= 2;
@@ -141,18 +176,11 @@ std::vector<FeatureFamily> change_features(Matrix innovations, const Indices& bi
     add_families(clipped, bins, context, families);
     if (count(complete) < std::max(2 * context.min_size, n / 4)) return families;
   }
-  if (count(complete) < n) innovations = linalg::take_rows(innovations, complete);
-  const Matrix white = whiten(std::move(innovations));
-  FeatureMatrix z = FeatureMatrix::Constant(n, p, std::nanf("")),
-                size = FeatureMatrix::Constant(n, 1, std::nanf(""));
-  for (Index i = 0; i < white.rows(); ++i) {
-    const double distance = white.row(i).squaredNorm();
-    z.row(complete[i]) =
-        (white.row(i) * std::sqrt((kFeatureDegrees + p) / (kFeatureDegrees + distance))).cast<float>();
-    size(complete[i], 0) = static_cast<float>(std::log(distance / p + 0.1));
-  }
-  add_families(z, bins, context, families);
-  families.push_back(accumulate(1, bins, [&](Index t, float* out) { *out = size(t, 0); }, context.runtime));
+  const std::pair<FeatureMatrix, FeatureMatrix> scored = scores(innovations, complete, context.runtime);
+  innovations.resize(0, 0);
+  add_families(scored.first, bins, context, families);
+  families.push_back(
+      accumulate(1, bins, [&](Index t, float* out) { *out = scored.second(t, 0); }, context.runtime));
   return families;
 }
 

@@ -1,7 +1,7 @@
 #include "detect/own_lags.hpp"
 
 #include "core/require.hpp"
-#include "graphshift/covariance/scaling.hpp"
+#include "covariance/column_moments.hpp"
 #include "linalg/dense.hpp"
 
 namespace graphshift {
@@ -46,13 +46,14 @@ LagFits::LagFits(const Vector& series, Index largest) : coefficients{Vector()}, 
   }
 }
 
-OwnLags::OwnLags(const MatrixView& rows, std::optional<Index> order) {
+OwnLags::OwnLags(const MatrixView& rows, std::optional<Index> order, Runtime& runtime) : runtime_(runtime) {
   const Index p = rows.cols(), largest = std::min(order.value_or(kLargestOrder), rows.rows());
   coefficients_.setZero(p, largest);
   if (largest == 0) return;
-  const Vector center = Scaling::standard(rows).center;
-  std::vector<LagFits> fits;
-  for (Index j = 0; j < p; ++j) fits.emplace_back(rows.col(j).array() - center[j], largest);
+  const Vector center = column_means(rows, runtime);
+  std::vector<LagFits> fits(p);
+  runtime.parallel_for(p, 40.0 * rows.size(),
+                       [&](Index j) { fits[j] = LagFits(rows.col(j).array() - center[j], largest); });
   const double own_threshold = std::log(static_cast<double>(rows.rows())) + std::log(static_cast<double>(p));
   Index shared = order.value_or(0);
   for (Index k = shared + 1; k <= largest; ++k) {
@@ -81,10 +82,10 @@ Matrix OwnLags::run(const MatrixView& rows, bool errors) const {
       6;  // Of an error's variance. Beyond it, the error says little of one step.
   const Index n = rows.rows(), order = coefficients_.cols();
   if (order == 0 && errors) return rows;
-  const Vector center = Scaling::standard(rows).center;
+  const Vector center = column_means(rows, runtime_);
   Matrix result(n, rows.cols());
-  Vector past(order + n), doubt(order + n);
-  for (Index j = 0; j < rows.cols(); ++j) {
+  const auto run_column = [&](Index j) {
+    Vector past(order + n), doubt(order + n);
     const Vector phi = coefficients_.row(j);
     const double reach = (rows.col(j).array() - center[j]).abs().maxCoeff<Eigen::PropagateNumbers>();
     past.head(order).setZero();
@@ -107,7 +108,13 @@ Matrix OwnLags::run(const MatrixView& rows, bool errors) const {
                                                         : (value - forecast) / std::sqrt(inflation);
       result(t, j) = errors ? error : past[order + t] + center[j];
     }
-  }
+  };
+  // Threads keep to their own cache lines of a row.
+  constexpr Index kColumnsPerTask = 16;
+  runtime_.parallel_for((rows.cols() - 1) / kColumnsPerTask + 1, 30.0 * rows.size(), [&](Index task) {
+    for (Index j = task * kColumnsPerTask; j < std::min((task + 1) * kColumnsPerTask, rows.cols()); ++j)
+      run_column(j);
+  });
   return result;
 }
 

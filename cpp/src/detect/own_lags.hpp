@@ -2,7 +2,7 @@
 
 #include <optional>
 
-#include "graphshift/core/types.hpp"
+#include "core/runtime.hpp"
 
 namespace graphshift {
 
@@ -13,7 +13,7 @@ class OwnLags {
 
   /// Fits by least squares on the rows whose lags are all observed. Without an `order`, each column gets the
   /// lags for which there is evidence, in it or across the columns.
-  OwnLags(const MatrixView& rows, std::optional<Index> order);
+  OwnLags(const MatrixView& rows, std::optional<Index> order, Runtime& runtime);
 
   /// Prediction errors, up to a constant, and NaN where the value is missing. A missing lag is replaced by
   /// its forecast, and the error is scaled back by the variance that this adds.
@@ -28,11 +28,13 @@ class OwnLags {
  private:
   Matrix run(const MatrixView& rows, bool errors) const;
 
+  Runtime& runtime_;
   Matrix coefficients_;
 };
 
 /// Least-squares autoregressions of one series, of each order up to `largest`.
 struct LagFits {
+  LagFits() = default;
   LagFits(const Vector& series, Index largest);
 
   std::vector<Vector> coefficients;  ///< Per order. Orders with too few complete rows are absent.

@@ -85,7 +85,7 @@ Matrix remove_lags(Matrix& rows, Index order, const DetectContext& context) {
   const Index n = rows.rows(), p = rows.cols();
   Matrix coefficients = Matrix::Zero(p, order * p);
   if (order == 0 || n <= 2 * order) return coefficients;
-  const Matrix filled = OwnLags(rows, context.options.order).filled(rows);
+  const Matrix filled = OwnLags(rows, context.options.order, context.runtime).filled(rows);
   Matrix lags(order * p, n - order);
   for (Index k = 0; k < order; ++k)
     lags.middleRows(k * p, p) = filled.middleRows(order - 1 - k, n - order).transpose();

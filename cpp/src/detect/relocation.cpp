@@ -2,9 +2,10 @@
 
 #include <utility>
 
-#include "core/require.hpp"
+#include "core/indices.hpp"
+#include "core/ranges.hpp"
+#include "covariance/column_moments.hpp"
 #include "glasso/em.hpp"
-#include "graphshift/covariance/scaling.hpp"
 #include "linalg/dense.hpp"
 
 namespace graphshift {
@@ -19,14 +20,15 @@ constexpr double kIntervalDrop = 3.7;  // In log-likelihood, for 95% (Siegmund 1
 class SideComparison {
  public:
   SideComparison(Interval sides, const DetectContext& context) : offset_(sides.start), context_(context) {
-    rows_ = context.innovations(sides);
-    rows_ = Scaling::standard(rows_).apply(rows_);
+    rows_ = standardized(context.innovations(sides), context.runtime);
     const Index n = rows_.rows(), p = rows_.cols();
     if (!context.models_lags() || p > DetectContext::kWidestCrossLags) return;
     Matrix stacked(n, 2 * p);
-    stacked.leftCols(p) = rows_;
+    for_each_range(context.runtime, n, 8.0 * p, [&](Index first, Index last) {
+      for (Index t = first; t < last; ++t)
+        stacked.row(t) << rows_.row(t), rows_.row(std::max<Index>(t - 1, 0));
+    });
     stacked.topRightCorner(1, p).setZero();
-    stacked.bottomRightCorner(n - 1, p) = rows_.topRows(n - 1);
     rows_ = std::move(stacked);
   }
 
@@ -38,9 +40,12 @@ class SideComparison {
     Indices columns;
     for (Index j = 0; j < rows_.cols(); ++j) {
       const auto seen = [&](Interval side) {
-        return side.size() - rows_.col(j).segment(side.start, side.size()).array().isNaN().count();
+        Index found = 0;
+        for (Index t = side.start; t < side.stop && found < kLeastSeen; ++t)
+          found += !std::isnan(rows_(t, j));
+        return found == kLeastSeen;
       };
-      if (std::min(seen(training[0]), seen(training[1])) >= kLeastSeen) columns.push_back(j);
+      if (seen(training[0]) && seen(training[1])) columns.push_back(j);
     }
     if (columns.empty()) return Vector::Zero(held.size());
     Vector deviance[2];
@@ -71,8 +76,8 @@ class SideComparison {
     return terms.student_deviance(kModelDegrees);
   }
 
-  static void remove_own_lags(Matrix& fitted, Matrix& scored) {
-    const Matrix phi = OwnLags(fitted, std::nullopt).coefficients();
+  void remove_own_lags(Matrix& fitted, Matrix& scored) const {
+    const Matrix phi = OwnLags(fitted, std::nullopt, context_.runtime).coefficients();
     for (Matrix* rows : {&fitted, &scored}) {
       for (Index t = rows->rows() - 1; t > 0 && phi.cols() > 0; --t) {
         rows->row(t) -= phi.col(0).transpose().cwiseProduct(

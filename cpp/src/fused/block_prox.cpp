@@ -25,19 +25,20 @@ void BlockProx::solve(const Matrix& metric, const Matrix& target, const Accuracy
   dual.v.resize(size + 1, width);
   dual.v.row(size).setZero();
   Accuracy remaining = accuracy;
-  remaining.reference -= sum_over_ranges(runtime_, size, kEntryFlops * (width - coupled), [&](Index first, Index last) {
-    double cost = 0;
-    for (Index k = first; k < last; ++k) {
-      for (Index j = coupled; j < width; ++j) {
-        const double l1 = blocks_.weight[k] * penalty_.l1[j];
-        const double value = linalg::shrink(target(k, j), l1 / metric(k, j)), move = value - target(k, j);
-        values(k, j) = value;
-        dual.v(k, j) = 0;
-        cost += metric(k, j) * move * move / 2 + l1 * std::abs(value);
-      }
-    }
-    return cost;
-  });
+  remaining.reference -=
+      sum_over_ranges(runtime_, size, kEntryFlops * (width - coupled), [&](Index first, Index last) {
+        double cost = 0;
+        for (Index k = first; k < last; ++k) {
+          for (Index j = coupled; j < width; ++j) {
+            const double l1 = blocks_.weight[k] * penalty_.l1[j];
+            const double value = linalg::shrink(target(k, j), l1 / metric(k, j)), move = value - target(k, j);
+            values(k, j) = value;
+            dual.v(k, j) = 0;
+            cost += metric(k, j) * move * move / 2 + l1 * std::abs(value);
+          }
+        }
+        return cost;
+      });
   if (newton_) {
     newton_->solve(metric, target, remaining, values, dual.v);
   } else if (coupled > 0) {
@@ -47,7 +48,8 @@ void BlockProx::solve(const Matrix& metric, const Matrix& target, const Accuracy
   // order.
   for_each_range(runtime_, size, kEntryFlops * width, [&](Index first, Index last) {
     for (Index k = first; k < last; ++k) {
-      dual.u.row(k) = metric.row(k).cwiseProduct(target.row(k) - values.row(k)) + dual.v.row(k + 1) - dual.v.row(k);
+      dual.u.row(k) =
+          metric.row(k).cwiseProduct(target.row(k) - values.row(k)) + dual.v.row(k + 1) - dual.v.row(k);
       const double *value = &values(k, 0), *l1 = penalty_.l1.data(), weight = blocks_.weight[k];
       double* u = &dual.u(k, 0);
       for (Index j = 0; j < width; ++j) u[j] = value[j] != 0 ? std::copysign(weight * l1[j], value[j]) : u[j];

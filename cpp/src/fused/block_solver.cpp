@@ -122,9 +122,11 @@ double BlockSolver::gradient_step(double accuracy) {
     prox_->solve(metric_, target_, {aim() + penalty_value_, kProxShare, accuracy}, trial_, dual_);
     const double penalty_value = penalty_.value(blocks_, trial_, runtime_);
     const double objective = loss_.evaluate(trial_, trial_gradient_, trial_curvature_) + penalty_value;
-    const linalg::StepSums sums = sum_over_ranges(runtime_, values_.size(), kEntryFlops, [&](Index i, Index last) {
-      return linalg::measure_step(values_.data() + i, trial_.data() + i, gradient_.data() + i, trial_gradient_.data() + i, curvature_.data() + i, last - i);
-    });
+    const linalg::StepSums sums =
+        sum_over_ranges(runtime_, values_.size(), kEntryFlops, [&](Index i, Index last) {
+          return linalg::measure_step(values_.data() + i, trial_.data() + i, gradient_.data() + i,
+                                      trial_gradient_.data() + i, curvature_.data() + i, last - i);
+        });
     const double length = step_.stiffness * sums.ss;
     // Where the objective moves by little more than its rounding, the curvature along the step decides.
     const bool level = std::abs(objective - objective_) <= 1e-12 * std::abs(objective_);

@@ -19,7 +19,8 @@ double v_at(double b, const Knot& one, const Knot& other) {
   return one.b == other.b ? near.v : near.v + (b - near.b) * ((one.v - other.v) / (one.b - other.b));
 }
 
-/// The knots on one side of b = 0, from the far end inwards. Each field has its own array, so shears vectorise.
+/// The knots on one side of b = 0, from the far end inwards. Each field has its own array, so shears
+/// vectorise.
 class Side {
  public:
   Side(double end, Index blocks) : b_(2 * blocks + 1), v_(b_.size()), step_(b_.size()) { push({end, 0, -1}); }
@@ -50,7 +51,9 @@ class Side {
   }
 
  private:
-  void put(Index i, const Knot& knot) { std::tie(b_[i], v_[i], step_[i]) = std::tie(knot.b, knot.v, knot.step); }
+  void put(Index i, const Knot& knot) {
+    std::tie(b_[i], v_[i], step_[i]) = std::tie(knot.b, knot.v, knot.step);
+  }
 
   std::vector<double> b_, v_;
   Indices step_;
@@ -73,7 +76,7 @@ Vector chain_signs(const Vector& metric, const Vector& target, const Vector& l1,
       const double direction = side == &left ? -1 : 1, shift = direction * l1[k] - stiffness * target[k];
       side->push({0, at_zero, k});
       side->trim(direction * reach, side == &left, passed);
-side->shear(stiffness, shift, next_eta);
+      side->shear(stiffness, shift, next_eta);
     }
   }
   for (const Side* side : {&left, &right}) {

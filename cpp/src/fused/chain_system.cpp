@@ -12,14 +12,13 @@ namespace {
 // Sums are taken per group and then in order, so they do not depend on the number of threads.
 constexpr Index kMostGroups = 32;
 constexpr Index kTilesTogether = 8;
-constexpr Index kTilesPerHessian = 16;
 constexpr int kNewtonSignSteps = 4;
 constexpr int kMostSignSteps = 8;
 
 }  // namespace
 
-// Visits (cell, block, first column, columns). A few tiles go together, so that the matrices, which are stored by
-// block, are read in runs. For a full tile the number of columns is a constant of its type.
+// Visits (cell, block, first column, columns). A few tiles go together, so that the matrices, which are
+// stored by block, are read in runs. For a full tile the number of columns is a constant of its type.
 template <class Visit>
 void ChainSystem::for_each_cell(Index first_tile, Index last_tile, const Visit& visit) const {
   for (Index begin = first_tile; begin < last_tile; begin += kTilesTogether) {
@@ -27,7 +26,8 @@ void ChainSystem::for_each_cell(Index first_tile, Index last_tile, const Visit& 
       for (Index tile = begin; tile < std::min(begin + kTilesTogether, last_tile); ++tile) {
         Cell& cell = cells_[tile * (size_ + 1) + k];
         const Index column = tile * kLanes;
-        column + kLanes <= columns_ ? visit(cell, k, column, std::integral_constant<Index, kLanes>()) : visit(cell, k, column, columns_ - column);
+        column + kLanes <= columns_ ? visit(cell, k, column, std::integral_constant<Index, kLanes>())
+                                    : visit(cell, k, column, columns_ - column);
       }
     }
   }
@@ -71,7 +71,8 @@ bool ChainSystem::screen(Index tile) {
     }
   }
   for (Index k = 0; k < size_; ++k) {
-    for (int l = 0; l < kLanes; ++l) cells[k].value[l] = cells[k].v[l] = cells[k].inverse_pivot[l] = cells[k].link[l] = 0;
+    for (int l = 0; l < kLanes; ++l)
+      cells[k].value[l] = cells[k].v[l] = cells[k].inverse_pivot[l] = cells[k].link[l] = 0;
   }
   return true;
 }
@@ -221,7 +222,8 @@ ChainSystem::Summary ChainSystem::solve(const Vector& eta) {
   return total;
 }
 
-JumpHessian ChainSystem::hessian_of(Index first_tile, Index last_tile, const Indices& cuts, const Vector& scale) const {
+JumpHessian ChainSystem::hessian_of(Index first_tile, Index last_tile, const Indices& cuts,
+                                    const Vector& scale) const {
   const Index n = count(cuts), width = (last_tile - first_tile) * kLanes;
   JumpHessian result{Matrix(n, width), Matrix(n, width), Matrix(n, width)};
   for (Index tile = first_tile, column = 0; tile < last_tile; ++tile, column += kLanes) {
@@ -234,7 +236,8 @@ JumpHessian ChainSystem::hessian_of(Index first_tile, Index last_tile, const Ind
         link[l] = link[l] * cell.link[l] + JumpHessian::kNoUnderflow;
       }
       if (k != cuts[i]) continue;
-      double *v = &result.v(i, column), *response = &result.response(i, column), *decay = &result.decay(i, column);
+      double *v = &result.v(i, column), *response = &result.response(i, column),
+             *decay = &result.decay(i, column);
       const double factor = scale[i--];
 #pragma omp simd
       for (int l = 0; l < kLanes; ++l) {
@@ -249,8 +252,10 @@ JumpHessian ChainSystem::hessian_of(Index first_tile, Index last_tile, const Ind
 }
 
 HessianParts ChainSystem::hessian(const Indices& cuts, const Vector& scale) const {
-  const Index parts = (tiles_ + kTilesPerHessian - 1) / kTilesPerHessian;
-  return {parts, columns_, [&, parts](Index part) { return hessian_of(tiles_ * part / parts, tiles_ * (part + 1) / parts, cuts, scale); }};
+  const Index parts = (columns_ + HessianParts::kWidth - 1) / HessianParts::kWidth;
+  return {count(cuts), columns_, parts, [&, parts](Index part) {
+            return hessian_of(tiles_ * part / parts, tiles_ * (part + 1) / parts, cuts, scale);
+          }};
 }
 
 void ChainSystem::unload(Matrix& values, Matrix& v) const {

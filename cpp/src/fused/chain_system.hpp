@@ -1,7 +1,7 @@
 #pragma once
 
 #include "core/runtime.hpp"
-#include "fused/cut_model.hpp"
+#include "fused/jump_hessian.hpp"
 #include "fused/penalty.hpp"
 
 namespace graphshift::fused {
@@ -23,7 +23,7 @@ class ChainSystem {
   ChainSystem(const Penalty& penalty, const Blocks& blocks, const Matrix& start, Runtime& runtime);
 
   /// Returns the least and the largest entry of the metric.
-std::pair<double, double> load(const Matrix& metric, const Matrix& target);
+  std::pair<double, double> load(const Matrix& metric, const Matrix& target);
   Summary solve(const Vector& eta);
   /// Second derivatives of the minimum in the etas of `cuts`, with row and column i multiplied by scale[i].
   /// It refers to both arguments.

@@ -16,31 +16,17 @@ bool worth_forming(Index cuts, Index coordinates) {
   return cuts <= 120 || (cuts <= 2000 && cuts * (cuts + coordinates) <= 2000 * coordinates);
 }
 
-Matrix form(const HessianParts& hessian, Index size, Runtime& runtime) {
-  const Index groups = std::min(hessian.parts, std::clamp<Index>(hessian.coordinates / size / 2 * 2, 2, 8));
-  std::vector<Matrix> sums(groups);
-  runtime.parallel_for(groups, (size + 40.0) * size * hessian.coordinates, [&](Index group) {
-    sums[group].setZero(size, size);
-    for (Index part = group; part < hessian.parts; part += groups) {
-      runtime.poll();
-      hessian.make(part).add_to(sums[group]);
-    }
-  });
-  for (Index group = 1; group < groups; ++group) sums[0] += sums[group];
-  linalg::mirror_lower(sums[0]);
-  return std::move(sums[0]);
-}
-
 /// The regularised Hessian, with solves on a subset of its rows.
 class CutModel {
  public:
   CutModel(const HessianParts& hessian, const Vector& ridge, Runtime& runtime) : runtime_(runtime) {
-    if (worth_forming(ridge.size(), hessian.coordinates)) {
-      dense_ = form(hessian, ridge.size(), runtime);
+    if (worth_forming(hessian.size, hessian.coordinates)) {
+      dense_ = hessian.dense(runtime);
       diagonal_ = dense_.diagonal();
     } else {
       parts_.resize(hessian.parts);
-      runtime.parallel_for(hessian.parts, 20.0 * ridge.size() * hessian.coordinates, [&](Index i) { parts_[i] = hessian.make(i); });
+      runtime.parallel_for(hessian.parts, 20.0 * hessian.size * hessian.coordinates,
+                           [&](Index i) { parts_[i] = hessian.make(i); });
       diagonal_ = sum_over_parts([](const JumpHessian& part) { return part.diagonal(); });
     }
     ridge_ = ridge + 1e-10 * diagonal_;
@@ -51,7 +37,8 @@ class CutModel {
   const Vector& diagonal() const { return diagonal_; }
 
   Vector times(const Vector& x) const {
-    if (dense_.size() == 0) return sum_over_parts([&](const JumpHessian& part) { return part.times(x); }) + ridge_.cwiseProduct(x);
+    if (dense_.size() == 0)
+      return sum_over_parts([&](const JumpHessian& part) { return part.times(x); }) + ridge_.cwiseProduct(x);
     Vector product(x.size());
     linalg::multiply_vector(dense_, x, product);
     return product;
@@ -79,7 +66,8 @@ class CutModel {
   }
 
   Vector neighbours_among(const Indices& subset) const {
-    if (dense_.size() == 0) return sum_over_parts([&](const JumpHessian& part) { return part.neighbours(subset); });
+    if (dense_.size() == 0)
+      return sum_over_parts([&](const JumpHessian& part) { return part.neighbours(subset); });
     Vector entries = Vector::Zero(count(subset));
     for (Index i = 0; i + 1 < count(subset); ++i) entries[i] = dense_(subset[i + 1], subset[i]);
     return entries;

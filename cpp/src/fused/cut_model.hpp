@@ -1,16 +1,8 @@
 #pragma once
 
-#include "core/runtime.hpp"
 #include "fused/jump_hessian.hpp"
 
 namespace graphshift::fused {
-
-/// A Hessian as a sum of parts, each small enough for the cache, that are made when asked for.
-struct HessianParts {
-  Index parts;
-  Index coordinates;  ///< Of all together.
-  std::function<JumpHessian(Index part)> make;
-};
 
 /// Approximately minimises gradient' x + x' (H + diag ridge) x / 2 over x >= lower, where lower <= 0.
 /// The result is feasible, and lowers that model unless zero is already optimal.

@@ -2,6 +2,7 @@
 
 #include "core/indices.hpp"
 #include "core/ranges.hpp"
+#include "fused/cut_model.hpp"
 #include "linalg/dense.hpp"
 
 namespace graphshift::fused {
@@ -112,7 +113,8 @@ void GroupNewton::solve(const Matrix& metric, const Matrix& target, const BlockP
   }
   eta_ = point.eta;
   chain_.unload(values, v);
-  for_each_range(runtime_, columns_, blocks_.size(), [&](Index first, Index last) { fuse_exactly(metric, first, last, values); });
+  for_each_range(runtime_, columns_, blocks_.size(),
+                 [&](Index first, Index last) { fuse_exactly(metric, first, last, values); });
   for_each_range(runtime_, blocks_.size(), kEntryFlops * columns_, [&](Index first, Index last) {
     for (Index k = first; k < last; ++k) {
       bool rescale = false;

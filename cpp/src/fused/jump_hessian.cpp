@@ -26,11 +26,14 @@ void add_between(const JumpHessian& h, Index first, Index last, Matrix& scaled, 
     for (Index b = first; b < last; ++b) {
       carry = h.response.row(b);
       sum(b, b) += linalg::dot(carry.data(), &h.v(b, 0), width);
-      for (Index a = b - 1; a >= first; --a) sum(b, a) += advance(carry.data(), &h.decay(a, 0), &h.v(a, 0), width);
+      for (Index a = b - 1; a >= first; --a)
+        sum(b, a) += advance(carry.data(), &h.decay(a, 0), &h.v(a, 0), width);
     }
     return;
   }
-  const auto pass = [&](Index cut) { carry.array() = carry.array() * h.decay.row(cut).transpose().array() + JumpHessian::kNoUnderflow; };
+  const auto pass = [&](Index cut) {
+    carry.array() = carry.array() * h.decay.row(cut).transpose().array() + JumpHessian::kNoUnderflow;
+  };
   carry.setOnes();
   for (Index a = middle - 1; a >= first; --a) {
     pass(a);
@@ -41,8 +44,10 @@ void add_between(const JumpHessian& h, Index first, Index last, Matrix& scaled, 
     scaled.row(b) = h.response.row(b).cwiseProduct(carry.transpose());
     pass(b);
   }
-  const auto earlier = kernels::view(scaled.middleRows(first, middle - first)), later = kernels::view(scaled.middleRows(middle, last - middle));
-  kernels::add_product(1.0, later, earlier.transposed(), kernels::view(sum).block(middle, first, later.rows, earlier.rows));
+  const auto earlier = kernels::view(scaled.middleRows(first, middle - first)),
+             later = kernels::view(scaled.middleRows(middle, last - middle));
+  kernels::add_product(1.0, later, earlier.transposed(),
+                       kernels::view(sum).block(middle, first, later.rows, earlier.rows));
   add_between(h, first, middle, scaled, carry, sum);
   add_between(h, middle, last, scaled, carry, sum);
 }
@@ -50,12 +55,6 @@ void add_between(const JumpHessian& h, Index first, Index last, Matrix& scaled, 
 }  // namespace
 
 Vector JumpHessian::diagonal() const { return v.cwiseProduct(response).rowwise().sum(); }
-
-void JumpHessian::add_to(Matrix& sum) const {
-  Matrix scaled(size(), v.cols());
-  Vector carry(v.cols());
-  add_between(*this, 0, size(), scaled, carry, sum);
-}
 
 Vector JumpHessian::times(const Vector& x) const {
   const Index n = size(), width = v.cols();
@@ -83,6 +82,24 @@ Vector JumpHessian::neighbours(const Indices& subset) const {
     }
   }
   return result;
+}
+
+Matrix HessianParts::dense(Runtime& runtime) const {
+  const Index groups = std::min(parts, std::clamp<Index>(coordinates / size / 2 * 2, 2, 8));
+  std::vector<Matrix> sums(groups);
+  runtime.parallel_for(groups, (size + 40.0) * size * coordinates, [&](Index group) {
+    sums[group].setZero(size, size);
+    for (Index part = group; part < parts; part += groups) {
+      runtime.poll();
+      const JumpHessian hessian = make(part);
+      Matrix scaled(size, hessian.v.cols());
+      Vector carry(hessian.v.cols());
+      add_between(hessian, 0, size, scaled, carry, sums[group]);
+    }
+  });
+  for (Index group = 1; group < groups; ++group) sums[0] += sums[group];
+  linalg::mirror_lower(sums[0]);
+  return std::move(sums[0]);
 }
 
 }  // namespace graphshift::fused

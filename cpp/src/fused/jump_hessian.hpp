@@ -1,6 +1,6 @@
 #pragma once
 
-#include "graphshift/core/types.hpp"
+#include "core/runtime.hpp"
 
 namespace graphshift::fused {
 
@@ -15,11 +15,19 @@ struct JumpHessian {
 
   Index size() const { return v.rows(); }
   Vector diagonal() const;
-  /// Adds the lower triangle to `sum`.
-  void add_to(Matrix& sum) const;
   Vector times(const Vector& x) const;
   /// Entry i is H between subset[i] and subset[i + 1].
   Vector neighbours(const Indices& subset) const;
+};
+
+/// Such a matrix as a sum of parts, each small enough for the cache, that are made when asked for.
+struct HessianParts {
+  static constexpr Index kWidth = 128;  ///< Coordinates in a part, at most.
+
+  Index size, coordinates, parts;
+  std::function<JumpHessian(Index part)> make;
+
+  Matrix dense(Runtime& runtime) const;
 };
 
 }  // namespace graphshift::fused

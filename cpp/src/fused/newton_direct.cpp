@@ -58,12 +58,15 @@ bool solve_directly(const NewtonModel& model, const LossHessian& loss, Matrix& s
   const Matrix forces = model.force();
   std::vector<Matrix> inverses(size);
   std::vector<Vector> steps(size);
+  runtime.parallel_for(size, 100.0 * step.size(), [&](Index k) {
+    if (!model.support[k].empty()) inverses[k] = loss.block(k, model.support[k]);
+  });
   for (Index k = 0; k < size; ++k) {
     runtime.poll();
     const Indices& support = model.support[k];
     const Index n = count(support);
     if (n == 0) continue;
-    Matrix& hessian = inverses[k] = loss.block(k, support);
+    Matrix& hessian = inverses[k];
     Vector force = Vector::Zero(n);
     if (k > 0 && steps[k - 1].size() > 0) {
       eliminate_previous(model, k, inverses[k - 1], hessian);

@@ -2,6 +2,7 @@
 
 #include "core/indices.hpp"
 #include "core/ranges.hpp"
+#include "fused/jump_hessian.hpp"
 #include "fused/newton_solvers.hpp"
 #include "linalg/dense.hpp"
 
@@ -15,7 +16,8 @@ constexpr double kStalledShare = 0.03;  // Of the whole decrease, made over the 
 /// The model without the loss, over the columns that are in some block's support.
 class CutSystem {
  public:
-  CutSystem(const NewtonModel& model, const Matrix& curvature, Runtime& runtime) : runtime_(runtime), size_(count(model.support)) {
+  CutSystem(const NewtonModel& model, const Matrix& curvature, Runtime& runtime)
+      : runtime_(runtime), size_(count(model.support)) {
     for (const Indices& support : model.support) columns = joined(columns, support);
     Matrix wide_mask = Matrix::Zero(size_, curvature.cols());
     for (Index k = 0; k < size_; ++k) {
@@ -38,25 +40,24 @@ class CutSystem {
 
   /// Prepares Woodbury's correction for the bends. Without it each jump's length would be a slow direction.
   bool factor() {
-    constexpr Index kCachedColumns = 256;
+    constexpr Index kWidth = HessianParts::kWidth;
     if (bend_.isZero(0)) return true;
-    capacitance_.setIdentity(size_, size_);
-    runtime_.parallel_for(size_, 8.0 * size_ * mask.size(), [&](Index k) {
-      Matrix response(size_, std::min(kCachedColumns, mask.cols()));
-      for (Index first = 0; first < mask.cols(); first += kCachedColumns) {
-        auto part = response.leftCols(std::min(kCachedColumns, mask.cols() - first)).setZero();
-        add_bends(Vector::Unit(size_, k), first, part);
-        solve_chains(first, part);
-        capacitance_.row(k) -= along_bends(first, part);
-      }
-    });
+    const Index width = mask.cols();
+    const auto part = [&](Index i) {
+      return bend_responses(i * kWidth, std::min(kWidth, width - i * kWidth));
+    };
+    capacitance_ = HessianParts{size_, width, (width + kWidth - 1) / kWidth, part}.dense(runtime_);
+    for (Index k = 0; k < size_; ++k) {
+      if (bend_.row(k).isZero(0)) capacitance_(k, k) = 1;
+    }
     return linalg::cholesky(capacitance_);
   }
 
   void add_product(const Matrix& x, Matrix& out) const {
     Vector weights = Vector::Zero(size_);
     if (capacitance_.size() > 0)
-      weights -= sum_over_columns([&](Index first, Index n) { return along_bends(first, x.middleCols(first, n)); });
+      weights -=
+          sum_over_columns([&](Index first, Index n) { return along_bends(first, x.middleCols(first, n)); });
     for_each_columns([&](Index first, Index n) {
       const auto in = x.middleCols(first, n);
       auto sum = out.middleCols(first, n);
@@ -96,14 +97,35 @@ class CutSystem {
   // Columns are independent but for the bends. The methods below take those from `first` on.
   double column_flops() const { return std::min(kEntryFlops * size_, 400.0); }
   void for_each_columns(const std::function<void(Index first, Index n)>& task) const {
-    for_each_range(runtime_, mask.cols(), column_flops(), [&](Index first, Index last) { task(first, last - first); });
+    for_each_range(runtime_, mask.cols(), column_flops(),
+                   [&](Index first, Index last) { task(first, last - first); });
   }
   Vector sum_over_columns(const std::function<Vector(Index first, Index n)>& term) const {
-    return sum_over_ranges(runtime_, mask.cols(), column_flops(), [&](Index first, Index last) { return term(first, last - first); });
+    return sum_over_ranges(runtime_, mask.cols(), column_flops(),
+                           [&](Index first, Index last) { return term(first, last - first); });
+  }
+
+  // Each bend b has sum_j b_j^2 / stiffness_j = 1. So with M the chains' matrix and B the bends on their
+  // jumps, I - B' M^-1 B is semiseparable like M^-1.
+  JumpHessian bend_responses(Index first, Index n) const {
+    JumpHessian result{Matrix::Zero(size_, n), Matrix::Zero(size_, n), Matrix(size_, n)};
+    Vector inverse_diagonal = Vector::Zero(n);
+    for (Index k = size_ - 1; k >= 0; --k) {
+      for (Index a = 0, j = first; a < n; ++a, ++j) {
+        const double link = result.decay(k, a) = stiffness_(k + 1, j) * inverse_pivot_(k, j);
+        inverse_diagonal[a] = inverse_pivot_(k, j) + link * link * inverse_diagonal[a];
+        if (bend_(k, j) == 0) continue;
+        const double kept = 1 - stiffness_(k, j) * inverse_pivot_(k - 1, j);
+        result.v(k, a) = bend_(k, j) * kept;
+        result.response(k, a) = bend_(k, j) * (1 / stiffness_(k, j) - kept * inverse_diagonal[a]);
+      }
+    }
+    return result;
   }
 
   void solve_chains(Index first, linalg::MatrixRef x) const {
-    const auto stiffness = stiffness_.middleCols(first, x.cols()), inverse = inverse_pivot_.middleCols(first, x.cols());
+    const auto stiffness = stiffness_.middleCols(first, x.cols()),
+               inverse = inverse_pivot_.middleCols(first, x.cols());
     x.row(0).array() *= inverse.row(0).array();
     for (Index k = 1; k < size_; ++k)
       x.row(k) = (x.row(k) + stiffness.row(k).cwiseProduct(x.row(k - 1))).cwiseProduct(inverse.row(k));
@@ -113,7 +135,8 @@ class CutSystem {
 
   Vector along_bends(Index first, const MatrixView& x) const {
     Vector result = Vector::Zero(size_);
-    for (Index k = 1; k < size_; ++k) result[k] = bend_.row(k).segment(first, x.cols()).dot(x.row(k) - x.row(k - 1));
+    for (Index k = 1; k < size_; ++k)
+      result[k] = bend_.row(k).segment(first, x.cols()).dot(x.row(k) - x.row(k - 1));
     return result;
   }
 
@@ -135,7 +158,7 @@ class CutSystem {
 double iterative_flops(const Matrix& values, double product_flops) {
   const double size = static_cast<double>(values.rows());
   return 40 * (product_flops + 80.0 * values.size() + 8 * size * size) +
-         size * (20.0 * values.size() + size * size);
+         size * (1.0 * values.size() + size * size / 3);
 }
 
 bool solve_iteratively(const NewtonModel& model, const LossHessian& loss, const Matrix& curvature,
@@ -164,9 +187,12 @@ bool solve_iteratively(const NewtonModel& model, const LossHessian& loss, const 
     multiply(x);
     residual -= product;
   }
-  const auto part = [](Matrix& all, Index first, Index last) { return Vector::Map(all.data() + first, last - first); };
+  const auto part = [](Matrix& all, Index first, Index last) {
+    return Vector::Map(all.data() + first, last - first);
+  };
   const auto inner = [&](Matrix& a, Matrix& b) {
-    return sum_over_ranges(runtime, x.size(), kEntryFlops, [&](Index i, Index last) { return part(a, i, last).dot(part(b, i, last)); });
+    return sum_over_ranges(runtime, x.size(), kEntryFlops,
+                           [&](Index i, Index last) { return part(a, i, last).dot(part(b, i, last)); });
   };
   double recent = 0;
   system.precondition(residual, direction);

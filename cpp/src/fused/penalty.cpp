@@ -30,20 +30,6 @@ double Penalty::dual_norm(const double* v) const {
   return Span(v, fused).cwiseAbs().cwiseQuotient(entrywise).maxCoeff();
 }
 
-double Penalty::add_and_measure(double scale, const double* move, double* v) const {
-  if (!grouped() || fused < width() || fused < 256) {
-    linalg::axpy(scale, move, v, width());
-    return dual_norm(v);
-  }
-  double square = 0;
-#pragma omp simd reduction(+ : square) simdlen(16)
-  for (Index j = 0; j < fused; ++j) {
-    v[j] = linalg::madd(scale, move[j], v[j]);
-    square += v[j] * v[j];
-  }
-  return std::sqrt(square);
-}
-
 double Penalty::value(const Blocks& blocks, const Matrix& values, Runtime& runtime) const {
   return sum_over_ranges(runtime, blocks.size(), kEntryFlops * width(), [&](Index first, Index last) {
     double total = 0;

@@ -58,8 +58,6 @@ struct Penalty {
   Blocks blocks(Indices starts) const;
   double jump_size(const double* before, const double* after) const;
   double dual_norm(const double* v) const;
-  /// Adds scale times `move` to v, and returns its dual norm.
-  double add_and_measure(double scale, const double* move, double* v) const;
   double value(const Blocks& blocks, const Matrix& values, Runtime& runtime) const;
   /// Moves each multiplier onto its constraint where it lies outside.
   void make_feasible(const Blocks& blocks, Dual& dual, Runtime& runtime) const;

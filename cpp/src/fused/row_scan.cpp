@@ -5,10 +5,10 @@
 namespace graphshift::fused {
 namespace {
 
-/// Writes the ratios of half the cuts inside block k. The multipliers are known at both of its ends, so each half
-/// starts from its own; the later one runs backwards on their negatives.
-void scan_half(const Loss& loss, const Penalty& penalty, const Blocks& blocks, const Matrix& v, Index k, bool later,
-               Vector& ratios, Runtime& runtime) {
+/// Writes the ratios of half the cuts inside block k. The multipliers are known at both of its ends, so each
+/// half starts from its own; the later one runs backwards on their negatives.
+void scan_half(const Loss& loss, const Penalty& penalty, const Blocks& blocks, const Matrix& v, Index k,
+               bool later, Vector& ratios, Runtime& runtime) {
   const Index first = blocks.starts[k], last = blocks.starts[k + 1], width = penalty.width();
   const Index cuts = (last - first - later) / 2;
   if (cuts == 0) return;
@@ -19,7 +19,8 @@ void scan_half(const Loss& loss, const Penalty& penalty, const Blocks& blocks, c
     const Index row = later ? last - 1 - i : first + i, cut = row - later;
     if (i % 256 == 0) runtime.poll();
     loss.add_row_gradient(k, row, running.data());
-    ratios[cut] = penalty.add_and_measure(penalty.row_weight[row], drift.data(), running.data()) / penalty.radius[cut];
+    linalg::axpy(penalty.row_weight[row], drift.data(), running.data(), width);
+    ratios[cut] = penalty.dual_norm(running.data()) / penalty.radius[cut];
   }
 }
 

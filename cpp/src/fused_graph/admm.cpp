@@ -77,7 +77,8 @@ Status solve_admm(GraphLoss& loss, const fused::Penalty& penalty, const fused::L
 
     Matrix candidate = constraint.structured();
     fused::Dual dual = constraint.dual();
-    const double objective = loss.evaluate(candidate, gradient, curvature) + penalty.value(rows, candidate, runtime);
+    const double objective =
+        loss.evaluate(candidate, gradient, curvature) + penalty.value(rows, candidate, runtime);
     bound = std::max(bound, loss.dual_value(penalty, candidate, dual));
     if (objective < status.objective) {
       status.objective = objective;

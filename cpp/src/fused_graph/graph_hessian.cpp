@@ -5,12 +5,13 @@
 
 namespace graphshift {
 
-GraphHessian::GraphHessian(const Matrix& values, const Vector& weight, Index variables, Runtime& runtime) : covariances_(values.rows()) {
+GraphHessian::GraphHessian(const Matrix& values, const Vector& weight, Index variables, Runtime& runtime)
+    : covariances_(values.rows()) {
   for (Index i = 0; i < variables; ++i) {
     for (Index j = 0; j < i; ++j) entries_.push_back({i, j, 1});
   }
   for (Index i = 0; i < variables; ++i) entries_.push_back({i, i, 1 / linalg::kRootTwo});
-runtime.parallel_for(values.rows(), 2.0 * variables * values.size(), [&](Index k) {
+  runtime.parallel_for(values.rows(), 2.0 * variables * values.size(), [&](Index k) {
     Matrix& w = covariances_[k] = linalg::unpack(&values(k, 0), variables);
     linalg::invert(w);
     w *= std::sqrt(weight[k]);

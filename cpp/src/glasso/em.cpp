@@ -41,7 +41,7 @@ void GlassoEm::fit(const Matrix& levels, int steps) {
   maximise(levels);
   for (int step = 0; step < steps && !(complete_ && std::isinf(degrees_)); ++step) {
     runtime_.poll();
-    Expectation expected = expected_moments(model(), rows_, degrees_);
+    Expectation expected = expected_moments(model(), rows_, degrees_, runtime_);
     const Vector deviation = covariance_.diagonal().cwiseSqrt();
     const double moved = (expected.covariance - covariance_)
                              .cwiseQuotient(deviation.lazyProduct(deviation.transpose()))

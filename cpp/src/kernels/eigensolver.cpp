@@ -18,7 +18,8 @@ struct PanelRow {
 
   static PanelRow load(const double* panel, Index row) {
     PanelRow result;
-    for (int i = 0; i < kPackets; ++i) result.part[i] = simd::ploadu<Packet<double>>(panel + row * kWidth + i * kLanes<double>);
+    for (int i = 0; i < kPackets; ++i)
+      result.part[i] = simd::ploadu<Packet<double>>(panel + row * kWidth + i * kLanes<double>);
     return result;
   }
   void store(double* panel, Index row) const {
@@ -26,12 +27,14 @@ struct PanelRow {
   }
   PanelRow times(double factor) const {
     PanelRow result;
-    for (int i = 0; i < kPackets; ++i) result.part[i] = simd::pmul(simd::pset1<Packet<double>>(factor), part[i]);
+    for (int i = 0; i < kPackets; ++i)
+      result.part[i] = simd::pmul(simd::pset1<Packet<double>>(factor), part[i]);
     return result;
   }
   PanelRow plus(double factor, const PanelRow& other) const {
     PanelRow result;
-    for (int i = 0; i < kPackets; ++i) result.part[i] = simd::pmadd(simd::pset1<Packet<double>>(factor), other.part[i], part[i]);
+    for (int i = 0; i < kPackets; ++i)
+      result.part[i] = simd::pmadd(simd::pset1<Packet<double>>(factor), other.part[i], part[i]);
     return result;
   }
 };
@@ -54,7 +57,8 @@ Eigensolver::Eigensolver(View<double> a) : size_(a.rows), order_(index_range(0, 
   }
   iterate();
   for (double& value : diagonal_) value *= scale;
-  std::stable_sort(order_.begin(), order_.end(), [&](Index i, Index j) { return diagonal_[i] < diagonal_[j]; });
+  std::stable_sort(order_.begin(), order_.end(),
+                   [&](Index i, Index j) { return diagonal_[i] < diagonal_[j]; });
 }
 
 // The largest entry was scaled to 1, so the last term is far below the rounding of the whole.
@@ -89,7 +93,8 @@ void Eigensolver::sweep(Index first, Index last) {
     // The square root and the division overlap.
     const double squared = lead * lead + bulge * bulge, inverse = 1 / squared, length = std::sqrt(squared);
     const bool turns = squared > 1e-290;
-    const double reciprocal = length * inverse, c = turns ? lead * reciprocal : 1, s = turns ? bulge * reciprocal : 0;
+    const double reciprocal = length * inverse, c = turns ? lead * reciprocal : 1,
+                 s = turns ? bulge * reciprocal : 0;
     const double moved = s * (d[k + 1] - here) + c * (2 * link), next = e[k + 1];
     if (k > first) e[k - 1] = length;
     d[k] = here + s * moved;
@@ -139,7 +144,8 @@ void Eigensolver::write_vectors(Index first, View<double> out) const {
     for (Index c = 0; c < width; ++c) panel(order_[first + done + c], c) = 1;
     rotate(panel.data);
     reflect(panel.data);
-    for (Index c = 0; c < width; ++c) copy_row(&panel(0, c), panel.row_step, &out(done + c, 0), out.column_step, size_);
+    for (Index c = 0; c < width; ++c)
+      copy_row(&panel(0, c), panel.row_step, &out(done + c, 0), out.column_step, size_);
   }
 }
 

@@ -7,8 +7,8 @@
 namespace graphshift::kernels {
 
 /// Eigen reduces a symmetric matrix to tridiagonal form. The QR iteration then finds the eigenvalues and only
-/// records its rotations. Replaying them on a few vectors at a time keeps those in the cache, and costs nothing
-/// for vectors that are not wanted.
+/// records its rotations. Replaying them on a few vectors at a time keeps those in the cache, and costs
+/// nothing for vectors that are not wanted.
 class Eigensolver {
  public:
   /// Reads the lower triangle.

@@ -1,5 +1,6 @@
 // The loops that gain from wide vectors. They work on plain pointers, so this part alone can be compiled for
-// wider vectors than the rest. With a Runtime they use its threads, whose number changes no digit of a result.
+// wider vectors than the rest. With a Runtime they use its threads, whose number changes no digit of a
+// result.
 #pragma once
 
 #include "core/runtime.hpp"
@@ -30,8 +31,8 @@ View<typename Dense::Scalar> view(const Dense& a) {
 
 enum class Part { whole, lower, upper };
 
-/// Adds scale a b to that part of `out`, which overlaps neither factor. Each of the three is stored by rows or by
-/// columns, and for a triangle the two factors in opposite ways.
+/// Adds scale a b to that part of `out`, which overlaps neither factor. Each of the three is stored by rows
+/// or by columns, and for a triangle the two factors in opposite ways.
 template <class Real>
 void add_product(Real scale, View<Real> a, View<Real> b, View<Real> out, Part part = Part::whole,
                  Runtime* runtime = nullptr);

@@ -7,8 +7,10 @@ namespace {
 
 template <int kOrder, class Real>
 auto map(const View<Real>& a) {
-  using Map = Eigen::Map<Eigen::Matrix<Real, Eigen::Dynamic, Eigen::Dynamic, kOrder>, 0, Eigen::OuterStride<>>;
-  return Map(a.data, a.rows, a.columns, Eigen::OuterStride<>(kOrder == Eigen::RowMajor ? a.row_step : a.column_step));
+  using Map =
+      Eigen::Map<Eigen::Matrix<Real, Eigen::Dynamic, Eigen::Dynamic, kOrder>, 0, Eigen::OuterStride<>>;
+  return Map(a.data, a.rows, a.columns,
+             Eigen::OuterStride<>(kOrder == Eigen::RowMajor ? a.row_step : a.column_step));
 }
 
 /// Calls visit with `a` as an Eigen matrix of its storage order.
@@ -42,7 +44,8 @@ void add_triangle(Real scale, const View<Real>& a, const View<Real>& b, const Vi
 template <class Real>
 void add_part(Real scale, const View<Real>& a, const View<Real>& b, const View<Real>& out, Part part) {
   if (out.rows == 0 || out.columns == 0 || a.columns == 0) return;
-  if (out.rows + out.columns + a.columns < EIGEN_GEMM_TO_COEFFBASED_THRESHOLD) return add_tiny(scale, a, b, out, part);
+  if (out.rows + out.columns + a.columns < EIGEN_GEMM_TO_COEFFBASED_THRESHOLD)
+    return add_tiny(scale, a, b, out, part);
   if (part == Part::lower) return add_triangle<Eigen::Lower>(scale, a, b, out);
   if (part == Part::upper) return add_triangle<Eigen::Upper>(scale, a, b, out);
   with_map(a, [&](const auto& left) {
@@ -59,16 +62,18 @@ void add_product(Real scale, View<Real> a, View<Real> b, View<Real> out, Part pa
     return add_product(scale, b.transposed(), a.transposed(), out.transposed(), mirrored, runtime);
   }
   const Index n = out.columns, depth = a.columns;
-  for_each_strip(out.rows, part == Part::whole ? 384 : 192, 2.0 * out.rows * n * depth, runtime, [&](Index first, Index last) {
-    const Index height = last - first, top = part == Part::lower ? n - last : first;  // The longest strip first.
-    const auto add = [&](Index left, Index right, Part which) {
-      add_part(scale, a.block(top, 0, height, depth), b.block(0, left, depth, right - left),
-               out.block(top, left, height, right - left), which);
-    };
-    if (part == Part::whole) return add(0, n, part);
-    add(top, top + height, part);
-    part == Part::lower ? add(0, top, Part::whole) : add(last, n, Part::whole);
-  });
+  for_each_strip(out.rows, part == Part::whole ? 384 : 192, 2.0 * out.rows * n * depth, runtime,
+                 [&](Index first, Index last) {
+                   const Index height = last - first,
+                               top = part == Part::lower ? n - last : first;  // The longest strip first.
+                   const auto add = [&](Index left, Index right, Part which) {
+                     add_part(scale, a.block(top, 0, height, depth), b.block(0, left, depth, right - left),
+                              out.block(top, left, height, right - left), which);
+                   };
+                   if (part == Part::whole) return add(0, n, part);
+                   add(top, top + height, part);
+                   part == Part::lower ? add(0, top, Part::whole) : add(last, n, Part::whole);
+                 });
 }
 
 template void add_product(float, View<float>, View<float>, View<float>, Part, Runtime*);

@@ -2,11 +2,10 @@
 
 #include <algorithm>
 
+#include "core/indices.hpp"
 #include "core/runtime.hpp"
 
 namespace graphshift::kernels {
-
-inline Index round_up(Index n, Index unit) { return (n + unit - 1) / unit * unit; }
 
 /// Runs task(first, last) on strips that cover [0, size). They do not depend on the number of threads.
 template <class Task>

@@ -1,4 +1,5 @@
-// The triangular kernels spend their time in one step: a few rows, each a combination of many others, summed in registers.
+// The triangular kernels spend their time in one step: a few rows, each a combination of many others, summed
+// in registers.
 #pragma once
 
 #include <algorithm>
@@ -20,7 +21,6 @@ inline constexpr Index kTileRows = 6;
 inline constexpr int kTilePackets = EIGEN_ARCH_DEFAULT_NUMBER_OF_REGISTERS >= 32 ? 4 : 2;
 template <class Real>
 inline constexpr Index kTileWidth = kTilePackets * kLanes<Real>;
-
 
 /// Uninitialised numbers that start on a cache line, on the stack if they are few.
 template <class Real>
@@ -50,7 +50,8 @@ template <class Real>
 void copy_row(const Real* __restrict from, Index from_step, Real* __restrict to, Index to_step, Index n) {
   Index j = 0;
   if (from_step == 1 && to_step == 1) {
-    for (; j + kLanes<Real> <= n; j += kLanes<Real>) simd::pstoreu(to + j, simd::ploadu<Packet<Real>>(from + j));
+    for (; j + kLanes<Real> <= n; j += kLanes<Real>)
+      simd::pstoreu(to + j, simd::ploadu<Packet<Real>>(from + j));
   }
   for (; j < n; ++j) to[j * to_step] = from[j * from_step];
 }
@@ -70,7 +71,8 @@ void copy_padded(const View<Real>& from, const View<Real>& to) {
 template <class Real, int kPackets = kTilePackets>
 void add_tile(Real scale, const View<Real>& weights, const View<Real>& rows, const View<Real>& out) {
   if constexpr (kPackets > 1) {
-    if (out.columns <= (kPackets - 1) * kLanes<Real>) return add_tile<Real, kPackets - 1>(scale, weights, rows, out);
+    if (out.columns <= (kPackets - 1) * kLanes<Real>)
+      return add_tile<Real, kPackets - 1>(scale, weights, rows, out);
   }
   // Rows that the tile lacks repeat its last one, and so store the same numbers in the same place.
   const Real* weight[kTileRows];
@@ -83,7 +85,8 @@ void add_tile(Real scale, const View<Real>& weights, const View<Real>& rows, con
   }
   for (Index k = 0, at = 0; k < weights.columns; ++k, at += weights.column_step) {
     Packet<Real> row[kPackets];
-    for (int i = 0; i < kPackets; ++i) row[i] = simd::ploadu<Packet<Real>>(rows.data + k * rows.row_step + i * kLanes<Real>);
+    for (int i = 0; i < kPackets; ++i)
+      row[i] = simd::ploadu<Packet<Real>>(rows.data + k * rows.row_step + i * kLanes<Real>);
     for (Index r = 0; r < kTileRows; ++r) {
       const Packet<Real> factor = simd::pset1<Packet<Real>>(weight[r][at]);
       for (int i = 0; i < kPackets; ++i) sums[r][i] = simd::pmadd(factor, row[i], sums[r][i]);

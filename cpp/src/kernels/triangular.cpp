@@ -72,7 +72,8 @@ struct Corner {
       for (Index r = 0; r < kTileRows; ++r) {
         Real* place = rows.data + std::min(r, rows.rows - 1) * rows.row_step + j;
         done[r] = simd::ploadu<Packet<Real>>(place);
-        for (Index s = 0; s < r; ++s) done[r] = simd::pmadd(simd::pset1<Packet<Real>>(negated[r][s]), done[s], done[r]);
+        for (Index s = 0; s < r; ++s)
+          done[r] = simd::pmadd(simd::pset1<Packet<Real>>(negated[r][s]), done[s], done[r]);
         done[r] = simd::pmul(done[r], simd::pset1<Packet<Real>>(reciprocal[r]));
         if (r < rows.rows) simd::pstoreu(place, done[r]);
       }
@@ -152,9 +153,12 @@ bool factor_in_cache(const View<Real>& a) {
   const Index n = a.rows, step = padded_step<Real>(n);
   Scratch<Real> scratch(n * step);
   const View<Real> work = scratch.matrix(n, step);
-  const auto first_vector = [](Index row) { return row / kTileRows * kTileRows / kLanes<Real> * kLanes<Real>; };
+  const auto first_vector = [](Index row) {
+    return row / kTileRows * kTileRows / kLanes<Real> * kLanes<Real>;
+  };
   for (Index i = 0; i < n; ++i) {
-    for (Index j = first_vector(i); j < i; j += kLanes<Real>) simd::pstoreu(&work(i, j), simd::pset1<Packet<Real>>(0));
+    for (Index j = first_vector(i); j < i; j += kLanes<Real>)
+      simd::pstoreu(&work(i, j), simd::pset1<Packet<Real>>(0));
     simd::pstoreu(&work(i, round_up(n, kLanes<Real>) - kLanes<Real>), simd::pset1<Packet<Real>>(0));
     copy_row(&a(i, i), a.column_step, &work(i, i), 1, n - i);
   }
@@ -184,7 +188,8 @@ void invert_triangle(const View<double>& lower, const View<double>& inverse) {
     const Index height = std::min(kTileRows, lower.rows - i);
     for (Index j = 0; j < i; j += kWidth) {
       const Index width = std::min(kWidth, i - j);
-      add_tile(-1.0, lower.block(i, j, height, i - j), inverse.block(j, j, i - j, width), inverse.block(i, j, height, width));
+      add_tile(-1.0, lower.block(i, j, height, i - j), inverse.block(j, j, i - j, width),
+               inverse.block(i, j, height, width));
     }
     Corner<double> corner;
     corner.read(lower.block(i, i, height, height));
@@ -208,7 +213,8 @@ bool factor_upper(View<Real> a, Runtime* runtime) {
   if (a.rows <= kLargestTiny) return factor_tiny(a);
   if (a.rows <= kLargestFactor) return factor_in_cache(a);
   const Index top = first_half(a.rows), rest = a.rows - top;
-  const View<Real> first = a.block(0, 0, top, top), link = a.block(0, top, top, rest), last = a.block(top, top, rest, rest);
+  const View<Real> first = a.block(0, 0, top, top), link = a.block(0, top, top, rest),
+                   last = a.block(top, top, rest, rest);
   if (!factor_upper(first, runtime)) return false;
   solve_lower(first.transposed(), link, runtime);
   add_product<Real>(-1, link.transposed(), link, last, Part::upper, runtime);

@@ -14,7 +14,8 @@ Floats all(float value) { return simd::pset1<Floats>(value); }
 /// Running sums down some columns.
 class RunningSums {
  public:
-  RunningSums(Index rows, Index width) : scratch_((rows + 1) * width), sums_(scratch_.matrix(rows + 1, width)) {}
+  RunningSums(Index rows, Index width)
+      : scratch_((rows + 1) * width), sums_(scratch_.matrix(rows + 1, width)) {}
 
   void fill(const View<float> source, const Indices& order, Index first, Index width) {
     const View<float> sums = sums_;
@@ -40,8 +41,12 @@ struct Sides {
 
   Sides(const RunningSums& sums, const Windows& rows)
       : first(sums.before(rows.first)), split(sums.before(rows.split)), last(sums.before(rows.last)) {}
-  Floats left(Index j) const { return simd::psub(simd::ploadu<Floats>(split + j), simd::ploadu<Floats>(first + j)); }
-  Floats right(Index j) const { return simd::psub(simd::ploadu<Floats>(last + j), simd::ploadu<Floats>(split + j)); }
+  Floats left(Index j) const {
+    return simd::psub(simd::ploadu<Floats>(split + j), simd::ploadu<Floats>(first + j));
+  }
+  Floats right(Index j) const {
+    return simd::psub(simd::ploadu<Floats>(last + j), simd::ploadu<Floats>(split + j));
+  }
 };
 
 void score_alike(const Sides values, const Sides counts, Index width, WindowScores& scores) {
@@ -50,12 +55,14 @@ void score_alike(const Sides values, const Sides counts, Index width, WindowScor
   const float unit = 1 / std::sqrt(left * right * (left + right));
   Floats total = all(0), peak = total;
   for (Index j = 0; j < width; j += kLanes<float>) {
-    const Floats z = simd::pmadd(values.left(j), all(right * unit), simd::pmul(values.right(j), all(-left * unit)));
+    const Floats z =
+        simd::pmadd(values.left(j), all(right * unit), simd::pmul(values.right(j), all(-left * unit)));
     const Floats square = simd::pmul(z, z);
     total = simd::padd(total, square);
     peak = simd::pmax(peak, square);
   }
-  scores = {scores.total + simd::predux(total), scores.columns + width, std::max<double>(scores.peak, simd::predux_max(peak))};
+  scores = {scores.total + simd::predux(total), scores.columns + width,
+            std::max<double>(scores.peak, simd::predux_max(peak))};
 }
 
 // A z-score from a handful of values has long tails, which would set the peak, so it is shrunk there.
@@ -64,7 +71,8 @@ void score_each(const Sides values, const Sides counts, Index width, WindowScore
   Floats total = all(0), columns = total, peak = total;
   for (Index j = 0; j < width; j += kLanes<float>) {
     const Floats left = counts.left(j), right = counts.right(j), fewer = simd::pmin(left, right);
-    const Floats difference = simd::psub(simd::pmul(values.left(j), right), simd::pmul(values.right(j), left));
+    const Floats difference =
+        simd::psub(simd::pmul(values.left(j), right), simd::pmul(values.right(j), left));
     const Floats variance = simd::pmadd(simd::pmul(left, right), simd::padd(left, right), all(1e-20f));
     const Floats square = simd::pdiv(simd::pmul(difference, difference), variance);
     const Floats counted = simd::pand(simd::pcmp_le(all(2), fewer), all(1));
@@ -78,8 +86,8 @@ void score_each(const Sides values, const Sides counts, Index width, WindowScore
 
 }  // namespace
 
-std::vector<WindowScores> compare_windows(View<float> sums, View<float> counts, Index columns, const Indices& order,
-                                          const std::vector<Windows>& pairs) {
+std::vector<WindowScores> compare_windows(View<float> sums, View<float> counts, Index columns,
+                                          const Indices& order, const std::vector<Windows>& pairs) {
   const bool alike = counts.columns == 1;
   const Index widest = std::min(kColumnsAtOnce, sums.columns);
   std::vector<WindowScores> scores(pairs.size());
@@ -91,7 +99,8 @@ std::vector<WindowScores> compare_windows(View<float> sums, View<float> counts, 
     if (!alike) numbers.fill(counts, order, first, padded);
     for (Index i = 0; i < count(pairs); ++i) {
       const Sides value_sides(values, pairs[i]), count_sides(numbers, pairs[i]);
-      alike ? score_alike(value_sides, count_sides, width, scores[i]) : score_each(value_sides, count_sides, width, scores[i]);
+      alike ? score_alike(value_sides, count_sides, width, scores[i])
+            : score_each(value_sides, count_sides, width, scores[i]);
     }
   }
   return scores;

@@ -19,9 +19,9 @@ struct WindowScores {
 /// The rows of `sums` and `counts` are padded with zeros to a multiple of this.
 inline constexpr Index kWindowPadding = 16;
 
-/// Each entry of `sums` adds up `counts` values of unit variance; a single column of counts serves all. With the
-/// rows in the given order, this scores each pair of windows over the first `columns` columns.
-std::vector<WindowScores> compare_windows(View<float> sums, View<float> counts, Index columns, const Indices& order,
-                                          const std::vector<Windows>& pairs);
+/// Each entry of `sums` adds up `counts` values of unit variance; a single column of counts serves all. With
+/// the rows in the given order, this scores each pair of windows over the first `columns` columns.
+std::vector<WindowScores> compare_windows(View<float> sums, View<float> counts, Index columns,
+                                          const Indices& order, const std::vector<Windows>& pairs);
 
 }  // namespace graphshift::kernels

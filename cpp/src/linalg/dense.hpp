@@ -20,9 +20,10 @@ void multiply_vector(const MatrixView& a, const VectorView& x, VectorRef out);
 /// out += sum of weights[i] * a.row(i) over the `n` listed rows i.
 void add_rows(const Matrix& a, const Index* rows, Index n, const double* weights, double* out);
 
-/// For `n` consecutive rows of that width: out[i] = row i times x, and out += sum of weights[i] * row i.
-void dot_rows(const double* rows, Index n, Index width, const double* x, double* out);
-void add_rows(const double* rows, Index n, Index width, const double* weights, double* out);
+/// For four rows of that width, `step` numbers apart: out[i] = row i times x, and out += sum of weights[i] *
+/// row i. The second works from the cache, and meanwhile fetches the row that follows each.
+void dot_four(const double* rows, Index step, Index width, const double* x, double* out);
+void add_four(const double* rows, Index step, Index width, const double* weights, double* out);
 
 /// Adds scale * rows' rows to the lower triangle of `out`.
 void add_gram_lower(const MatrixView& rows, double scale, MatrixRef out);

@@ -11,7 +11,9 @@ namespace graphshift::linalg {
 struct StepSums {
   double ss = 0, yy = 0, gs = 0, ys = 0;
 
-  void operator+=(const StepSums& other) { *this = {ss + other.ss, yy + other.yy, gs + other.gs, ys + other.ys}; }
+  void operator+=(const StepSums& other) {
+    *this = {ss + other.ss, yy + other.yy, gs + other.gs, ys + other.ys};
+  }
 };
 
 /// Over `n` entries. Those that rest on a bound or a kink do not take part in the step.
@@ -44,7 +46,7 @@ class SpectralStep {
   /// (Frassoldati, Zanni and Zanghirati): short steps damp the stiff directions, so that the next long one
   /// succeeds.
   void record(double objective, const StepSums& sums) {
-const double ss = sums.ss, sy = sums.ys, yy = sums.yy;
+    const double ss = sums.ss, sy = sums.ys, yy = sums.yy;
     remember(objectives_, objective, 10);
     if (!(sy > 0)) return;
     remember(stiff_, yy / sy, 4);

@@ -11,7 +11,7 @@ constexpr Index kSweepsPerRound = 2000;
 
 Dykstra::Dykstra(const fused::Penalty& penalty, Runtime& runtime)
     : penalty_(penalty),
-runtime_(runtime),
+      runtime_(runtime),
       segments_(penalty.rows(), penalty.fused, runtime),
       l1_multipliers_(Matrix::Zero(penalty.rows(), penalty.width())) {}
 

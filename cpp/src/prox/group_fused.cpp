@@ -35,7 +35,8 @@ ProxFit dykstra_prox(const MatrixView& signal, const GroupFusedProxOptions& opti
     dykstra.solve(signal, 1, tolerance, 1);
     fit.values = dykstra.structured();
     fused::Dual dual = dykstra.dual();
-    status.objective = loss.evaluate(fit.values, gradient, curvature) + penalty.value(rows, fit.values, runtime);
+    status.objective =
+        loss.evaluate(fit.values, gradient, curvature) + penalty.value(rows, fit.values, runtime);
     status.duality_gap = std::max(status.objective - loss.dual_value(penalty, fit.values, dual), 0.0);
     status.converged = status.duality_gap <= gap_tolerance(options.tol, status.objective);
     runtime.report({"Dykstra", ++status.iterations, 0, status.objective, status.duality_gap});

@@ -6,7 +6,6 @@
 
 namespace graphshift {
 
-
 std::unique_ptr<Design> Design::make(const MatrixView& x, const MatrixView& y, RegressionModel model,
                                      bool intercept, Runtime& runtime) {
   require(x.rows() == y.rows(), "X has ", x.rows(), " time points and y has ", y.rows());
@@ -16,7 +15,8 @@ std::unique_ptr<Design> Design::make(const MatrixView& x, const MatrixView& y, R
       2, model == RegressionModel::shared_predictors ? x.cols() * y.cols() : x.cols() / y.cols(), runtime);
   require_no_infinity(y, "y");
   require(!y.array().isNaN().all(), "every response is missing");
-  return model == RegressionModel::shared_predictors ? shared_predictors(x, y, intercept) : design_matrices(x, y, intercept, runtime);
+  return model == RegressionModel::shared_predictors ? shared_predictors(x, y, intercept)
+                                                     : design_matrices(x, y, intercept, runtime);
 }
 
 Matrix Design::gram(Index first, Index last, const Indices& coordinates) const {

@@ -29,8 +29,8 @@ class Design {
   /// Adds the diagonal of their Gram matrix.
   virtual void add_squares(Index first, Index last, double* squares) const = 0;
 
-  /// Rows of their Gram matrix, for ascending `coordinates`. It is block diagonal: that of coordinate j is given from column
-  /// j - j % span() on.
+  /// Rows of their Gram matrix, for ascending `coordinates`. It is block diagonal: that of coordinate j is
+  /// given from column j - j % span() on.
   virtual Matrix gram_rows(Index first, Index last, const Indices& coordinates) const = 0;
   Index span() const { return span_; }
 

@@ -8,8 +8,8 @@ namespace {
 
 /// The p coefficients, then an intercept per response.
 ///
-/// A pass over the data waits on memory. With many responses, a row's gradient is small beside its data, so the
-/// last one is kept: the scan for cuts, and the new blocks that it leads to, all ask at the same point.
+/// A pass over the data waits on memory. With many responses, a row's gradient is small beside its data, so
+/// the last one is kept: the scan for cuts, and the new blocks that it leads to, all ask at the same point.
 class DesignMatrices final : public Design {
  public:
   DesignMatrices(const MatrixView& x, const MatrixView& y, bool intercept, Runtime& runtime)
@@ -43,7 +43,8 @@ class DesignMatrices final : public Design {
   }
 
   void add_squares(Index first, Index last, double* squares) const override {
-    for (Index t = first; t < last; ++t) keeps() ? linalg::axpy(1, &squares_(t, 0), squares, span_) : add_row_squares(t, squares);
+    for (Index t = first; t < last; ++t)
+      keeps() ? linalg::axpy(1, &squares_(t, 0), squares, span_) : add_row_squares(t, squares);
   }
 
   Matrix gram_rows(Index first, Index last, const Indices& coordinates) const override {
@@ -51,7 +52,8 @@ class DesignMatrices final : public Design {
     const Index parts = std::min<Index>({(last - first) * responses() / kLongestPart + 1, last - first, 8});
     std::vector<Matrix> sums(parts);
     runtime_.parallel_for(parts, 2 * (last - first) * row_cost() * count(coordinates), [&](Index i) {
-      sums[i] = gram_part(first + (last - first) * i / parts, first + (last - first) * (i + 1) / parts, coordinates);
+      sums[i] = gram_part(first + (last - first) * i / parts, first + (last - first) * (i + 1) / parts,
+                          coordinates);
     });
     for (Index i = 1; i < parts; ++i) sums[0] += sums[i];
     return std::move(sums[0]);
@@ -73,18 +75,22 @@ class DesignMatrices final : public Design {
   }
 
   double add_row_gradient(Index t, const double* values, double* gradient) const {
-    constexpr Index kBatch = 16;  // Equations read together, and then again from the cache.
-    double loss = 0, residuals[kBatch];
-    for (Index begin = 0; begin < responses(); begin += kBatch) {
-      const Index n = std::min(kBatch, responses() - begin);
-      linalg::dot_rows(equation(t, begin), n, p_, values, residuals);
-      for (Index a = 0, i = begin; a < n; ++a, ++i) {
-        residuals[a] = std::isnan(y_(t, i)) ? 0 : residuals[a] + (intercept_ ? values[p_ + i] : 0) - y_(t, i);
-        if (intercept_) gradient[p_ + i] += residuals[a];
-        loss += residuals[a] * residuals[a] / 2;
-      }
-      linalg::add_rows(equation(t, begin), n, p_, residuals, gradient);
+    double loss = 0;
+    const auto residual = [&](Index i, double fitted) {
+      const double error = std::isnan(y_(t, i)) ? 0 : fitted + (intercept_ ? values[p_ + i] : 0) - y_(t, i);
+      if (intercept_) gradient[p_ + i] += error;
+      loss += error * error / 2;
+      return error;
+    };
+    const Index quarter = responses() / 4;  // Four streams that lie apart draw more from memory than one.
+    for (Index i = 0; i < quarter; ++i) {
+      double errors[4];
+      linalg::dot_four(equation(t, i), quarter * p_, p_, values, errors);
+      for (Index a = 0; a < 4; ++a) errors[a] = residual(i + a * quarter, errors[a]);
+      linalg::add_four(equation(t, i), quarter * p_, p_, errors, gradient);
     }
+    for (Index i = 4 * quarter; i < responses(); ++i)
+      linalg::axpy(residual(i, linalg::dot(equation(t, i), values, p_)), equation(t, i), gradient, p_);
     return loss;
   }
 
@@ -99,9 +105,11 @@ class DesignMatrices final : public Design {
 
   // The equations are read in place. An intercept's entries are plain sums, and need no product.
   Matrix gram_part(Index first, Index last, const Indices& coordinates) const {
-    const Index d = responses(), most = x_.outerStride() == x_.cols() ? std::max<Index>(kGramChunk / d, 1) : 1;
+    const Index d = responses(),
+                most = x_.outerStride() == x_.cols() ? std::max<Index>(kGramChunk / d, 1) : 1;
     const Indices picked(coordinates.begin(), std::lower_bound(coordinates.begin(), coordinates.end(), p_));
-    Matrix result = Matrix::Zero(count(coordinates), span_), sums = Matrix::Zero(intercept_ ? d : 0, count(picked));
+    Matrix result = Matrix::Zero(count(coordinates), span_),
+           sums = Matrix::Zero(intercept_ ? d : 0, count(picked));
     for (Index begin = first; begin < last; begin += most) {
       runtime_.poll();
       const Index end = std::min(begin + most, last);
@@ -135,8 +143,10 @@ class DesignMatrices final : public Design {
 
 }  // namespace
 
-std::unique_ptr<Design> design_matrices(const MatrixView& x, const MatrixView& y, bool intercept, Runtime& runtime) {
-  require(x.cols() % y.cols() == 0, "each row of X must hold a matrix of ", y.cols(), " rows, one per response");
+std::unique_ptr<Design> design_matrices(const MatrixView& x, const MatrixView& y, bool intercept,
+                                        Runtime& runtime) {
+  require(x.cols() % y.cols() == 0, "each row of X must hold a matrix of ", y.cols(),
+          " rows, one per response");
   return std::make_unique<DesignMatrices>(x, y, intercept, runtime);
 }
 

@@ -2,22 +2,22 @@
 
 #include "core/memory.hpp"
 #include "core/require.hpp"
+#include "covariance/column_moments.hpp"
 #include "covariance/outliers.hpp"
 
 namespace graphshift {
 
-WorkingSeries::WorkingSeries(const MatrixView& rows, bool standardize, const Runtime& runtime) {
+WorkingSeries::WorkingSeries(const MatrixView& rows, bool standardize, Runtime& runtime) {
   constexpr double kMatrices = 80, kCopies = 4;
   const Index p = rows.cols();
   runtime.require_memory(kMatrices * p * p + kCopies * rows.size(), wide_table_hint(rows.rows(), p));
   require_series(rows, true);
   values = rows;
   outliers = drop_gross_outliers(values);
-  scaling = Scaling::standard(values);
+  scaling = standard_scaling(values, runtime);
   variance = standardize ? Vector::Ones(p) : Vector(scaling.scale.cwiseAbs2());
   if (!standardize) scaling.scale.setOnes();
-  values.rowwise() -= scaling.center.transpose();
-  values.array().rowwise() /= scaling.scale.transpose().array();
+  rescale(values, scaling, runtime);
 }
 
 SegmentModels WorkingSeries::blank_models(Index segments) const {

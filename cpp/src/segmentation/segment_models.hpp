@@ -8,7 +8,7 @@ namespace graphshift {
 
 /// A series with gaps on the working scale: centred, optionally scaled, and without its gross outliers.
 struct WorkingSeries {
-  WorkingSeries(const MatrixView& rows, bool standardize, const Runtime& runtime);
+  WorkingSeries(const MatrixView& rows, bool standardize, Runtime& runtime);
 
   Matrix values;
   Scaling scaling;
@@ -22,11 +22,5 @@ struct WorkingSeries {
   void describe(Index k, Interval rows, const Indices& variables, const Matrix& precision,
                 SegmentModels& models) const;
 };
-
-/// The tree of a segmentation of centred values.
-std::vector<SegmentNode> segment(const Matrix& values, const SegmentationOptions& options, Runtime& runtime);
-
-/// The rows at which its kept splits fall, ascending.
-Indices kept_splits(const std::vector<SegmentNode>& tree);
 
 }  // namespace graphshift

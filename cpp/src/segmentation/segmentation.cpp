@@ -4,6 +4,7 @@
 #include "segmentation/glasso_loss.hpp"
 #include "segmentation/schemes.hpp"
 #include "segmentation/segment_models.hpp"
+#include "segmentation/tree.hpp"
 
 namespace graphshift {
 namespace {

@@ -1,6 +1,6 @@
 // The fused graphical lassos of Gibberd and Nelson. With counts n_t and covariances S_t they minimise
-//   sum_t n_t [-logdet P_t + tr(S_t P_t) + lambda1 |offdiag P_t|_1] + lambda2 sum_t weights_t |P_(t+1) -
-//   P_t|.
+//   sum_t n_t [-logdet P_t + tr(S_t P_t) + lambda1 |offdiag P_t|_1]
+//     + lambda2 sum_t weights_t |P_(t+1) - P_t|.
 #pragma once
 
 #include <optional>
