@@ -140,6 +140,7 @@ double BlockSolver::gradient_step(double accuracy) {
     step_.stiffness *= std::isfinite(excess) && length > 0 ? std::clamp(2 * excess / length, 2.0, 100.0) : 3;
   }
   step_.stiffness = 1;
+  ++failed_steps_;
   return 0;
 }
 

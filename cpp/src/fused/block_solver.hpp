@@ -28,6 +28,8 @@ class BlockSolver {
   /// Takes one step, whose prox may err by `accuracy`, and returns the decrease that its model promised.
   double step(double accuracy);
 
+  /// Whether several steps have found no lower point however short they were made, so that rounding has won.
+  bool stuck() const { return failed_steps_ >= 10; }
   double objective() const { return objective_; }
   const Matrix& values() const { return values_; }
   /// Multipliers from the last step.
@@ -52,6 +54,7 @@ class BlockSolver {
   Dual dual_;
   double penalty_value_, objective_;
   Index gradient_steps_ = 0;  // Since the last Newton step.
+  Index failed_steps_ = 0;
   linalg::SpectralStep step_;
 };
 

@@ -10,6 +10,8 @@ namespace {
 
 constexpr double kRelativeFloor = 1e-11;
 constexpr double kFusedEta = 1e-7;  // Over the stiffest metric. A smaller eta means no jump.
+// A convex function cannot rise while it slopes down. If it does by this much, its digits are lost.
+constexpr double kLostShare = 1e-4;
 constexpr int kNewtonSteps = 60;
 constexpr int kBacktracks = 30;
 
@@ -80,6 +82,7 @@ bool GroupNewton::line_search(Point& point, const Vector& step) {
   for (int attempt = 0; attempt < kBacktracks; ++attempt) {
     Point trial = evaluate((point.eta + length * step).cwiseMax(0));
     const double slope = trial.gradient.dot(step), change = trial.value - point.value;
+    if (slope <= 0 && change > kLostShare * std::abs(point.value)) break;
     // Near the floor the value changes by less than its rounding, and the slope has to decide.
     const bool level = change <= 1e-14 * std::abs(point.value) && slope <= -0.9 * rate;
     if (slope <= 0 || change <= 1e-4 * length * rate - 1e-14 * std::abs(point.value) || level) {

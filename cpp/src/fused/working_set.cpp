@@ -67,7 +67,7 @@ class WorkingSet {
     double least_gap = kInfinity, least_objective = kInfinity;
     for (Index idle = 0, steps = 1;; ++steps) {
       const double gain = step(solver), objective = solver.objective();
-      const bool last = out_of_steps() || ++idle > kPatience;
+      const bool last = out_of_steps() || solver.stuck() || ++idle > kPatience;
       if (objective < least_objective - gap_tolerance(1e-13, objective)) {
         least_objective = objective;
         idle = 0;

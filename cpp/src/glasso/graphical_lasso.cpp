@@ -48,11 +48,13 @@ GlassoFit fit(const Matrix& covariance, const GlassoOptions& options, Runtime& r
   if (alpha.maxCoeff() == 0) {
     solution.precision = covariance;
     const double bound = linalg::invert(solution.precision) + p;
-    require(std::isfinite(bound) && solution.precision.diagonal().dot(covariance.diagonal()) < 1e15,
+    const double inflation = solution.precision.diagonal().dot(covariance.diagonal());
+    require(std::isfinite(bound) && inflation < 1e15,
             "the covariance is singular, so with alpha = 0 the problem is unbounded; use alpha > 0");
     const double objective =
         linalg::inner(covariance, solution.precision) - linalg::log_det(solution.precision);
-    const double gap = std::abs(objective - bound);
+    // The second term is how far the rounding of the covariance moves the optimum.
+const double gap = std::abs(objective - bound) + 4 * std::numeric_limits<double>::epsilon() * std::max(inflation - p, 0.0);
     require(std::isfinite(gap), "the covariance is numerically singular; use alpha > 0");
     solution.status = {objective, gap, gap <= gap_tolerance(options.tol, objective), 1};
   } else {

@@ -60,7 +60,9 @@ double BlockQuadratic::evaluate(const double* values, double* gradient) {
     add_rows(moved, point(moved) - anchor_(moved), gradient);
     if (!moved.empty()) flops_ = 8.0 * count(moved) * design_->span();
     const double loss = anchor_loss_ + (result + anchor_gradient_).dot(point - anchor_) / 2;
-    if (loss >= 0.01 * anchor_loss_) return loss;
+    // The expansion is dropped where its terms cancel, as they do along a move between collinear predictors.
+    const double reach = (point - anchor_).cwiseAbs().dot(squares_.cwiseSqrt());
+    if (loss >= 0.01 * anchor_loss_ && loss >= 1e-5 * reach * reach) return loss;
   }
   anchor_ = point;
   anchor_loss_ = design_->add_gradient(first_, last_, values, result.setZero().data());

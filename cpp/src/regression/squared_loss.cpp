@@ -104,31 +104,28 @@ bool SquaredLoss::balance_free_coordinates(const fused::Penalty& penalty) {
   if (free.empty()) return true;
   if (count(free) > kMostFree) return false;
   if (pooled_.size() > kMostKept) pooled_.clear();
-  double worst = 0, leftover = 0;
-  const auto steps = [&] {
-    Matrix result(focus_.rows(), focus_.cols());
-    worst = leftover = 0;
+  // Calls visit(the run's least squares, its gradient, its first block, its number of blocks).
+  const auto for_each_run = [&](const auto& visit) {
     blocks_.for_each_run([&](Index first, Index last) {
       const Index start = blocks_.starts[first], stop = blocks_.starts[last];
-      const LeastSquares& pooled =
-          pooled_.try_emplace({start, stop, count(free)}, design_, start, stop, free).first->second;
-      const Vector total = linalg::column_totals(focus_gradient_.middleRows(first, last - first));
-      double unreached = 0;
-      result.middleRows(first, last - first).rowwise() = pooled.step(total, &unreached).transpose();
-      worst = std::max(worst, unreached);
-      for (const Index j : free) leftover += std::abs(total[j] * focus_(first, j));
+      visit(pooled_.try_emplace({start, stop, count(free)}, design_, start, stop, free).first->second,
+            linalg::column_totals(focus_gradient_.middleRows(first, last - first)), first, last - first);
     });
-    return result;
   };
-  focus(focus_ + steps());
-  // Where the values are huge, the rest of the move is below their last digit and yet matters to the bound.
-  // The gradient is linear, so it can take that move alone.
-  if (const Matrix rest = steps(); leftover > 1e-9 * (1 + focus_loss_)) {
-    constexpr double kMagnification = 1e6;
-    Matrix further;
-    data_terms(focus_ + kMagnification * rest, further);
-    focus_gradient_ += (further - focus_gradient_) / kMagnification;
-  }
+  Matrix balanced = focus_;
+  for_each_run([&](const LeastSquares& pooled, const Vector& total, Index first, Index size) {
+    balanced.middleRows(first, size).rowwise() += pooled.step(total).transpose();
+  });
+  focus(balanced);
+  // Rounding leaves a trace of the gradient, which huge values would magnify in the bound. Removing it would
+  // change the bound by its product with them, to first order.
+  double worst = 0;
+  for_each_run([&](const LeastSquares& pooled, const Vector& total, Index first, Index) {
+    double unreached = 0;
+    pooled.step(total, &unreached);
+    worst = std::max(worst, unreached);
+    for (const Index j : free) linear_ += total[j] * focus_(first, j);
+  });
   return worst <= 1e-12 * focus_loss_;  // Otherwise the predictors are too close to collinear for a bound.
 }
 
@@ -166,8 +163,8 @@ void SquaredLoss::absorb_errors(const fused::Penalty& penalty, const fused::Dual
 double SquaredLoss::dual_value(const fused::Penalty& penalty, const Matrix& values, const fused::Dual& dual) {
   focus(values);
   linear_ = quadratic_ = 0;
-  if (!balance_free_coordinates(penalty)) return 0;
-  linear_ = 2 * focus_loss_ - linalg::inner(focus_gradient_, focus_);
+  if (!balance_free_coordinates(penalty)) return linear_ = 0;
+  linear_ += 2 * focus_loss_ - linalg::inner(focus_gradient_, focus_);
   quadratic_ = focus_loss_;
   absorb_errors(penalty, dual);
   return scaled_dual_value(1);
