@@ -1,9 +1,9 @@
 #include "fused/chain_system.hpp"
 
 #include <numeric>
+#include <utility>
 
 #include "core/require.hpp"
-#include "fused/chain_signs.hpp"
 #include "linalg/dense.hpp"
 
 namespace graphshift::fused {
@@ -12,8 +12,9 @@ namespace {
 // Sums are taken per group and then in order, so they do not depend on the number of threads.
 constexpr Index kMostGroups = 32;
 constexpr Index kTilesTogether = 8;
-constexpr int kNewtonSignSteps = 4;
-constexpr int kMostSignSteps = 8;
+constexpr int kNewtonSignSteps = 3;
+constexpr int kLocalSignSteps = 7;
+constexpr int kMostSignSteps = 10;
 
 }  // namespace
 
@@ -156,28 +157,44 @@ unsigned ChainSystem::update_signs(Cell* cells, const double* l1) const {
   return lanes;
 }
 
-void ChainSystem::find_signs(Cell* cells, int lane, double l1, const Vector& eta) const {
-  runtime_.poll();
-  Vector metric(size_), target(size_);
-  for (Index k = 0; k < size_; ++k) {
-    metric[k] = cells[k].metric[lane];
-    target[k] = cells[k].target[lane];
+// The exact signs of blocks [first, last), if their neighbours on either side are zero.
+void ChainSystem::find_signs(Cell* cells, int lane, double l1, const Vector& eta, Index first, Index last, ChainSigns& chain) const {
+  chain.blocks.clear();
+  for (Index k = first; k < last; ++k) {
+    const double own = cells[k].metric[lane];
+    const double metric = own + (k == first && k > 0 ? 1 / eta[k] : 0) + (k + 1 == last && last < size_ ? 1 / eta[last] : 0);
+    chain.blocks.push_back({metric, own / metric * cells[k].target[lane], l1 * blocks_.weight[k], eta[k + 1]});
   }
-  const Vector signs = chain_signs(metric, target, l1 * blocks_.weight, eta);
-  for (Index k = 0; k < size_; ++k) cells[k].sign[lane] = signs[k];
+  chain.solve();
+  for (Index k = first; k < last; ++k) cells[k].sign[lane] = chain.blocks[k - first].sign;
 }
 
-// Newton's updates usually settle at once, but can cycle where a fused run lies at zero. Such a lane is
-// solved directly, and what still flips after that is rounding.
-void ChainSystem::solve_tile(Index tile, const Vector& eta, double* resistance) {
+// A block that rests at zero cuts the chain. So each stretch between two such, if a sign has just changed in it, is
+// solved on its own.
+void ChainSystem::settle_stretches(Cell* cells, int lane, double l1, const Vector& eta, ChainSigns& chain) const {
+  bool changed = false;
+  for (Index k = 0, first = 0; k <= size_; ++k) {
+    const bool held = k == size_ || cells[k].sign[lane] == 0, zero = cells[k].value[lane] == 0;
+    changed |= held != zero;
+    if (!held || !zero) continue;
+    if (std::exchange(changed, false)) find_signs(cells, lane, l1, eta, first, k, chain);
+    first = k + 1;
+  }
+}
+
+// Newton's updates usually settle at once, but can cycle where a fused run lies at zero. Such stretches are then
+// solved directly, and failing that the whole lane. What still flips after that is rounding.
+void ChainSystem::solve_tile(Index tile, const Vector& eta, double* resistance, ChainSigns& chain) {
   Cell* cells = &cells_[tile * (size_ + 1)];
   const double* l1 = &l1_[tile * kLanes];
   for (int step = 1;; ++step) {
+    if (step > kNewtonSignSteps) runtime_.poll();
     eliminate(cells, l1, eta, resistance);
     const unsigned unsettled = step < kMostSignSteps ? update_signs(cells, l1) : 0;
     if (unsettled == 0) return;
-    for (int l = 0; l < kLanes && step == kNewtonSignSteps; ++l) {
-      if (unsettled >> l & 1) find_signs(cells, l, l1[l], eta);
+    for (int l = 0; l < kLanes && step >= kNewtonSignSteps && step <= kLocalSignSteps; ++l) {
+      if (!(unsettled >> l & 1)) continue;
+      step < kLocalSignSteps ? settle_stretches(cells, l, l1[l], eta, chain) : find_signs(cells, l, l1[l], eta, 0, size_, chain);
     }
   }
 }
@@ -186,10 +203,11 @@ ChainSystem::Summary ChainSystem::solve(const Vector& eta) {
   std::vector<Summary> parts(groups_);
   for_each_group([&](Index group, Index first, Index last) {
     Vector resistance(size_ * kLanes);
+    ChainSigns chain;
     Matrix sums = Matrix::Zero(size_, 2 * kLanes);
     double value[kLanes] = {};
     for (Index tile = first; tile < last; ++tile) {
-      if (!screened_[tile]) solve_tile(tile, eta, resistance.data());
+      if (!screened_[tile]) solve_tile(tile, eta, resistance.data(), chain);
       const Cell* cells = &cells_[tile * (size_ + 1)];
       const double* l1 = &l1_[tile * kLanes];
       for (Index k = 0; k < size_; ++k) {

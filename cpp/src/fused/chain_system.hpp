@@ -1,6 +1,7 @@
 #pragma once
 
 #include "core/runtime.hpp"
+#include "fused/chain_signs.hpp"
 #include "fused/jump_hessian.hpp"
 #include "fused/penalty.hpp"
 
@@ -42,9 +43,10 @@ class ChainSystem {
 
   void eliminate(Cell* cells, const double* l1, const Vector& eta, double* resistance) const;
   unsigned update_signs(Cell* cells, const double* l1) const;
-  void find_signs(Cell* cells, int lane, double l1, const Vector& eta) const;
+  void find_signs(Cell* cells, int lane, double l1, const Vector& eta, Index first, Index last, ChainSigns& chain) const;
+  void settle_stretches(Cell* cells, int lane, double l1, const Vector& eta, ChainSigns& chain) const;
   bool screen(Index tile);
-  void solve_tile(Index tile, const Vector& eta, double* resistance);
+  void solve_tile(Index tile, const Vector& eta, double* resistance, ChainSigns& chain);
   JumpHessian hessian_of(Index first_tile, Index last_tile, const Indices& cuts, const Vector& scale) const;
   template <class Visit>
   void for_each_cell(Index first_tile, Index last_tile, const Visit& visit) const;

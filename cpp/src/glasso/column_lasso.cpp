@@ -6,6 +6,7 @@
 namespace graphshift {
 namespace {
 
+constexpr double kNearBound = 0.98;
 constexpr int kExpansions = 30;
 constexpr int kNewtonSteps = 20;
 
@@ -21,20 +22,29 @@ void ColumnLasso::gather(const Matrix& w, const double* s, const double* alpha, 
   const Index n = count(active_);
   stride_ = (n + 3) / 4 * 4;
   gram_.resize(n * stride_);
-  residual_.assign(stride_, 0);
+  residual_.resize(stride_);
   b_.resize(n);
   alpha_.resize(n);
   for (Index a = 0; a < n; ++a) {
-    const Index i = active_[a];
-    const double* source = &w(i, 0);
-    double* row = &gram_[a * stride_];
-    std::fill_n(row + stride_ - 4, 4, 0.0);
-    for (Index c = 0; c < n; ++c) row[c] = source[active_[c]];
-    residual_[a] = s[i];
-    b_[a] = coefficients[i];
-    alpha_[a] = alpha[i];
+    b_[a] = coefficients[active_[a]];
+    alpha_[a] = alpha[active_[a]];
   }
-  for (Index a = 0; a < n; ++a) subtract_row(a, b_[a]);
+  // W is symmetric, so four of its rows give four adjacent columns. The padding repeats the last.
+  const Index* active = active_.data();
+  const double* b = b_.data();
+  for (Index a = 0, stride = stride_; a < n; a += 4) {
+    const Index i0 = active[a], i1 = active[std::min(a + 1, n - 1)], i2 = active[std::min(a + 2, n - 1)], i3 = active[std::min(a + 3, n - 1)];
+    const double *r0 = &w(i0, 0), *r1 = &w(i1, 0), *r2 = &w(i2, 0), *r3 = &w(i3, 0);
+    double* column = &gram_[a];
+    Eigen::Array4d residual(s[i0], s[i1], s[i2], s[i3]);
+    for (Index c = 0; c < n; ++c) {
+      const Index j = active[c];
+      const Eigen::Array4d entries(r0[j], r1[j], r2[j], r3[j]);
+      Eigen::Array4d::Map(column + c * stride) = entries;
+      residual -= b[c] * entries;
+    }
+    Eigen::Array4d::Map(&residual_[a]) = residual;
+  }
 }
 
 bool ColumnLasso::descend(double tolerance, Index sweeps) {
@@ -86,17 +96,32 @@ void ColumnLasso::newton_step() {
   }
 }
 
-void ColumnLasso::solve(const Matrix& w, Index column, const double* s, const double* alpha, double tolerance,
-                        double* coefficients) {
+// W's own column is what the last sweep fitted. Where that touches its bound, a coefficient is likely to enter.
+Index ColumnLasso::find_likely(const Matrix& w, Index column, const double* s, const double* alpha, const double* coefficients) {
   const Index p = w.rows();
-  double* fitted = fitted_.data();
+  const double* before = &w(column, 0);
+  excess_.resize(p);
+  double* likely = excess_.data();
+  for (Index i = 0; i < p; ++i) {
+    const double near = std::abs(s[i] - before[i]) >= kNearBound * alpha[i] ? 1 : 0;
+    likely[i] = coefficients[i] != 0 ? 1 : near;
+  }
+  likely[column] = 0;
   active_.resize(p);
   Index n = 0;
   for (Index i = 0; i < p; ++i) {
     active_[n] = i;
-    n += coefficients[i] != 0;
+    n += likely[i] > 0;
   }
   active_.resize(n);
+  return n;
+}
+
+void ColumnLasso::solve(const Matrix& w, Index column, const double* s, const double* alpha, double tolerance,
+                        double* coefficients) {
+  const Index p = w.rows();
+  double* fitted = fitted_.data();
+  Index n = find_likely(w, column, s, alpha, coefficients);
   const auto excess = (Vector::Map(s, p) - fitted_).cwiseAbs() - Vector::Map(alpha, p);
   for (int expansion = 0; expansion < kExpansions; ++expansion) {
     if (n > 0) gather(w, s, alpha, coefficients);

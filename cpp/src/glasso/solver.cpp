@@ -35,14 +35,25 @@ std::vector<Indices> connected_components(const MatrixView& covariance, const Ma
 /// The block of `a` on `members`, with row and column i multiplied by factor[i].
 Matrix scaled_block(const MatrixView& a, const Indices& members, const Vector& factor) {
   const Vector part = factor(members);
-  Matrix block = linalg::take(a, members, members);
-  for (Index i = 0; i < block.rows(); ++i) block.row(i).array() *= part[i] * part.transpose().array();
+  Matrix block(part.size(), part.size());
+  for (Index i = 0; i < block.rows(); ++i) {
+    const auto scale = part[i] * part.transpose();
+    if (block.rows() == a.rows()) {
+      block.row(i) = a.row(i).cwiseProduct(scale);
+    } else {
+      for (Index j = 0; j < block.cols(); ++j) block(i, j) = a(members[i], members[j]) * scale[j];
+    }
+  }
   return block;
 }
 
 void put_block(const Matrix& block, const Indices& members, const Vector& factor, Matrix& out) {
   for (Index a = 0; a < block.rows(); ++a) {
     const Index i = members[a];
+    if (block.rows() == out.rows()) {
+      out.row(i) = block.row(i).cwiseProduct(factor[i] * factor.transpose());
+      continue;
+    }
     for (Index b = 0; b < block.cols(); ++b)
       out(i, members[b]) = block(a, b) * (factor[i] * factor[members[b]]);
   }
