@@ -1,5 +1,6 @@
 # Each target makes its own virtual environment under build/, and needs only Python 3.10+ and a C++17 compiler.
 PYTHON ?= python3
+ISA ?= baseline
 JOBS ?= $(shell getconf _NPROCESSORS_ONLN)
 export CMAKE_BUILD_PARALLEL_LEVEL := $(JOBS)
 
@@ -18,7 +19,7 @@ demo: build/demo/installed
 test: test-cpp test-python
 
 test-cpp: build/tools/tools
-	$(call within,tools) cmake -S . -B build/cpp -G Ninja -DGRAPHSHIFT_WERROR=$(if $(CI),ON,OFF)
+	$(call within,tools) cmake -S . -B build/cpp -G Ninja -DGRAPHSHIFT_ISA=$(ISA) -DGRAPHSHIFT_WERROR=$(if $(CI),ON,OFF)
 	$(call within,tools) cmake --build build/cpp
 	$(call within,tools) ctest --test-dir build/cpp --label-exclude bench --output-on-failure
 
@@ -29,10 +30,10 @@ test-python: build/test/installed
 sanitize: build/tools/tools
 	set -e; export $(call within,tools); for kind in address,undefined thread; do \
 	  folder=build/sanitize/$${kind%,*}; \
-	  cmake -S . -B $$folder -G Ninja -DCMAKE_BUILD_TYPE=None \
-	    -DCMAKE_CXX_FLAGS="-Og -fsanitize=$$kind -fno-sanitize-recover=all"; \
+	  cmake -S . -B $$folder -G Ninja -DCMAKE_BUILD_TYPE=None -DGRAPHSHIFT_ISA=$(ISA) \
+	    -DCMAKE_CXX_FLAGS="-O1 -fsanitize=$$kind -fno-sanitize-recover=all"; \
 	  cmake --build $$folder --target graphshift_tests; \
-	  ctest --test-dir $$folder --label-exclude 'bench|package' --output-on-failure; \
+	  ctest --test-dir $$folder --label-exclude 'bench|package' --parallel $(JOBS) --output-on-failure; \
 	done
 
 bench: build/bench/installed

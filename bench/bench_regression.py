@@ -29,13 +29,13 @@ def pass_time(x: np.ndarray, y: np.ndarray) -> float:
 
 def speed() -> Iterator[Row]:
     for p, length, correlation, seed, lambda2, target in (
-        (500, 200, 0, 1, 2000, 50),
-        (500, 200, 0.25, 2, 2000, 50),
+        (500, 200, 0, 1, 2000, 25),
+        (500, 200, 0.25, 2, 2000, 25),
         (1000, 1000, 0.25, 3, 10_000, 100),
     ):
         design = 100, p, range(length // 10, length, length // 10), length, 0.9, 0.25, correlation, seed
         x, y, _ = gs.simulate.regression_series(*design)
-        seconds, fit = timed(partial(Model(20, lambda2).fit, x, y))
+        seconds, fit = timed(partial(Model(20, lambda2).fit, x, y), budget=3)
         passes = seconds / pass_time(x, y)
         row = {
             "d, p, rows": f"100, {p}, {length}",

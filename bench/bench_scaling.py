@@ -1,11 +1,18 @@
-"""How time and memory grow with rows, variables, jumps and threads, and the dense kernels beside LAPACK."""
+"""How time and memory grow with rows, variables, jumps and threads, and what the dense kernels give."""
 
+import os
+import subprocess
+import sys
 import warnings
 from collections.abc import Callable, Iterator
 from functools import partial
+from pathlib import Path
+from typing import Any
 
+import joblib
 import numpy as np
 from matplotlib.figure import Figure
+from sklearn.base import clone
 
 import graphshift as gs
 from harness import DOCS, WRITE, Row, peak_memory, timed, verdict
@@ -39,14 +46,20 @@ def seconds(fit: Fit) -> float:
     return timed(fit, budget=0.3)[0]
 
 
-def draw(curves: dict[str, dict[str, dict[int, float]]]) -> None:
-    figure = Figure(figsize=(12, 3.2), layout="constrained")
-    for ax, (title, lines) in zip(figure.subplots(1, len(curves)), curves.items(), strict=True):
-        for name, points in lines.items():
-            ax.loglog(list(points), list(points.values()), marker="o", label=name)
+def draw(curves: dict[str, dict[str, dict[int, float]]], name: str) -> None:
+    figure = Figure(figsize=(max(3 * len(curves) + 1.5, 7), 3.2), layout="constrained")
+    for ax, (title, lines) in zip(
+        figure.subplots(1, len(curves), squeeze=False)[0], curves.items(), strict=True
+    ):
+        for label, points in lines.items():
+            ax.loglog(list(points), list(points.values()), marker="o", label=label)
         ax.set(**dict(zip(("ylabel", "xlabel"), title.split(" by "), strict=True)))
-    figure.axes[0].legend(frameon=False)
-    figure.savefig(DOCS / "scaling.png", dpi=90)
+        if title.endswith("threads"):
+            ax.set(xscale="linear", yscale="linear", xticks=list(points))
+    figure.legend(
+        *figure.axes[0].get_legend_handles_labels(), loc="outside right center", frameon=False, fontsize=8
+    )
+    figure.savefig(DOCS / name, dpi=90)
 
 
 def growth() -> Iterator[Row]:
@@ -72,7 +85,7 @@ def growth() -> Iterator[Row]:
         },
     }
     if WRITE:
-        draw(curves)
+        draw(curves, "scaling.png")
     for title, lines in curves.items():
         for name, points in lines.items():
             yield {
@@ -82,28 +95,71 @@ def growth() -> Iterator[Row]:
             }
 
 
-def threads() -> Iterator[Row]:
+def large_problems() -> Iterator[tuple[str, Callable[..., Fit]]]:
+    """Each makes a fit for a number of threads."""
+
+    def estimator(model: Any, *data: np.ndarray) -> Callable[..., Fit]:
+        return lambda n_jobs: partial(clone(model).set_params(n_jobs=n_jobs).fit, *data)
+
     gappy = gs.simulate.gappy_series("chain", "mcar", 0.3, 0)[0]
+    yield (
+        "group fused, 2000 x 100",
+        estimator(gs.GroupFusedGraphicalLasso(0.1, 1700, standardize=False), series(2000, 100)),
+    )
+    yield (
+        "group fused, 1000 x 30, many jumps",
+        estimator(gs.GroupFusedGraphicalLasso(0.1, 100, standardize=False), series(1000, 30)),
+    )
+    yield "detect, 500 x 100 with gaps", partial(METHODS["detect"], gappy)
+    yield "detect, 2000 x 200", partial(METHODS["detect"], series(2000, 200))
+    yield "detect, 300,000 x 10", partial(METHODS["detect"], series(300_000, 10))
+    yield "GraphSegmentation, 500 x 100 with gaps", partial(METHODS["GraphSegmentation"], gappy)
     x, y, _ = gs.simulate.regression_series(100, 500, range(20, 200, 20), 200, seed=1)
-    wide = series(2000, 100)
-    for name, make in {
-        "group fused, 2000 x 100": lambda n_jobs: partial(
-            gs.GroupFusedGraphicalLasso(0.1, 1700, standardize=False, n_jobs=n_jobs).fit, wide
-        ),
-        "detect, 500 x 100 with gaps": partial(METHODS["detect"], gappy),
-        "GraphSegmentation, 500 x 100 with gaps": partial(METHODS["GraphSegmentation"], gappy),
-        "regression, (100, 500, 200)": lambda n_jobs: partial(
-            gs.SparseGroupFusedLasso(20, 2000, n_jobs=n_jobs).fit, x, y
-        ),
-    }.items():
-        one, two = (timed(make(n_jobs=n), budget=3)[0] for n in (1, 2))
+    yield "regression, (100, 500, 200)", estimator(gs.SparseGroupFusedLasso(20, 2000), x, y)
+    x = gs.simulate.autoregressive_series(3000, 300, 4, 0)[0]
+    yield (
+        "autoregressive, 3000 x 300",
+        estimator(gs.AutoregressiveGraph(4, 0.1, tol=3e-4, standardize=False), x),
+    )
+
+
+def median_times(calls: list[Callable[[], float]], rounds: int = 5) -> np.ndarray:
+    """They take turns, so that a drift in the machine's speed falls on all alike."""
+    return np.median([[call() for call in calls] for _ in range(rounds)], axis=0)
+
+
+def threads() -> Iterator[Row]:
+    counts = [n for n in (1, 2, 4, 8, 16) if n <= max(joblib.cpu_count(), 2)]
+    curves = {}
+    for name, make in large_problems():
+        times = median_times([partial(seconds, make(n_jobs=n)) for n in counts])
+        curves[name] = dict(zip(counts, times[0] / times, strict=True))
         yield {
             "problem": name,
-            "1 thread, s": one,
-            "2 threads, s": two,
-            "speed-up": one / two,
-            "target": f"1.6: {verdict(one >= 1.6 * two)}",
+            **{f"{n} thread{'s' * (n > 1)}, s": time for n, time in zip(counts, times, strict=True)},
+            "speed-up with 2": curves[name][2],
+            "target": f"1.6: {verdict(curves[name][2] >= 1.6)}",
         }
+    if WRITE:
+        draw({"speed-up by threads": curves}, "threads.png")
+
+
+def instruction_sets() -> Iterator[Row]:
+    """The module is chosen at import, so each set runs in a process of its own."""
+    script = "import bench_scaling as b; print(*(b.timed(make(1), 3)[0] for _, make in b.large_problems()))"
+    columns = {}
+    for isa in gs._native._available():
+        environment = {**os.environ, "GRAPHSHIFT_ISA": isa}
+        run = subprocess.run(
+            [sys.executable, "-c", script],
+            env=environment,
+            cwd=Path(__file__).parent,
+            capture_output=True,
+            check=True,
+        )
+        columns[f"{isa}, s"] = list(map(float, run.stdout.split()))
+    for i, (name, _) in enumerate(large_problems()):
+        yield {"problem": name, **{isa: times[i] for isa, times in columns.items()}}
 
 
 def kernels() -> Iterator[Row]:
@@ -121,4 +177,4 @@ def kernels() -> Iterator[Row]:
         yield {"p": p, **{name: 1e3 * timed(call)[0] for name, call in calls.items()}}
 
 
-TABLES = [growth, threads, kernels]
+TABLES = [growth, threads, instruction_sets, kernels]

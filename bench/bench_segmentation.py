@@ -53,14 +53,17 @@ def rand_index(find: Finder, *design: object) -> tuple[float, float]:
 
 
 def speed() -> Iterator[Row]:
-    unit = r_glasso(chain_sample_covariance(100), 0.1)[0]
+    covariance = chain_sample_covariance(100)
     series = [gs.simulate.gappy_series("chain", "mcar", 0.3, seed)[0] for seed in range(3)]
     for name, fit, hdcd, target in (
         ("GraphSegmentation, optimistic", gs.GraphSegmentation().fit, 900, 30),
         ("GraphSegmentation, full", gs.GraphSegmentation(search="full").fit, 6000, 10),
         ("detect", detect, 900, None),
     ):
-        seconds = float(np.mean([timed(partial(fit, x), budget=1)[0] for x in series]))
+        # The yardstick is timed afresh beside each series, because the speed of a shared machine drifts.
+        seconds, unit = np.mean(
+            [(timed(partial(fit, x), budget=7)[0], r_glasso(covariance, 0.1)[0]) for x in series], axis=0
+        )
         ratio = hdcd * unit / seconds
         row = {
             "method": name,

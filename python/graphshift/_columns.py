@@ -41,7 +41,10 @@ class Columns:
 
 def _unit_columns(values: Array) -> Array:
     seen = ~np.isnan(values)
-    centred = np.where(seen, values - np.nansum(values, axis=0) / np.maximum(seen.sum(axis=0), 1), 0)
+    if seen.all():
+        centred = values - values.mean(axis=0)
+    else:
+        centred = np.where(seen, values - np.nansum(values, axis=0) / np.maximum(seen.sum(axis=0), 1), 0)
     peak = np.abs(centred).max(axis=0)
     return centred / np.where(peak > 0, peak, 1)
 
@@ -61,7 +64,8 @@ def _copies(values: Array, candidates: IntArray) -> dict[int, int]:
     sample = _unit_columns(values[:: -(-len(values) // _SAMPLE_ROWS), candidates])
     signature = np.abs(np.sin(np.arange(1, len(sample) + 1) ** 2) @ sample)
     order = np.argsort(signature)
-    alike = np.split(candidates[order], np.flatnonzero(np.diff(signature[order]) > 1e-8) + 1)
+    apart = np.diff(signature[order]) > 1e-8
+    alike = [] if apart.all() else np.split(candidates[order], np.flatnonzero(apart) + 1)
     copies: dict[int, int] = {}
     for group in (sorted(group.tolist()) for group in alike if len(group) > 1):
         for position, column in enumerate(group):

@@ -26,7 +26,8 @@ from ._native import core
 from ._validation import Array, as_array, as_matrix, as_table, record_columns, require_fitted_columns
 from .exceptions import DataWarning
 
-_CANDIDATE_COLUMNS = ["order", "gamma", "loss", "penalty", "edges", "aic", "aicc", "bic"]
+# Copying an empty table takes a tenth of the time of making one, which would be a tenth of a small fit.
+_NO_CANDIDATES = pd.DataFrame(columns=["order", "gamma", "loss", "penalty", "edges", "aic", "aicc", "bic"])
 
 
 class AutoregressiveGraph(BaseEstimator):
@@ -53,7 +54,7 @@ class AutoregressiveGraph(BaseEstimator):
     tol, max_iter : float, int
         The relative duality gap to reach, and the most iterations.
     n_jobs, progress
-        Threads for the refits, and a callback that receives a :class:`Progress`.
+        Threads, and a callback that receives a :class:`Progress`.
 
     Attributes
     ----------
@@ -132,7 +133,10 @@ class AutoregressiveGraph(BaseEstimator):
         self.location_ = columns.widen_vectors(fit["mean"], columns.mean)
         self.adjacency_ = columns.widen_matrices(fit["adjacency"], 0) != 0
         self.partial_coherence_ = columns.widen_matrices(fit["partial_coherence"], 1)
-        self.trade_off_ = pd.DataFrame(fit["candidates"], columns=_CANDIDATE_COLUMNS)
+        compared = fit["candidates"]
+        self.trade_off_ = (
+            pd.DataFrame(compared, columns=list(_NO_CANDIDATES)) if compared else _NO_CANDIDATES.copy()
+        )
         self.relaxation_exact_ = fit["relaxation_exact"]
         self._names, self._last_rows = table.columns, table.values[len(table.values) - self.order_ :].copy()
         if not self.relaxation_exact_:

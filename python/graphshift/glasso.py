@@ -20,6 +20,7 @@ from ._calling import (
 from ._columns import usable_columns
 from ._native import core
 from ._validation import Array, IntArray, as_matrix, as_table, record_columns, require_fitted_columns
+from .covariance import log_likelihood
 
 
 def _penalty(alpha: Any, size: int, kept: IntArray) -> dict[str, Any]:
@@ -133,6 +134,4 @@ class GraphicalLasso(BaseEstimator):
         check_is_fitted(self)
         table = as_table(X, min_rows=1)
         require_fitted_columns(self, table.columns)
-        centred = table.values - self.location_
-        distance = np.mean(np.sum(centred @ self.precision_ * centred, axis=1))
-        return float(np.linalg.slogdet(self.precision_ / (2 * np.pi))[1] - distance) / 2
+        return float(log_likelihood(table.values, self.location_, self.precision_).mean())

@@ -41,9 +41,23 @@ def test_awkward_problems_are_fitted_soundly_or_refused(first):
     } == {}
 
 
-@pytest.mark.parametrize("seed", [2018, 2439, 2577, 3459, 5259, 7778, 9351])
+@pytest.mark.parametrize("seed", [2018, 2439, 2577, 3459, 5259, 7778, 9351, 11538])
 def test_the_gap_allows_for_rounding_on_nearly_singular_data(seed):
     assert problems_at_random.check(seed)[1] in ("fitted", "warned")
+
+
+@pytest.mark.parametrize("seed", [3271, 11251])
+def test_a_fit_that_rounding_has_stalled_warns_before_its_iteration_limit(seed):
+    _, model, data = problems_at_random.problem(seed)
+    assert problems_at_random.outcome(model.set_params(max_iter=50_000), data) == "warned"
+    assert model.n_iter_ < 20_000
+
+
+def test_the_objective_is_exact_between_collinear_predictors():
+    _, model, (x, y) = problems_at_random.problem(2018)
+    seen = ~np.isnan(y)
+    least = np.linalg.lstsq(x[seen], y[seen], rcond=None)[1][0] / 2
+    assert model.set_params(tol=1e-9).fit(x, y).objective_ == pytest.approx(least, rel=5e-9)
 
 
 @seeds

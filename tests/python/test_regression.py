@@ -23,6 +23,16 @@ CASES = {
     "correlated": {"shared_part": 5.0},
     "wide": {"rows": 6, "d": 2, "p": 80, "lambda2": 1.0},
     "missing responses": {"gaps": 0.3, "fit_intercept": True},
+    "many responses": {"rows": 12, "d": 30, "lambda1": 2.0, "lambda2": 20.0, "shared_part": 1.0},
+    "many responses, with gaps": {
+        "rows": 8,
+        "d": 42,
+        "p": 20,
+        "lambda1": 3.0,
+        "lambda2": 30.0,
+        "gaps": 0.1,
+        "fit_intercept": True,
+    },
     "shared predictors": {
         "shared": True,
         "d": 3,

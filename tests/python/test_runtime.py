@@ -71,5 +71,21 @@ print(*(fit.objective_ for fit in fits), *gs.detect(x).change_points, *gs.GraphS
     )
 
 
+def test_every_instruction_set_agrees_on_problems_that_fill_its_vectors():
+    code = """
+x = gs.simulate.gappy_series("chain", "mcar", 0, 0, sizes=(150, 150), p=70)[0]
+gappy = gs.simulate.random_gaps(x[:, :40], 0.2, 0)
+fits = gs.GraphicalLasso(0.1), gs.GroupFusedGraphicalLasso(0.2, 400), gs.AutoregressiveGraph(5, 0.2)
+print(gs.show_config()["isa"], *(model.fit(x).objective_ for model in fits), *gs.detect(gappy).change_points)
+"""
+    sets = gs.show_config()["available"].split(", ")
+    names, *values = zip(
+        *(run_with_isa(isa, code).stdout.splitlines()[-1].split() for isa in sets), strict=True
+    )
+    assert list(names) == sets
+    for value in np.array(values, dtype=float):
+        assert value == pytest.approx(value[0], rel=2e-6)
+
+
 def test_an_unknown_instruction_set_lists_those_available():
     assert "runs only: baseline" in run_with_isa("z80", "").stderr

@@ -14,7 +14,7 @@ namespace graphshift {
 Matrix incomplete_covariance(const MatrixView& rows, CovarianceMethod method, bool repair,
                              const Control& control) {
   const Index p = rows.cols();
-  Runtime(control).require_memory(8.0 * p * p, wide_table_hint(rows.rows(), p));
+  Runtime(control).require_memory(14.0 * p * p, wide_table_hint(rows.rows(), p));
   require_series(rows, true);
   const Moments moments(rows.rowwise() - Scaling::standard(rows).center.transpose());
   for (Index j = 0; j < p; ++j) require(moments.pairs(j, j) > 0, "column ", j, " has no observed value");

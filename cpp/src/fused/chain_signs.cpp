@@ -37,7 +37,8 @@ void ChainSigns::solve() {
     const double at_zero = v_at(0, left_.knots.back(), right_.knots.back());
     const double eta = k + 1 < size ? blocks[k].eta : 0, stiffness = blocks[k].metric;
     for (Side* side : {&left_, &right_}) {
-      const double direction = side == &left_ ? -1 : 1, shift = direction * blocks[k].l1 - stiffness * blocks[k].target;
+      const double direction = side == &left_ ? -1 : 1,
+                   shift = direction * blocks[k].l1 - stiffness * blocks[k].target;
       side->knots.push_back({0, at_zero, k});
       side->trim(direction * reach, side == &left_, blocks);
       for (std::size_t i = side->first; i < side->knots.size(); ++i) {
@@ -48,7 +49,8 @@ void ChainSigns::solve() {
     }
   }
   for (const Side* side : {&left_, &right_}) {
-    for (std::size_t i = side->first + 1; i < side->knots.size(); ++i) blocks[side->knots[i].step].sign += side->knots[i].v < 0;
+    for (std::size_t i = side->first + 1; i < side->knots.size(); ++i)
+      blocks[side->knots[i].step].sign += side->knots[i].v < 0;
   }
 }
 

@@ -11,7 +11,7 @@ class ChainSigns {
  public:
   struct Block {
     double metric, target, l1, eta;  ///< The last eta is ignored.
-    double sign = 0;                ///< The answer: -1, 0 or 1.
+    double sign = 0;                 ///< The answer: -1, 0 or 1.
   };
 
   std::vector<Block> blocks;

@@ -12,9 +12,9 @@ namespace {
 // Sums are taken per group and then in order, so they do not depend on the number of threads.
 constexpr Index kMostGroups = 32;
 constexpr Index kTilesTogether = 8;
-constexpr int kNewtonSignSteps = 3;
-constexpr int kLocalSignSteps = 7;
-constexpr int kMostSignSteps = 10;
+constexpr int kNewtonSignSteps = 4;
+constexpr int kLocalSignSteps = 8;
+constexpr int kMostSignSteps = 11;
 
 }  // namespace
 
@@ -158,20 +158,24 @@ unsigned ChainSystem::update_signs(Cell* cells, const double* l1) const {
 }
 
 // The exact signs of blocks [first, last), if their neighbours on either side are zero.
-void ChainSystem::find_signs(Cell* cells, int lane, double l1, const Vector& eta, Index first, Index last, ChainSigns& chain) const {
+void ChainSystem::find_signs(Cell* cells, int lane, double l1, const Vector& eta, Index first, Index last,
+                             ChainSigns& chain) const {
   chain.blocks.clear();
   for (Index k = first; k < last; ++k) {
     const double own = cells[k].metric[lane];
-    const double metric = own + (k == first && k > 0 ? 1 / eta[k] : 0) + (k + 1 == last && last < size_ ? 1 / eta[last] : 0);
-    chain.blocks.push_back({metric, own / metric * cells[k].target[lane], l1 * blocks_.weight[k], eta[k + 1]});
+    const double metric =
+        own + (k == first && k > 0 ? 1 / eta[k] : 0) + (k + 1 == last && last < size_ ? 1 / eta[last] : 0);
+    chain.blocks.push_back(
+        {metric, own / metric * cells[k].target[lane], l1 * blocks_.weight[k], eta[k + 1]});
   }
   chain.solve();
   for (Index k = first; k < last; ++k) cells[k].sign[lane] = chain.blocks[k - first].sign;
 }
 
-// A block that rests at zero cuts the chain. So each stretch between two such, if a sign has just changed in it, is
-// solved on its own.
-void ChainSystem::settle_stretches(Cell* cells, int lane, double l1, const Vector& eta, ChainSigns& chain) const {
+// A block that rests at zero cuts the chain. So each stretch between two such, if a sign has just changed in
+// it, is solved on its own.
+void ChainSystem::settle_stretches(Cell* cells, int lane, double l1, const Vector& eta,
+                                   ChainSigns& chain) const {
   bool changed = false;
   for (Index k = 0, first = 0; k <= size_; ++k) {
     const bool held = k == size_ || cells[k].sign[lane] == 0, zero = cells[k].value[lane] == 0;
@@ -182,8 +186,8 @@ void ChainSystem::settle_stretches(Cell* cells, int lane, double l1, const Vecto
   }
 }
 
-// Newton's updates usually settle at once, but can cycle where a fused run lies at zero. Such stretches are then
-// solved directly, and failing that the whole lane. What still flips after that is rounding.
+// Newton's updates usually settle at once, but can cycle where a fused run lies at zero. Such stretches are
+// then solved directly, and failing that the whole lane. What still flips after that is rounding.
 void ChainSystem::solve_tile(Index tile, const Vector& eta, double* resistance, ChainSigns& chain) {
   Cell* cells = &cells_[tile * (size_ + 1)];
   const double* l1 = &l1_[tile * kLanes];
@@ -194,7 +198,8 @@ void ChainSystem::solve_tile(Index tile, const Vector& eta, double* resistance, 
     if (unsettled == 0) return;
     for (int l = 0; l < kLanes && step >= kNewtonSignSteps && step <= kLocalSignSteps; ++l) {
       if (!(unsettled >> l & 1)) continue;
-      step < kLocalSignSteps ? settle_stretches(cells, l, l1[l], eta, chain) : find_signs(cells, l, l1[l], eta, 0, size_, chain);
+      step < kLocalSignSteps ? settle_stretches(cells, l, l1[l], eta, chain)
+                             : find_signs(cells, l, l1[l], eta, 0, size_, chain);
     }
   }
 }

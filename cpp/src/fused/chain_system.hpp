@@ -43,7 +43,8 @@ class ChainSystem {
 
   void eliminate(Cell* cells, const double* l1, const Vector& eta, double* resistance) const;
   unsigned update_signs(Cell* cells, const double* l1) const;
-  void find_signs(Cell* cells, int lane, double l1, const Vector& eta, Index first, Index last, ChainSigns& chain) const;
+  void find_signs(Cell* cells, int lane, double l1, const Vector& eta, Index first, Index last,
+                  ChainSigns& chain) const;
   void settle_stretches(Cell* cells, int lane, double l1, const Vector& eta, ChainSigns& chain) const;
   bool screen(Index tile);
   void solve_tile(Index tile, const Vector& eta, double* resistance, ChainSigns& chain);

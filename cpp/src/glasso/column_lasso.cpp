@@ -33,7 +33,8 @@ void ColumnLasso::gather(const Matrix& w, const double* s, const double* alpha, 
   const Index* active = active_.data();
   const double* b = b_.data();
   for (Index a = 0, stride = stride_; a < n; a += 4) {
-    const Index i0 = active[a], i1 = active[std::min(a + 1, n - 1)], i2 = active[std::min(a + 2, n - 1)], i3 = active[std::min(a + 3, n - 1)];
+    const Index i0 = active[a], i1 = active[std::min(a + 1, n - 1)], i2 = active[std::min(a + 2, n - 1)],
+                i3 = active[std::min(a + 3, n - 1)];
     const double *r0 = &w(i0, 0), *r1 = &w(i1, 0), *r2 = &w(i2, 0), *r3 = &w(i3, 0);
     double* column = &gram_[a];
     Eigen::Array4d residual(s[i0], s[i1], s[i2], s[i3]);
@@ -96,8 +97,10 @@ void ColumnLasso::newton_step() {
   }
 }
 
-// W's own column is what the last sweep fitted. Where that touches its bound, a coefficient is likely to enter.
-Index ColumnLasso::find_likely(const Matrix& w, Index column, const double* s, const double* alpha, const double* coefficients) {
+// W's own column is what the last sweep fitted. Where that touches its bound, a coefficient is likely to
+// enter.
+Index ColumnLasso::find_likely(const Matrix& w, Index column, const double* s, const double* alpha,
+                               const double* coefficients) {
   const Index p = w.rows();
   const double* before = &w(column, 0);
   excess_.resize(p);

@@ -21,7 +21,8 @@ class ColumnLasso {
   double explained() const { return explained_; }
 
  private:
-  Index find_likely(const Matrix& w, Index column, const double* s, const double* alpha, const double* coefficients);
+  Index find_likely(const Matrix& w, Index column, const double* s, const double* alpha,
+                    const double* coefficients);
   void gather(const Matrix& w, const double* s, const double* alpha, const double* coefficients);
   void subtract_row(Index a, double weight);
   bool descend(double tolerance, Index sweeps);

@@ -54,7 +54,8 @@ GlassoFit fit(const Matrix& covariance, const GlassoOptions& options, Runtime& r
     const double objective =
         linalg::inner(covariance, solution.precision) - linalg::log_det(solution.precision);
     // The second term is how far the rounding of the covariance moves the optimum.
-const double gap = std::abs(objective - bound) + 4 * std::numeric_limits<double>::epsilon() * std::max(inflation - p, 0.0);
+    const double gap = std::abs(objective - bound) +
+                       4 * std::numeric_limits<double>::epsilon() * std::max(inflation - p, 0.0);
     require(std::isfinite(gap), "the covariance is numerically singular; use alpha > 0");
     solution.status = {objective, gap, gap <= gap_tolerance(options.tol, objective), 1};
   } else {
