@@ -201,7 +201,10 @@ def contradiction(model: Any, data: tuple[Any, ...]) -> bool:
     if any(getattr(model, name, 0) == "auto" for name in ("alpha", "gamma", "order", "lambda1", "lambda2")):
         return False
     other = type(model)(**{**model.get_params(), "tol": 1e-9})
-    if outcome(other, (data[0][..., ::-1], *data[1:])) not in ("fitted", "warned"):
+    # Of two proportional columns the first is kept, so reversing them would change the problem.
+    x = data[0]
+    copies = x.ndim == 2 and gs._columns._copies(x, np.flatnonzero(np.ptp(x, axis=0)))
+    if outcome(other, (x if copies else x[..., ::-1], *data[1:])) not in ("fitted", "warned"):
         return False
     return bool(
         other.objective_ < model.objective_ - model.duality_gap_ - 1e-7 * max(abs(model.objective_), 1)

@@ -1,5 +1,7 @@
 #include "fused/block_solver.hpp"
 
+#include <utility>
+
 #include "core/ranges.hpp"
 #include "core/require.hpp"
 #include "fused/newton_solvers.hpp"
@@ -18,7 +20,7 @@ constexpr double kProxShare = 0.05;
 }  // namespace
 
 BlockSolver::BlockSolver(Loss& loss, const Penalty& penalty, const Blocks& blocks, Matrix start,
-                         NewtonSchedule& schedule, Runtime& runtime)
+                         StepSchedule& schedule, Runtime& runtime)
     : loss_(loss),
       penalty_(penalty),
       blocks_(blocks),
@@ -28,6 +30,7 @@ BlockSolver::BlockSolver(Loss& loss, const Penalty& penalty, const Blocks& block
       values_(std::move(start)),
       penalty_value_(penalty.value(blocks, values_, runtime)),
       objective_(loss.evaluate(values_, gradient_, curvature_) + penalty_value_) {
+  step_.stiffness = schedule.opening_stiffness;
   step_.restart(objective_);
   require(std::isfinite(objective_), "the starting point has no finite objective; rescale the data");
 }
@@ -132,6 +135,8 @@ double BlockSolver::gradient_step(double accuracy) {
     const bool level = std::abs(objective - objective_) <= 1e-12 * std::abs(objective_);
     if (objective <= ceiling - 1e-4 * length || (level && sums.ys <= 2 * length)) {
       const double promised = penalty_value_ - penalty_value - sums.gs - length / 2;
+      if (std::exchange(opening_, false))
+        schedule_.opening_stiffness = std::max(step_.stiffness / (attempt == 0 ? 2 : 1), 1.0);
       accept_trial(penalty_value, objective);
       step_.record(objective, sums);
       return std::max(promised, length / 2);

@@ -8,13 +8,15 @@
 
 namespace graphshift::fused {
 
-/// When to try a Newton step. It is tried once gradient steps have cost as much as it would, which at worst
-/// doubles the time, and then again soon for as long as its steps are nearly full.
-struct NewtonSchedule {
+/// What one set of blocks passes on to the next: chiefly when to try a Newton step. It is tried once gradient
+/// steps have cost as much as it would, which at worst doubles the time, and then again soon for as long as
+/// its steps are nearly full.
+struct StepSchedule {
   double credit = 0;  ///< Flops spent on gradient steps since the last try.
   double patience = 1;
   double damping = 1e-4;
   bool paying = false;
+  double opening_stiffness = 1;  ///< For the first gradient step, which on correlated data must be short.
 };
 
 /// Proximal gradient over fixed blocks, in the metric of the loss's curvature, with Barzilai-Borwein steps
@@ -22,8 +24,8 @@ struct NewtonSchedule {
 class BlockSolver {
  public:
   /// `start` lies in the domain of the loss, which has been given `blocks`.
-  BlockSolver(Loss& loss, const Penalty& penalty, const Blocks& blocks, Matrix start,
-              NewtonSchedule& schedule, Runtime& runtime);
+  BlockSolver(Loss& loss, const Penalty& penalty, const Blocks& blocks, Matrix start, StepSchedule& schedule,
+              Runtime& runtime);
 
   /// Takes one step, whose prox may err by `accuracy`, and returns the decrease that its model promised.
   double step(double accuracy);
@@ -46,7 +48,7 @@ class BlockSolver {
   Loss& loss_;
   const Penalty& penalty_;
   const Blocks& blocks_;
-  NewtonSchedule& schedule_;
+  StepSchedule& schedule_;
   Runtime& runtime_;
   std::optional<BlockProx> prox_;
   Matrix values_, gradient_, curvature_;
@@ -55,6 +57,7 @@ class BlockSolver {
   double penalty_value_, objective_;
   Index gradient_steps_ = 0;  // Since the last Newton step.
   Index failed_steps_ = 0;
+  bool opening_ = true;
   linalg::SpectralStep step_;
 };
 

@@ -111,7 +111,7 @@ class WorkingSet {
   const Limits& limits_;
   Runtime& runtime_;
   Status status_;
-  NewtonSchedule schedule_;
+  StepSchedule schedule_;
   double bound_ = -kInfinity;
   double worst_ = kInfinity;
   std::set<Index> dropped_;
