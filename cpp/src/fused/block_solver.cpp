@@ -11,6 +11,7 @@ namespace graphshift::fused {
 namespace {
 
 constexpr int kStepBacktracks = 60;
+constexpr Index kMostSpikedBlocks = 100;  // Its prox is quadratic in the blocks.
 constexpr int kHoldRounds = 3;
 constexpr Index kStepsBetweenNewton = 5;
 constexpr double kProxFlopsPerEntry = 800;
@@ -30,6 +31,8 @@ BlockSolver::BlockSolver(Loss& loss, const Penalty& penalty, const Blocks& block
       values_(std::move(start)),
       penalty_value_(penalty.value(blocks, values_, runtime)),
       objective_(loss.evaluate(values_, gradient_, curvature_) + penalty_value_) {
+  if (Matrix directions = blocks.size() <= kMostSpikedBlocks ? loss.spike() : Matrix(); directions.size() > 0)
+    bulk_ = spike_.emplace(std::move(directions), penalty, blocks, runtime).bulk(curvature_);
   step_.stiffness = schedule.opening_stiffness;
   step_.restart(objective_);
   require(std::isfinite(objective_), "the starting point has no finite objective; rescale the data");
@@ -111,7 +114,7 @@ double BlockSolver::aim() {
   target_.resize(values_.rows(), values_.cols());
   return sum_over_ranges(runtime_, values_.size(), kEntryFlops, [&](Index first, Index last) {
     const auto part = [&](Matrix& all) { return Vector::Map(all.data() + first, last - first); };
-    part(metric_) = step_.stiffness * part(curvature_);
+    part(metric_) = step_.stiffness * part(spike_ ? bulk_ : curvature_);
     part(target_) = part(gradient_).cwiseQuotient(part(metric_));
     const double distance = part(target_).dot(part(gradient_)) / 2;
     part(target_) = part(values_) - part(target_);
@@ -119,18 +122,29 @@ double BlockSolver::aim() {
   });
 }
 
+std::pair<linalg::StepSums, double> BlockSolver::measure() {
+  const Vector stretch = spike_ ? spike_->stretch(trial_, values_) : Vector();
+  if (spike_) target_ = trial_gradient_ - spike_->spread(stretch);
+  const double *after = (spike_ ? target_ : trial_gradient_).data(), *metric = (spike_ ? bulk_ : curvature_).data();
+  const auto part = [&](Index i, Index last) {
+    return linalg::measure_step(values_.data() + i, trial_.data() + i, gradient_.data() + i, after + i, metric + i, last - i);
+  };
+  return {sum_over_ranges(runtime_, values_.size(), kEntryFlops, part), stretch.squaredNorm()};
+}
+
 double BlockSolver::gradient_step(double accuracy) {
   const double ceiling = step_.ceiling();
   for (int attempt = 0; attempt < kStepBacktracks; ++attempt) {
-    prox_->solve(metric_, target_, {aim() + penalty_value_, kProxShare, accuracy}, trial_, dual_);
+    const double reference = aim() + penalty_value_;
+    if (spike_) {
+      spike_->solve(*prox_, metric_, target_, values_, accuracy, trial_, dual_);
+    } else {
+      prox_->solve(metric_, target_, {reference, kProxShare, accuracy}, trial_, dual_);
+    }
     const double penalty_value = penalty_.value(blocks_, trial_, runtime_);
     const double objective = loss_.evaluate(trial_, trial_gradient_, trial_curvature_) + penalty_value;
-    const linalg::StepSums sums =
-        sum_over_ranges(runtime_, values_.size(), kEntryFlops, [&](Index i, Index last) {
-          return linalg::measure_step(values_.data() + i, trial_.data() + i, gradient_.data() + i,
-                                      trial_gradient_.data() + i, curvature_.data() + i, last - i);
-        });
-    const double length = step_.stiffness * sums.ss;
+    const auto [sums, stretched] = measure();
+    const double diagonal = step_.stiffness * sums.ss, length = diagonal + stretched;
     // Where the objective moves by little more than its rounding, the curvature along the step decides.
     const bool level = std::abs(objective - objective_) <= 1e-12 * std::abs(objective_);
     if (objective <= ceiling - 1e-4 * length || (level && sums.ys <= 2 * length)) {
@@ -141,8 +155,8 @@ double BlockSolver::gradient_step(double accuracy) {
       step_.record(objective, sums);
       return std::max(promised, length / 2);
     }
-    const double excess = objective - penalty_value - (objective_ - penalty_value_) - sums.gs;
-    step_.stiffness *= std::isfinite(excess) && length > 0 ? std::clamp(2 * excess / length, 2.0, 100.0) : 3;
+    const double excess = objective - penalty_value - (objective_ - penalty_value_) - sums.gs - stretched / 2;
+    step_.stiffness *= std::isfinite(excess) && diagonal > 0 ? std::clamp(2 * excess / diagonal, 2.0, 100.0) : 3;
   }
   step_.stiffness = 1;
   ++failed_steps_;

@@ -4,6 +4,7 @@
 
 #include "fused/block_prox.hpp"
 #include "fused/loss.hpp"
+#include "fused/spike.hpp"
 #include "linalg/spectral_step.hpp"
 
 namespace graphshift::fused {
@@ -40,6 +41,8 @@ class BlockSolver {
  private:
   /// Sets the metric and the target of a gradient step, and returns half the squared distance to it.
   double aim();
+  /// Of the step to the trial point, in the diagonal part of the metric, and the squared length in the rest.
+  std::pair<linalg::StepSums, double> measure();
   double gradient_step(double accuracy);
   double newton_step(bool direct);
   bool line_search(const Matrix& target, double& length);
@@ -53,6 +56,8 @@ class BlockSolver {
   std::optional<BlockProx> prox_;
   Matrix values_, gradient_, curvature_;
   Matrix metric_, target_, trial_, trial_gradient_, trial_curvature_;
+  std::optional<Spike> spike_;
+  Matrix bulk_;  // The curvature without the spike.
   Dual dual_;
   double penalty_value_, objective_;
   Index gradient_steps_ = 0;  // Since the last Newton step.

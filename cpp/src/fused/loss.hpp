@@ -33,6 +33,9 @@ class Loss {
   /// What forming the Hessian's blocks on the non-zero `values` costs, beyond writing their entries.
   virtual double hessian_flops(const Matrix& /*values*/) const { return 0; }
 
+  /// The directions of a Spike, if the Hessian is constant and has one; else empty.
+  virtual Matrix spike() const { return {}; }
+
   /// Null if the curvature is the whole Hessian.
   virtual std::unique_ptr<LossHessian> hessian(const Matrix& values) const = 0;
 

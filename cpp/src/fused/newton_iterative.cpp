@@ -155,6 +155,21 @@ class CutSystem {
 
 }  // namespace
 
+Matrix responses(const NewtonModel& model, const Matrix& curvature, const Matrix& directions, Runtime& runtime) {
+  const Index size = directions.rows();
+  Matrix result = Matrix::Zero(size, size);
+  CutSystem system(model, curvature, runtime);
+  if (system.columns.empty() || !system.factor()) return result;
+  const Matrix forces = linalg::take_columns(directions, system.columns);
+  runtime.parallel_for(size, 20.0 * size * forces.size(), [&](Index k) {
+    Matrix force = Matrix::Zero(size, forces.cols()), move;
+    force.row(k) = forces.row(k);
+    system.precondition(force, move);
+    result.row(k) = move.cwiseProduct(forces).rowwise().sum();
+  });
+  return result;
+}
+
 double iterative_flops(const Matrix& values, double product_flops) {
   const double size = static_cast<double>(values.rows());
   return 40 * (product_flops + 80.0 * values.size() + 8 * size * size) +

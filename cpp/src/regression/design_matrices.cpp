@@ -20,6 +20,7 @@ class DesignMatrices final : public Design {
     if (12 * span_ <= x.cols()) start_keeping();
     // Finite squares of every equation save a pass over the data.
     if (!keeps() || y.hasNaN() || !(squares_.array() < 1e280).all()) require_finite(x, "X");
+    if (keeps()) find_common_factor();
   }
 
   double add_gradient(Index first, Index last, const double* values, double* gradient) const override {
@@ -59,6 +60,14 @@ class DesignMatrices final : public Design {
     return std::move(sums[0]);
   }
 
+  // Nystroem's approximation from the probe, which is exact along it.
+  Vector spike(Index first, Index last) const override {
+    if (probe_.size() == 0) return {};
+    const Vector image = linalg::column_totals(images_.middleRows(first, last - first));
+    const double energy = image.dot(probe_);
+    return energy > 1e-8 * (last - first) / rows() * energy_ ? Vector(image / std::sqrt(energy)) : Vector::Zero(span_);
+  }
+
  private:
   bool keeps() const { return squares_.size() > 0; }
   const double* equation(Index t, Index i) const { return x_.row(t).data() + i * p_; }
@@ -72,6 +81,36 @@ class DesignMatrices final : public Design {
         add_row_squares(t, &squares_(t, 0));
       }
     });
+  }
+
+  // A common factor dominates the rows' gradients at zero, so their first singular vector is close to it. One pass
+  // then gives every row's Gram matrix times that probe.
+  void find_common_factor() {
+    constexpr int kPowerSteps = 6;
+    constexpr double kLeastStiffness = 8;  // Relative to the diagonal.
+    const Vector squares = linalg::column_totals(squares_), inverse = (squares.array() > 0).select(squares.cwiseInverse(), 0);
+    Index longest = 0;
+    const double size = (gradients_.cwiseAbs2().array().rowwise() * inverse.transpose().array()).rowwise().sum().maxCoeff(&longest);
+    if (!(size > 1e-100 && size < 1e100)) return;
+    Vector probe = gradients_.row(longest).transpose().cwiseProduct(inverse), along(rows());
+    for (int step = 0; step < kPowerSteps; ++step) {
+      linalg::multiply_vector(gradients_, probe, along);
+      along /= along.norm();
+      probe.setZero();
+      for (Index t = 0; t < rows(); ++t) linalg::axpy(along[t], &gradients_(t, 0), probe.data(), span_);
+      probe.array() *= inverse.array();
+    }
+    // Its fitted values get the size of the responses, so that neither drowns in a difference of gradients.
+    probe *= std::sqrt(linalg::total(losses_) / probe.cwiseAbs2().dot(squares));
+    Matrix images = -gradients_;
+    for_each_range(runtime_, rows(), 2 * row_cost(), [&](Index first, Index last) {
+      for (Index t = first; t < last; ++t) add_row_gradient(t, probe.data(), &images(t, 0));
+    });
+    const Vector image = linalg::column_totals(images);
+    energy_ = image.dot(probe);
+    if (!(energy_ > 0 && image.cwiseAbs2().dot(inverse) > kLeastStiffness * energy_)) return;
+    probe_ = std::move(probe);
+    images_ = std::move(images);
   }
 
   double add_row_gradient(Index t, const double* values, double* gradient) const {
@@ -136,7 +175,9 @@ class DesignMatrices final : public Design {
   Index p_;
   bool intercept_;
   Runtime& runtime_;
-  Matrix squares_;
+  Matrix squares_, images_;
+  Vector probe_;
+  double energy_ = 0;  // The probe times its image, over all rows.
   mutable Matrix points_, gradients_;
   mutable Vector losses_;
 };

@@ -82,6 +82,16 @@ double SquaredLoss::evaluate(const Matrix& values, Matrix& gradient, Matrix& cur
   return loss;
 }
 
+Matrix SquaredLoss::spike() const {
+  Matrix directions(blocks_.size(), design_.width());
+  for (Index k = 0; k < blocks_.size(); ++k) {
+    const Vector direction = design_.spike(blocks_.starts[k], blocks_.starts[k + 1]);
+    if (direction.size() == 0) return {};
+    directions.row(k) = direction;
+  }
+  return directions;
+}
+
 std::unique_ptr<fused::LossHessian> SquaredLoss::hessian(const Matrix&) const {
   return std::make_unique<GramHessian>(quadratics_, ridge_);
 }

@@ -22,6 +22,7 @@ class SquaredLoss final : public fused::Loss {
   double evaluate(const Matrix& values, Matrix& gradient, Matrix& curvature) override;
   double flops() const override;
   double hessian_flops(const Matrix& values) const override;
+  Matrix spike() const override;
   std::unique_ptr<fused::LossHessian> hessian(const Matrix& values) const override;
   double dual_value(const fused::Penalty& penalty, const Matrix& values, const fused::Dual& dual) override;
   void focus(const Matrix& values) override;
