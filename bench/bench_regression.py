@@ -54,6 +54,24 @@ def speed() -> Iterator[Row]:
         yield row
 
 
+def other_seeds() -> Iterator[Row]:
+    """The correlated design adds one random number to all of X, so its difficulty varies with the seed."""
+    runs = []
+    for seed in range(3, 23):
+        x, y, _ = gs.simulate.regression_series(100, 500, range(20, 200, 20), 200, 0.9, 0.25, 0.25, seed)
+        seconds, fit = timed(partial(Model(20, 2000).fit, x, y))
+        runs.append((seconds / pass_time(x, y) if fit.converged_ else np.inf, len(fit.change_points_)))
+    passes, jumps = zip(*sorted(runs), strict=True)
+    yield {
+        "seeds": len(runs),
+        "fewest passes": passes[0],
+        "median": float(np.median(passes)),
+        "most": passes[-1],
+        "jumps in that fit": jumps[-1],
+        "target for the most": f"50: {verdict(passes[-1] <= 50)}",
+    }
+
+
 def measures_by_gamma(truth: tuple[int, ...], noise: float, two_step: bool, seed: int) -> np.ndarray:
     """The measures of the fit with the least HBIC, for each gamma from 1 to 10."""
     x, y, coefs = gs.simulate.regression_series(20, 200, truth, 100, 0.99, noise, 0, seed)
@@ -124,4 +142,4 @@ def air_quality() -> Iterator[Row]:
         yield {"model": name, "seconds": seconds, **dict(zip(["segments", *y.columns], cells, strict=True))}
 
 
-TABLES = [speed, table_3, air_quality]
+TABLES = [speed, other_seeds, table_3, air_quality]

@@ -71,8 +71,8 @@ def fused(x: np.ndarray, rng: Rng) -> tuple[Any, tuple[Any, ...]]:
     return estimator(**options, max_iter=2000), (x,)
 
 
-def regression(x: np.ndarray, rng: Rng) -> tuple[Any, tuple[Any, ...]]:
-    d = int(rng.integers(1, 4))
+def regression(x: np.ndarray, rng: Rng, many: bool = False) -> tuple[Any, tuple[Any, ...]]:
+    d = int(rng.integers(1, 4)) * (13 if many else 1)
     y = with_gaps(
         x[:, :1] * rng.standard_normal(d) + rng.choice([0, 0.3]) * rng.standard_normal((len(x), d)), rng
     )
@@ -151,6 +151,8 @@ METHODS: list[Callable[[np.ndarray, Rng], tuple[Any, tuple[Any, ...]]]] = [
 
 def problem(seed: int) -> tuple[str, Any, tuple[Any, ...]]:
     rng, method = np.random.default_rng(seed), METHODS[seed % len(METHODS)]
+    if method is regression and seed // len(METHODS) % 4 == 2:  # Many responses take other paths.
+        return method.__name__, *regression(awkward_series(rng), rng, many=True)
     return method.__name__, *method(awkward_series(rng), rng)
 
 

@@ -33,6 +33,16 @@ CASES = {
         "gaps": 0.1,
         "fit_intercept": True,
     },
+    "common factor": {"rows": 10, "d": 20, "p": 14, "lambda1": 2.0, "lambda2": 10.0, "shared_part": 8.0},
+    "common factor, elastic net": {
+        "rows": 8,
+        "d": 40,
+        "p": 20,
+        "l1_ratio": 0.5,
+        "shared_part": 8.0,
+        "gaps": 0.1,
+        "fit_intercept": True,
+    },
     "shared predictors": {
         "shared": True,
         "d": 3,
@@ -245,3 +255,12 @@ def test_a_huge_offset_in_the_response_leaves_the_certified_optimum(seed):
     fit, shifted = (gs.SparseGroupFusedLasso(0.5, 10).fit(x, y + offset) for offset in (0, 1e6))
     assert shifted.objective_ - shifted.duality_gap_ <= fit.objective_ * (1 + 1e-8)
     assert shifted.objective_ == pytest.approx(fit.objective_, rel=2e-6)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_predictors_far_from_zero_need_few_iterations(seed):
+    x, _, coefs = gs.simulate.regression_series(40, 100, [15, 30], 45, seed=seed)
+    y = np.einsum("tdp,tp->td", x + 3, gs.simulate.expand(coefs, [15, 30], 45))
+    fit = Model(4, 200, fit_intercept=False).fit(x + 3, y)
+    assert {15, 30} <= set(fit.change_points_)
+    assert fit.n_iter_ < 60

@@ -125,9 +125,11 @@ double BlockSolver::aim() {
 std::pair<linalg::StepSums, double> BlockSolver::measure() {
   const Vector stretch = spike_ ? spike_->stretch(trial_, values_) : Vector();
   if (spike_) target_ = trial_gradient_ - spike_->spread(stretch);
-  const double *after = (spike_ ? target_ : trial_gradient_).data(), *metric = (spike_ ? bulk_ : curvature_).data();
+  const double *after = (spike_ ? target_ : trial_gradient_).data(),
+               *metric = (spike_ ? bulk_ : curvature_).data();
   const auto part = [&](Index i, Index last) {
-    return linalg::measure_step(values_.data() + i, trial_.data() + i, gradient_.data() + i, after + i, metric + i, last - i);
+    return linalg::measure_step(values_.data() + i, trial_.data() + i, gradient_.data() + i, after + i,
+                                metric + i, last - i);
   };
   return {sum_over_ranges(runtime_, values_.size(), kEntryFlops, part), stretch.squaredNorm()};
 }
@@ -156,7 +158,8 @@ double BlockSolver::gradient_step(double accuracy) {
       return std::max(promised, length / 2);
     }
     const double excess = objective - penalty_value - (objective_ - penalty_value_) - sums.gs - stretched / 2;
-    step_.stiffness *= std::isfinite(excess) && diagonal > 0 ? std::clamp(2 * excess / diagonal, 2.0, 100.0) : 3;
+    step_.stiffness *=
+        std::isfinite(excess) && diagonal > 0 ? std::clamp(2 * excess / diagonal, 2.0, 100.0) : 3;
   }
   step_.stiffness = 1;
   ++failed_steps_;

@@ -90,6 +90,21 @@ class CutSystem {
     for_each_columns(solve);
   }
 
+  /// As the free function, which this is on the kept columns.
+  Matrix responses(const Matrix& forces) const {
+    Matrix result(size_, size_), bent(size_, size_);
+    runtime_.parallel_for(size_, 10.0 * size_ * forces.size(), [&](Index k) {
+      Matrix move = Matrix::Zero(size_, forces.cols());
+      move.row(k) = forces.row(k);
+      solve_chains(0, move);
+      for (Index a = 0; a < size_; ++a) result(k, a) = linalg::dot(&move(a, 0), &forces(a, 0), forces.cols());
+      bent.row(k) = along_bends(0, move);
+    });
+    if (capacitance_.size() == 0) return result;
+    linalg::factor_whiten_rows(capacitance_, bent);
+    return result + linalg::gram(bent.transpose());
+  }
+
   Indices columns;
   Matrix mask;
 
@@ -155,19 +170,11 @@ class CutSystem {
 
 }  // namespace
 
-Matrix responses(const NewtonModel& model, const Matrix& curvature, const Matrix& directions, Runtime& runtime) {
-  const Index size = directions.rows();
-  Matrix result = Matrix::Zero(size, size);
+Matrix responses(const NewtonModel& model, const Matrix& curvature, const Matrix& directions,
+                 Runtime& runtime) {
   CutSystem system(model, curvature, runtime);
-  if (system.columns.empty() || !system.factor()) return result;
-  const Matrix forces = linalg::take_columns(directions, system.columns);
-  runtime.parallel_for(size, 20.0 * size * forces.size(), [&](Index k) {
-    Matrix force = Matrix::Zero(size, forces.cols()), move;
-    force.row(k) = forces.row(k);
-    system.precondition(force, move);
-    result.row(k) = move.cwiseProduct(forces).rowwise().sum();
-  });
-  return result;
+  if (system.columns.empty() || !system.factor()) return Matrix::Zero(directions.rows(), directions.rows());
+  return system.responses(linalg::take_columns(directions, system.columns));
 }
 
 double iterative_flops(const Matrix& values, double product_flops) {

@@ -18,8 +18,9 @@ bool solve_iteratively(const NewtonModel& model, const LossHessian& hessian, con
                        Matrix& step, double& decrease, Runtime& runtime);
 double iterative_flops(const Matrix& values, double product_flops);
 
-/// With `curvature` for the loss: entry (a, b) is how far the minimiser moves along row a of `directions` in block
-/// a, under a force along row b in block b.
-Matrix responses(const NewtonModel& model, const Matrix& curvature, const Matrix& directions, Runtime& runtime);
+/// With `curvature` for the loss: entry (a, b) is how far the minimiser moves along row a of `directions` in
+/// block a, under a force along row b in block b.
+Matrix responses(const NewtonModel& model, const Matrix& curvature, const Matrix& directions,
+                 Runtime& runtime);
 
 }  // namespace graphshift::fused

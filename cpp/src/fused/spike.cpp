@@ -5,7 +5,9 @@
 
 namespace graphshift::fused {
 
-Matrix Spike::bulk(const Matrix& curvature) const { return (curvature - directions_.cwiseAbs2()).cwiseMax(1e-6 * curvature); }
+Matrix Spike::bulk(const Matrix& curvature) const {
+  return (curvature - directions_.cwiseAbs2()).cwiseMax(1e-6 * curvature);
+}
 
 Vector Spike::stretch(const Matrix& values, const Matrix& origin) const {
   return (values - origin).cwiseProduct(directions_).rowwise().sum();
@@ -15,8 +17,8 @@ Matrix Spike::spread(const Vector& forces) const { return directions_.array().co
 
 // Given the force f_k in each term, the prox is the plain one at a shifted target. The right forces equal the
 // stretches, and maximise a concave function whose gradient is the difference. This is Newton's method on it.
-void Spike::solve(BlockProx& prox, const Matrix& metric, const Matrix& target, const Matrix& origin, double accuracy,
-                  Matrix& values, Dual& dual) const {
+void Spike::solve(BlockProx& prox, const Matrix& metric, const Matrix& target, const Matrix& origin,
+                  double accuracy, Matrix& values, Dual& dual) const {
   constexpr int kMostProxes = 30;
   constexpr double kErrorShare = 0.1;  // Of the squared step.
   int proxes = 0;
@@ -28,8 +30,10 @@ void Spike::solve(BlockProx& prox, const Matrix& metric, const Matrix& target, c
   Vector forces = Vector::Zero(blocks_.size()), mismatch = mismatch_at(forces);
   while (proxes < kMostProxes) {
     const double error = spread(mismatch).cwiseAbs2().cwiseQuotient(metric).sum();
-    if (error <= std::max(kErrorShare * (values - origin).cwiseAbs2().cwiseProduct(metric).sum(), accuracy)) return;
-    Matrix hessian = responses(NewtonModel(penalty_, blocks_, values, metric, metric, dual, 0), metric, directions_, runtime_);
+    if (error <= std::max(kErrorShare * (values - origin).cwiseAbs2().cwiseProduct(metric).sum(), accuracy))
+      return;
+    Matrix hessian = responses(NewtonModel(penalty_, blocks_, values, metric, metric, dual, 0), metric,
+                               directions_, runtime_);
     hessian.diagonal().array() += 1;
     if (!linalg::cholesky(hessian)) return;
     Vector step = mismatch;

@@ -4,8 +4,8 @@
 
 namespace graphshift::fused {
 
-/// A term s_k s_k' of each block's Hessian, far stiffer than the rest, as a factor common to all predictors makes
-/// it. In a diagonal metric it would set the length of every step, so the metric takes it in.
+/// A term s_k s_k' of each block's Hessian, far stiffer than the rest, as a factor common to all predictors
+/// makes it. In a diagonal metric it would set the length of every step, so the metric takes it in.
 class Spike {
  public:
   /// One row of `directions` per block.
@@ -16,8 +16,8 @@ class Spike {
   Matrix bulk(const Matrix& curvature) const;
 
   /// As BlockProx::solve, with sum_k (s_k' (b_k - origin_k))^2 / 2 added to its objective.
-  void solve(BlockProx& prox, const Matrix& metric, const Matrix& target, const Matrix& origin, double accuracy,
-             Matrix& values, Dual& dual) const;
+  void solve(BlockProx& prox, const Matrix& metric, const Matrix& target, const Matrix& origin,
+             double accuracy, Matrix& values, Dual& dual) const;
 
   /// s_k' (values_k - origin_k).
   Vector stretch(const Matrix& values, const Matrix& origin) const;

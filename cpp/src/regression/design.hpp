@@ -37,8 +37,8 @@ class Design {
   /// The Gram matrix over `coordinates`.
   Matrix gram(Index first, Index last, const Indices& coordinates) const;
 
-  /// A vector s for which their Gram matrix less s s' is semidefinite and much better conditioned. Empty if the
-  /// design has no common factor, or does not look for one.
+  /// A vector s for which their Gram matrix less s s' is semidefinite and much better conditioned. Empty if
+  /// the design has no common factor, or does not look for one.
   virtual Vector spike(Index /*first*/, Index /*last*/) const { return {}; }
 
   /// Multiplications in the loss of one row.

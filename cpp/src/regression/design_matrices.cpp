@@ -65,7 +65,8 @@ class DesignMatrices final : public Design {
     if (probe_.size() == 0) return {};
     const Vector image = linalg::column_totals(images_.middleRows(first, last - first));
     const double energy = image.dot(probe_);
-    return energy > 1e-8 * (last - first) / rows() * energy_ ? Vector(image / std::sqrt(energy)) : Vector::Zero(span_);
+    return energy > 1e-8 * (last - first) / rows() * energy_ ? Vector(image / std::sqrt(energy))
+                                                             : Vector::Zero(span_);
   }
 
  private:
@@ -83,14 +84,18 @@ class DesignMatrices final : public Design {
     });
   }
 
-  // A common factor dominates the rows' gradients at zero, so their first singular vector is close to it. One pass
-  // then gives every row's Gram matrix times that probe.
+  // A common factor dominates the rows' gradients at zero, so their first singular vector is close to it. One
+  // pass then gives every row's Gram matrix times that probe.
   void find_common_factor() {
     constexpr int kPowerSteps = 6;
-    constexpr double kLeastStiffness = 8;  // Relative to the diagonal.
-    const Vector squares = linalg::column_totals(squares_), inverse = (squares.array() > 0).select(squares.cwiseInverse(), 0);
+    constexpr double kLeastStiffness = 5;  // Relative to the diagonal.
+    const Vector squares = linalg::column_totals(squares_),
+                 inverse = (squares.array() > 0).select(squares.cwiseInverse(), 0);
     Index longest = 0;
-    const double size = (gradients_.cwiseAbs2().array().rowwise() * inverse.transpose().array()).rowwise().sum().maxCoeff(&longest);
+    const double size = (gradients_.cwiseAbs2().array().rowwise() * inverse.transpose().array())
+                            .rowwise()
+                            .sum()
+                            .maxCoeff(&longest);
     if (!(size > 1e-100 && size < 1e100)) return;
     Vector probe = gradients_.row(longest).transpose().cwiseProduct(inverse), along(rows());
     for (int step = 0; step < kPowerSteps; ++step) {
