@@ -17,7 +17,8 @@ TEST(the_unpenalised_precision_is_the_inverse) {
   for (const Index p : {1, 5, 12, 13, 17, 33, 65, 127, 199, 250}) {
     const Matrix covariance = symmetric_noise(p) + 5 * Matrix::Identity(p, p), x = check::noise(p, 1, 8);
     const Matrix image = covariance.lazyProduct(x);
-    CHECK((graphical_lasso(covariance, options).precision.lazyProduct(image) - x).norm() < 1e-12);
+    const Matrix back = graphical_lasso(covariance, options).precision.lazyProduct(image);
+    CHECK((back - x).norm() < 1e-12);
   }
 }
 
