@@ -44,7 +44,7 @@ def _spreadsheet(data: bytes, sheet: str | None, notes: list[str]) -> pd.DataFra
         for page in book.worksheets:
             page.reset_dimensions()  # Some programs declare them wrongly.
             rows = [[_spreadsheet_text(cell) for cell in row] for row in page.iter_rows(values_only=True)]
-            grids[page.title] = pd.DataFrame(rows, index=range(1, len(rows) + 1), dtype=object).fillna("")
+            grids[page.title] = text.grid(rows, range(1, len(rows) + 1))
     except (zipfile.BadZipFile, zlib.error, KeyError, OSError, SyntaxError) as error:
         raise ValueError(f"this is damaged, or a zip file that is no xlsx workbook: {error}") from error
     if sheet is not None and sheet not in grids:

@@ -5,6 +5,7 @@ import csv
 import io
 import re
 from collections import Counter
+from collections.abc import Sequence
 from itertools import islice
 from typing import TYPE_CHECKING
 
@@ -58,6 +59,16 @@ def _separator(text: str) -> str:
     return " " if all(len(line.split()) > 1 for line in lines) else ","
 
 
+def grid(rows: list[list[str]], places: Sequence[int]) -> pd.DataFrame:
+    """Rows of any lengths, padded with empty cells."""
+    width = max(map(len, rows), default=0)
+    return pd.DataFrame(
+        [row if len(row) == width else row + [""] * (width - len(row)) for row in rows],
+        index=places,
+        dtype=object,
+    )
+
+
 def split(text: str, sep: str | None, notes: list[str]) -> tuple[pd.DataFrame, str]:
     """The cells, indexed by line number, and the separator."""
     declared = re.match(r'"?sep=(.)"?\s*?[\r\n]', text)
@@ -100,4 +111,4 @@ def split(text: str, sep: str | None, notes: list[str]) -> tuple[pd.DataFrame, s
         notes.append(
             f"{len(short)} line(s), the first being line {short[0]}, end early; the rest counts as missing"
         )
-    return pd.DataFrame(rows, index=lines, dtype=object).fillna(""), sep
+    return grid(rows, lines), sep
