@@ -66,7 +66,7 @@ def growth() -> Iterator[Row]:
     staircases = [
         timed(group_fused(series(1000, 30), share), budget=0.3) for share in (0.5, 0.2, 0.14, 0.1, 0.06)
     ]
-    load = "gs.GraphSegmentation; x = gs.simulate.fused_series({}, 10, 4, 0)[0]"
+    load = "x = gs.simulate.fused_series({}, 10, 4, 0)[0]"
     curves = {
         "seconds by rows (10 variables)": {
             name: {n: seconds(make(series(n, 10))) for n in (1000, 10_000, 100_000, 1_000_000)}

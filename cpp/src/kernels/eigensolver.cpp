@@ -140,7 +140,8 @@ void Eigensolver::write_vectors(Index first, View<double> out) const {
   const View<double> panel = scratch.matrix(size_, PanelRow::kWidth);
   for (Index done = 0; done < out.rows; done += panel.columns) {
     const Index width = std::min(panel.columns, out.rows - done);
-    std::fill_n(panel.data, size_ * panel.columns, 0.0);
+    // Not zeros, among which products of many sines would decay into slow subnormal numbers.
+    std::fill_n(panel.data, size_ * panel.columns, 1e-150);
     for (Index c = 0; c < width; ++c) panel(order_[first + done + c], c) = 1;
     rotate(panel.data);
     reflect(panel.data);

@@ -64,7 +64,7 @@ def grid(rows: list[list[str]], places: Sequence[int]) -> pd.DataFrame:
     width = max(map(len, rows), default=0)
     return pd.DataFrame(
         [row if len(row) == width else row + [""] * (width - len(row)) for row in rows],
-        index=places,
+        index=list(places),
         dtype=object,
     )
 
