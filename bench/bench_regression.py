@@ -59,7 +59,7 @@ def other_seeds() -> Iterator[Row]:
     runs = []
     for seed in range(3, 23):
         x, y, _ = gs.simulate.regression_series(100, 500, range(20, 200, 20), 200, 0.9, 0.25, 0.25, seed)
-        seconds, fit = timed(partial(Model(20, 2000).fit, x, y))
+        seconds, fit = timed(partial(Model(20, 2000).fit, x, y), budget=5)
         runs.append((seconds / pass_time(x, y) if fit.converged_ else np.inf, len(fit.change_points_)))
     passes, jumps = zip(*sorted(runs), strict=True)
     yield {
