@@ -19,7 +19,7 @@ GlassoEm::GlassoEm(const MatrixView& rows, double degrees, Runtime& runtime)
   if (complete_) return;
   // Pairs that are seldom seen together are mostly noise. Clipping eigenvalues inflates the variances.
   const Vector variances = covariance_.diagonal();
-  covariance_.array() *= (pairs_.array() / typical_pairs_).min(1);
+  covariance_.array() *= (pairs_.array() / typical_pairs_).min(1.0);
   covariance_.diagonal() = variances;
   covariance_ = linalg::positive_part(std::move(covariance_));
   const Vector scale =
