@@ -32,7 +32,7 @@ def timed(call: Callable[[], Result], budget: float = 1.5) -> tuple[float, Resul
 
 
 def peak_memory(setup: str, work: str) -> float:
-    """Bytes by which ``work`` raises the peak of a new process over its size after imports and ``setup``. Linux only."""
+    """Bytes by which ``work`` raises the peak of a new process beyond imports and ``setup``. Linux only."""
     script = f"""
 import re, numpy as np, graphshift as gs, sklearn.base, sklearn.metrics
 status = lambda name: 1024 * int(re.search(name + r":\\s+(\\d+)", open("/proc/self/status").read())[1])
