@@ -152,6 +152,13 @@ def test_the_same_change_at_any_size(name, rows, p):
     assert gs.metrics.change_point_error([rows // 2], FITS[name](x)[0]) <= 5
 
 
+@pytest.mark.parametrize("name", ["detect", "segmentation"])
+def test_the_same_change_in_a_long_and_wide_series(name):
+    x = np.random.default_rng(0).standard_normal((20_000, 50))
+    x[10_000:] *= 3
+    assert gs.metrics.change_point_error([10_000], FITS[name](x)[0]) <= 5
+
+
 @every
 def test_a_transposed_table_is_refused_with_its_size(name):
     with pytest.raises(gs.TooLargeError, match=r"GB.*transpose"):
