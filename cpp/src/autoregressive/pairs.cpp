@@ -33,7 +33,7 @@ void find_thresholds(const Matrix& z, Index first, Index n, const double* radii,
 }  // namespace
 
 Vector pair_values(const Matrix& symmetric) {
-  Vector values(pair_index(symmetric.rows(), 0));
+  Vector values(linalg::pair_count(symmetric.rows()));
   for_each_pair(symmetric.rows(), [&](Index pair, Index i, Index j) { values[pair] = symmetric(i, j); });
   return values;
 }

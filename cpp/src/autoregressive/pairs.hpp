@@ -2,11 +2,11 @@
 // Z_kij and Z_kji for each lag k.
 #pragma once
 
-#include "graphshift/core/types.hpp"
+#include "linalg/packed.hpp"
 
 namespace graphshift {
 
-inline Index pair_index(Index i, Index j) { return i * (i - 1) / 2 + j; }
+inline Index pair_index(Index i, Index j) { return linalg::pair_count(i) + j; }
 
 template <class Visit>
 void for_each_pair(Index p, const Visit& visit) {

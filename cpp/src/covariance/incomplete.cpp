@@ -3,10 +3,10 @@
 #include "core/memory.hpp"
 #include "core/require.hpp"
 #include "core/runtime.hpp"
+#include "covariance/column_moments.hpp"
 #include "covariance/gaussian.hpp"
 #include "covariance/moments.hpp"
 #include "graphshift/covariance/nearest.hpp"
-#include "graphshift/covariance/scaling.hpp"
 #include "linalg/spectral.hpp"
 
 namespace graphshift {
@@ -14,9 +14,10 @@ namespace graphshift {
 Matrix incomplete_covariance(const MatrixView& rows, CovarianceMethod method, bool repair,
                              const Control& control) {
   const Index p = rows.cols();
-  Runtime(control).require_memory(14.0 * p * p, wide_table_hint(rows.rows(), p));
+  Runtime runtime(control);
+  runtime.require_memory(14.0 * p * p, wide_table_hint(rows.rows(), p));
   require_series(rows, true);
-  const Moments moments(rows.rowwise() - Scaling::standard(rows).center.transpose());
+  const Moments moments(rows.rowwise() - column_means(rows, runtime).transpose());
   for (Index j = 0; j < p; ++j) require(moments.pairs(j, j) > 0, "column ", j, " has no observed value");
   const Matrix covariance = moments.covariance(method, index_range(0, p));
   return repair && method != CovarianceMethod::average ? linalg::positive_part(covariance) : covariance;

@@ -1,6 +1,7 @@
 #include "detect/candidates.hpp"
 
 #include "core/require.hpp"
+#include "covariance/column_moments.hpp"
 #include "fused_graph/problem.hpp"
 #include "segmentation/tree.hpp"
 
@@ -8,13 +9,12 @@ namespace graphshift {
 namespace {
 
 /// The fused objectives have no mean and no gaps. Gaps become zeros, and a constant column carries the mean.
-ScatterSeries clipped_rows(const Matrix& innovations) {
+ScatterSeries clipped_rows(const Matrix& innovations, Runtime& runtime) {
   static constexpr double kLargest = 4;
   Matrix rows = Matrix::Ones(innovations.rows(), innovations.cols() + 1);
-  rows.leftCols(innovations.cols()) =
-      Scaling::standard(innovations).apply(innovations).unaryExpr([](double x) {
-        return std::isnan(x) ? 0 : std::clamp(x, -kLargest, kLargest);
-      });
+  rows.leftCols(innovations.cols()) = standardized(innovations, runtime).unaryExpr([](double x) {
+    return std::isnan(x) ? 0 : std::clamp(x, -kLargest, kLargest);
+  });
   for (Index j = 0; j < innovations.cols(); ++j) {
     if (rows.col(j).isZero(0)) rows.col(j).setOnes();
   }
@@ -29,7 +29,7 @@ Indices fused_candidates(const Matrix& innovations, const DetectContext& context
   options.fusion =
       context.options.candidates == Candidates::group_fused ? Fusion::group : Fusion::independent;
   options.tol = kTolerance;
-  const ScatterSeries series = clipped_rows(innovations);
+  const ScatterSeries series = clipped_rows(innovations, context.runtime);
   Vector weights(n - 1);  // These give a spurious jump the same chance at every row.
   for (Index t = 1; t < n; ++t) weights[t - 1] = std::sqrt(static_cast<double>(t) * (n - t)) / n;
   FusedGraphProblem problem(series, weights, options, context.runtime);
