@@ -2,6 +2,7 @@
 
 #include "core/runtime.hpp"
 #include "graphshift/autoregressive/autoregressive.hpp"
+#include "linalg/packed.hpp"
 
 namespace graphshift {
 
@@ -30,7 +31,7 @@ class AutoregressiveDual {
 
   Index order() const { return order_; }
   Index variables() const { return p_; }
-  Index pairs() const { return p_ * (p_ - 1) / 2; }
+  Index pairs() const { return linalg::pair_count(p_); }
 
   /// Starts from `point` if that is of use. The status has an infinite objective if the problem is unbounded.
   Status solve(const Vector& radii, double tol, Point& point) const;

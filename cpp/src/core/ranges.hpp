@@ -20,16 +20,22 @@ void for_each_range(Runtime& runtime, Index size, double flops, const Task& task
                        [&](Index i) { task(i * length, std::min(size, (i + 1) * length)); });
 }
 
-/// The sum of what those calls return.
+/// The sum of task(part) over one or more parts, of `flops` in all, added in their order.
+template <class Task>
+auto sum_over_parts(Runtime& runtime, Index parts, double flops, const Task& task) {
+  std::vector<decltype(task(0))> sums(parts);
+  runtime.parallel_for(parts, flops, [&](Index part) { sums[part] = task(part); });
+  for (Index part = 1; part < parts; ++part) sums[0] += sums[part];
+  return std::move(sums[0]);
+}
+
+/// The sum of task(first, last) over the ranges of for_each_range.
 template <class Task>
 auto sum_over_ranges(Runtime& runtime, Index size, double flops, const Task& task) {
   const Index length = range_length(flops);
   if (size <= length) return task(0, size);
-  std::vector<decltype(task(0, size))> parts((size + length - 1) / length);
-  for_each_range(runtime, size, flops,
-                 [&](Index first, Index last) { parts[first / length] = task(first, last); });
-  for (std::size_t i = 1; i < parts.size(); ++i) parts[0] += parts[i];
-  return parts[0];
+  return sum_over_parts(runtime, (size + length - 1) / length, flops * size,
+                        [&](Index i) { return task(i * length, std::min(size, (i + 1) * length)); });
 }
 
 }  // namespace graphshift

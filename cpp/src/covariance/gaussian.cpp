@@ -2,6 +2,7 @@
 
 #include <string_view>
 
+#include "core/ranges.hpp"
 #include "core/require.hpp"
 #include "kernels/kernels.hpp"
 #include "linalg/dense.hpp"
@@ -96,7 +97,14 @@ struct WeightedSums {
   Matrix scatter;  // Its lower triangle.
   double used = 0, mass = 0;
 
-  explicit WeightedSums(Index p) : shift(Vector::Zero(p)), scatter(Matrix::Zero(p, p)) {}
+  explicit WeightedSums(Index p = 0) : shift(Vector::Zero(p)), scatter(Matrix::Zero(p, p)) {}
+
+  void operator+=(const WeightedSums& other) {
+    shift += other.shift;
+    scatter += other.scatter;
+    used += other.used;
+    mass += other.mass;
+  }
 
   void add(const Gaussian& model, const MatrixView& rows, double degrees) {
     const Index p = rows.cols();
@@ -173,18 +181,12 @@ Expectation expected_moments(const Gaussian& model, const MatrixView& rows, doub
                              Runtime& runtime) {
   const Index n = rows.rows(), p = rows.cols(),
               parts = std::clamp<Index>(n / std::max<Index>(p, 256) / 2 * 2, 1, 8);
-  std::vector<WeightedSums> sums(parts, WeightedSums(p));
-  runtime.parallel_for(parts, 3.0 * n * p * p, [&](Index part) {
+  auto [shift, scatter, used, mass] = sum_over_parts(runtime, parts, 3.0 * n * p * p, [&](Index part) {
+    WeightedSums sums(p);
     for (Index first = n * part / parts, last = n * (part + 1) / parts; first < last; first += kPatternChunk)
-      sums[part].add(model, rows.middleRows(first, std::min(kPatternChunk, last - first)), degrees);
+      sums.add(model, rows.middleRows(first, std::min(kPatternChunk, last - first)), degrees);
+    return sums;
   });
-  auto& [shift, scatter, used, mass] = sums[0];
-  for (Index part = 1; part < parts; ++part) {
-    shift += sums[part].shift;
-    scatter += sums[part].scatter;
-    used += sums[part].used;
-    mass += sums[part].mass;
-  }
   shift /= mass;
   for (Index i = 0; i < p; ++i) linalg::axpy(-mass * shift[i], shift.data(), &scatter(i, 0), i + 1);
   linalg::mirror_lower(scatter);

@@ -9,8 +9,6 @@ Moments::Moments(Index variables) : pairs(Matrix::Zero(variables, variables)), s
 
 Moments::Moments(const MatrixView& values) : Moments(values.cols()) {
   constexpr Index kChunk = 2048;
-  const Index p = values.cols();
-  Matrix cross(p, p);
   for (Index first = 0; first < values.rows(); first += kChunk) {
     const MatrixView chunk = values.middleRows(first, std::min(kChunk, values.rows() - first));
     if (chunk.hasNaN()) {
@@ -18,8 +16,7 @@ Moments::Moments(const MatrixView& values) : Moments(values.cols()) {
       const Matrix mask = chunk.unaryExpr([](double x) { return std::isnan(x) ? 0.0 : 1.0; });
       linalg::add_gram_lower(filled, 1, products);
       linalg::add_gram_lower(mask, 1, pairs);
-      linalg::multiply_at_b(filled, mask, cross);
-      sums += cross;
+      linalg::add_product(filled, mask, sums);
     } else {
       linalg::add_gram_lower(chunk, 1, products);
       pairs.array() += static_cast<double>(chunk.rows());

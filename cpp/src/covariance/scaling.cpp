@@ -14,7 +14,10 @@ Scaling Scaling::standard(const MatrixView& rows) {
 }
 
 Matrix Scaling::apply(const MatrixView& rows) const {
-  return (rows.rowwise() - center.transpose()).array().rowwise() / scale.transpose().array();
+  Runtime serial({});
+  Matrix scaled = rows;
+  rescale(scaled, *this, serial);
+  return scaled;
 }
 
 Matrix Scaling::restore_precision(const MatrixView& precision) const {

@@ -1,6 +1,7 @@
 #include "graphshift/covariance/scatter_series.hpp"
 
 #include "core/require.hpp"
+#include "covariance/column_moments.hpp"
 #include "covariance/outliers.hpp"
 #include "graphshift/covariance/nearest.hpp"
 #include "linalg/packed.hpp"
@@ -56,9 +57,9 @@ ScatterSeries ScatterSeries::from_covariances(const MatrixView& stack, Vector co
 
 Scaling ScatterSeries::standardize() {
   if (!packed_) {
-    Scaling scaling = Scaling::standard(data_);
-    data_.rowwise() -= scaling.center.transpose();
-    data_.array().rowwise() /= scaling.scale.transpose().array();
+    Runtime serial({});
+    Scaling scaling = standard_scaling(data_, serial);
+    rescale(data_, scaling, serial);
     return scaling;
   }
   Scaling scaling = Scaling::identity(variables_);

@@ -22,9 +22,8 @@ Matrix sum_over_bins(const Indices& bins, const Features& features, FeatureFamil
   constexpr Index kParts = 8;
   const Index size = family.sums.rows(), width = family.features;
   const Index parts = std::clamp<Index>(bins.back() * width / 20000, 1, kParts);
-  std::vector<Matrix> totals(parts);
-  runtime.parallel_for(parts, 8.0 * bins.back() * width, [&](Index part) {
-    Matrix& total = totals[part].setZero(3, width);
+  return sum_over_parts(runtime, parts, 8.0 * bins.back() * width, [&](Index part) {
+    Matrix total = Matrix::Zero(3, width);
     FeatureMatrix work = FeatureMatrix::Zero(2, family.sums.cols());
     for (Index b = size * part / parts; b < size * (part + 1) / parts; ++b) {
       runtime.poll();
@@ -47,9 +46,8 @@ Matrix sum_over_bins(const Indices& bins, const Features& features, FeatureFamil
         total(2, j) += square[j];
       }
     }
+    return total;
   });
-  for (Index part = 1; part < parts; ++part) totals[0] += totals[part];
-  return std::move(totals[0]);
 }
 
 FeatureFamily accumulate(Index width, const Indices& bins, const Features& features, Runtime& runtime) {

@@ -113,7 +113,7 @@ double BlockSolver::aim() {
   metric_.resize(values_.rows(), values_.cols());
   target_.resize(values_.rows(), values_.cols());
   return sum_over_ranges(runtime_, values_.size(), kEntryFlops, [&](Index first, Index last) {
-    const auto part = [&](Matrix& all) { return Vector::Map(all.data() + first, last - first); };
+    const auto part = [&](Matrix& all) { return linalg::entries(all, first, last); };
     part(metric_) = step_.stiffness * part(spike_ ? bulk_ : curvature_);
     part(target_) = part(gradient_).cwiseQuotient(part(metric_));
     const double distance = part(target_).dot(part(gradient_)) / 2;

@@ -1,6 +1,7 @@
 #include "fused/jump_hessian.hpp"
 
 #include "core/indices.hpp"
+#include "core/ranges.hpp"
 #include "kernels/kernels.hpp"
 #include "linalg/dense.hpp"
 
@@ -86,20 +87,19 @@ Vector JumpHessian::neighbours(const Indices& subset) const {
 
 Matrix HessianParts::dense(Runtime& runtime) const {
   const Index groups = std::min(parts, std::clamp<Index>(coordinates / size / 2 * 2, 2, 8));
-  std::vector<Matrix> sums(groups);
-  runtime.parallel_for(groups, (size + 40.0) * size * coordinates, [&](Index group) {
-    sums[group].setZero(size, size);
+  Matrix whole = sum_over_parts(runtime, groups, (size + 40.0) * size * coordinates, [&](Index group) {
+    Matrix sum = Matrix::Zero(size, size);
     for (Index part = group; part < parts; part += groups) {
       runtime.poll();
       const JumpHessian hessian = make(part);
       Matrix scaled(size, hessian.v.cols());
       Vector carry(hessian.v.cols());
-      add_between(hessian, 0, size, scaled, carry, sums[group]);
+      add_between(hessian, 0, size, scaled, carry, sum);
     }
+    return sum;
   });
-  for (Index group = 1; group < groups; ++group) sums[0] += sums[group];
-  linalg::mirror_lower(sums[0]);
-  return std::move(sums[0]);
+  linalg::mirror_lower(whole);
+  return whole;
 }
 
 }  // namespace graphshift::fused

@@ -209,12 +209,10 @@ bool solve_iteratively(const NewtonModel& model, const LossHessian& loss, const 
     multiply(x);
     residual -= product;
   }
-  const auto part = [](Matrix& all, Index first, Index last) {
-    return Vector::Map(all.data() + first, last - first);
-  };
+  using linalg::entries;
   const auto inner = [&](Matrix& a, Matrix& b) {
     return sum_over_ranges(runtime, x.size(), kEntryFlops,
-                           [&](Index i, Index last) { return part(a, i, last).dot(part(b, i, last)); });
+                           [&](Index i, Index last) { return entries(a, i, last).dot(entries(b, i, last)); });
   };
   double recent = 0;
   system.precondition(residual, direction);
@@ -224,8 +222,8 @@ bool solve_iteratively(const NewtonModel& model, const LossHessian& loss, const 
     const double length = norm / inner(direction, product);
     if (!(length > 0 && length < kInfinity)) break;
     for_each_range(runtime, x.size(), kEntryFlops, [&](Index first, Index last) {
-      part(x, first, last) += length * part(direction, first, last);
-      part(residual, first, last) -= length * part(product, first, last);
+      entries(x, first, last) += length * entries(direction, first, last);
+      entries(residual, first, last) -= length * entries(product, first, last);
     });
     decrease += length * norm / 2;
     recent += length * norm / 2;
@@ -233,7 +231,8 @@ bool solve_iteratively(const NewtonModel& model, const LossHessian& loss, const 
     system.precondition(residual, z);
     const double next = inner(residual, z);
     for_each_range(runtime, x.size(), kEntryFlops, [&](Index first, Index last) {
-      part(direction, first, last) = part(z, first, last) + next / norm * part(direction, first, last);
+      entries(direction, first, last) =
+          entries(z, first, last) + next / norm * entries(direction, first, last);
     });
     norm = next;
   }

@@ -92,6 +92,11 @@ inline void axpy(double a, const double* __restrict x, double* __restrict y, Ind
   for (Index i = 0; i < n; ++i) y[i] = madd(a, x[i], y[i]);
 }
 
+/// Entries [first, last) in the order of storage.
+inline Eigen::Map<Vector> entries(Matrix& a, Index first, Index last) {
+  return {a.data() + first, last - first};
+}
+
 /// The sum of the entrywise product.
 inline double inner(const Matrix& a, const Matrix& b) { return dot(a.data(), b.data(), a.size()); }
 

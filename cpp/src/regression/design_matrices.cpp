@@ -51,13 +51,11 @@ class DesignMatrices final : public Design {
   Matrix gram_rows(Index first, Index last, const Indices& coordinates) const override {
     constexpr Index kLongestPart = 4096;  // Equations.
     const Index parts = std::min<Index>({(last - first) * responses() / kLongestPart + 1, last - first, 8});
-    std::vector<Matrix> sums(parts);
-    runtime_.parallel_for(parts, 2 * (last - first) * row_cost() * count(coordinates), [&](Index i) {
-      sums[i] = gram_part(first + (last - first) * i / parts, first + (last - first) * (i + 1) / parts,
-                          coordinates);
-    });
-    for (Index i = 1; i < parts; ++i) sums[0] += sums[i];
-    return std::move(sums[0]);
+    return sum_over_parts(runtime_, parts, 2 * (last - first) * row_cost() * count(coordinates),
+                          [&](Index i) {
+                            return gram_part(first + (last - first) * i / parts,
+                                             first + (last - first) * (i + 1) / parts, coordinates);
+                          });
   }
 
   // Nystroem's approximation from the probe, which is exact along it.

@@ -29,7 +29,8 @@ void WorkingSeries::describe(Index k, Interval rows, const Indices& variables, c
                              SegmentModels& models) const {
   const Index p = values.cols();
   Vector seen = Vector::Zero(p), squares = seen;
-  const Vector mean = Scaling::standard(values.middleRows(rows.start, rows.size())).center;
+  Runtime serial({});
+  const Vector mean = column_means(values.middleRows(rows.start, rows.size()), serial);
   for (Index t = rows.start; t < rows.stop; ++t) {
     for (Index j = 0; j < p; ++j) {
       if (std::isnan(values(t, j))) continue;
