@@ -4,9 +4,11 @@ import multiprocessing
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from fractions import Fraction
 
 import numpy as np
 import pytest
+from sklearn.exceptions import ConvergenceWarning
 
 import graphshift as gs
 import problems_at_random
@@ -41,9 +43,33 @@ def test_awkward_problems_are_fitted_soundly_or_refused(first):
     } == {}
 
 
-@pytest.mark.parametrize("seed", [2018, 2439, 2577, 3459, 5259, 7778, 9351, 11538])
+@pytest.mark.parametrize("seed", [2018, 2439, 2577, 3459, 5259, 7778, 9351, 11538, 1106215])
 def test_the_gap_allows_for_rounding_on_nearly_singular_data(seed):
     assert problems_at_random.check(seed)[1] in ("fitted", "warned")
+
+
+@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize(
+    ("model", "weight"),
+    [
+        (gs.GraphicalLasso(1e-30), 1),
+        (gs.GroupFusedGraphicalLasso(0, 1e9), 4),
+        (gs.GroupFusedGraphicalLasso(0, 1e9, solver="admm"), 4),
+        (gs.IndependentFusedGraphicalLasso(0, 1e9), 4),
+    ],
+)
+def test_the_gap_covers_the_exact_optimum_of_two_nearly_equal_columns(model, weight, seed):
+    x = np.random.default_rng(seed).standard_normal((4, 2)) @ [[1, 1], [0, 2e-6]]
+    exact = np.vectorize(Fraction)(x)
+    (a, b), (_, c) = exact.T @ exact / 4
+    with pytest.warns(ConvergenceWarning):
+        model.set_params(standardize=False, max_iter=50).fit(x)
+    assert abs(model.objective_ - weight * (np.log(float(a * c - b * b)) + 2)) <= model.duality_gap_
+
+
+@pytest.mark.parametrize("seed", [1076091, 1107057])
+def test_an_autoregression_is_not_chosen_for_a_covariance_that_only_rounding_makes_definite(seed):
+    assert problems_at_random.check(seed)[1] in ("fitted", "refused")
 
 
 @pytest.mark.parametrize("seed", [3271, 11251])

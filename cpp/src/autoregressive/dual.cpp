@@ -4,6 +4,7 @@
 #include "autoregressive/pairs.hpp"
 #include "core/ranges.hpp"
 #include "core/require.hpp"
+#include "core/rounding.hpp"
 #include "graphshift/autoregressive/operators.hpp"
 #include "linalg/dense.hpp"
 #include "linalg/spectral_step.hpp"
@@ -181,11 +182,8 @@ Status AutoregressiveDual::ascend(const Vector& radii, double tol, bool rough, I
   best.iterations = iterations;
   if (rough) return best;
   point.past_pivot = current->past_pivot;  // Where the dual ended up, which tells more than its best point.
-  // Rounding C moves the value by this much, which matters where a variable is all but determined by others.
-  const double rounding = 4 * std::numeric_limits<double>::epsilon() *
-                          covariance_.diagonal().dot(point.filter.rowwise().squaredNorm());
-  best.duality_gap = std::max(best.duality_gap, rounding);
   best.converged = best.duality_gap <= gap_tolerance(tol, best.objective);
+  allow_for_rounding(best, gaussian_rounding(point.inflation), tol);
   return best;
 }
 

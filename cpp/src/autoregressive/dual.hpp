@@ -19,6 +19,7 @@ class AutoregressiveDual {
     Matrix filter;             ///< B', where X = B'B has the present as its last block.
     Vector inverse_variances;  ///< The diagonal of D_0(X).
     double value = -kInfinity;
+    double inflation = 0;   ///< Of C and X; see core/rounding.hpp.
     double past_pivot = 0;  ///< The least conditional variance among the lags, relative to its variance.
 
     /// The primal terms at X.

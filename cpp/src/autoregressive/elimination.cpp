@@ -2,6 +2,7 @@
 
 #include "autoregressive/pairs.hpp"
 #include "core/ranges.hpp"
+#include "core/rounding.hpp"
 #include "kernels/kernels.hpp"
 #include "linalg/dense.hpp"
 
@@ -43,7 +44,12 @@ class EliminationIn final : public Elimination {
   bool find_gradient(AutoregressiveDual::Point& point) override {
     filter_.setZero().bottomRows(p_).diagonal().setOnes();
     kernels::solve_upper(kernels::view(factor_), kernels::view(filter_), &runtime_);
-    if constexpr (std::is_same_v<Real, double>) point.filter = filter_;
+    if constexpr (std::is_same_v<Real, double>) {
+      point.filter = filter_;
+      // A small pivot magnifies the rounding of the later ones, so a singular matrix can pass their test.
+      point.inflation = covariance_.diagonal().dot(point.filter.rowwise().squaredNorm());
+      if (!(point.inflation < kSingularInflation)) return false;
+    }
     for (Index k = 0; k < lags_; ++k) wide_.middleCols(k * p_, p_) = filter_.middleRows(k * p_, p_);
     runtime_.parallel_for(lags_, static_cast<double>(size_) * size_ * p_, [&](Index k) {
       const Index depth = size_ - k * p_;

@@ -17,7 +17,7 @@ class Elimination {
 
   /// Sets the value and past_pivot from z. False outside the domain.
   virtual bool find_value(AutoregressiveDual::Point& point) = 0;
-  /// Sets the rest, for the point whose value was found last. False if it overflows.
+  /// Sets the rest, for the point whose value was found last. False if it overflows or is singular.
   virtual bool find_gradient(AutoregressiveDual::Point& point) = 0;
 
   bool evaluate(AutoregressiveDual::Point& point) { return find_value(point) && find_gradient(point); }

@@ -1,6 +1,7 @@
 #include "fused_graph/graph_loss.hpp"
 
 #include "core/require.hpp"
+#include "core/rounding.hpp"
 #include "fused_graph/graph_hessian.hpp"
 #include "linalg/packed.hpp"
 
@@ -53,6 +54,12 @@ double GraphLoss::evaluate(const Matrix& values, Matrix& gradient, Matrix& curva
     gradient.row(k) = scatter_.row(k) - n * gradient.row(k);
     return linalg::dot(&scatter_(k, 0), &values(k, 0), width) - n * log_det;
   });
+}
+
+double GraphLoss::rounding(const Matrix& values) const {
+  const Index p = series_.variables();
+  const double inflation = linalg::inner(scatter_.rightCols(p), values.rightCols(p));
+  return gaussian_rounding(inflation - p * linalg::total(weight_));
 }
 
 double GraphLoss::flops() const {

@@ -20,6 +20,9 @@ class GraphLoss final : public fused::Loss {
   void block_gradient(Index block, double* sum) const override;
   double scaled_dual_value(double factor) const override;
 
+  /// How far the rounding of the scatters moves the loss at these values of the blocks.
+  double rounding(const Matrix& values) const;
+
   /// The packed scatter of each block.
   const Matrix& scatter() const { return scatter_; }
 

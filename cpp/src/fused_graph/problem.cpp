@@ -1,6 +1,7 @@
 #include "fused_graph/problem.hpp"
 
 #include "core/require.hpp"
+#include "core/rounding.hpp"
 #include "fused/no_change.hpp"
 #include "fused_graph/admm.hpp"
 #include "glasso/solver.hpp"
@@ -77,7 +78,8 @@ void FusedGraphProblem::ensure_start(const fused::Penalty& penalty) {
             starts[k], " to ", starts[k + 1] - 1, ", which no penalty ties to others");
     if (lambda1 == 0) {
       Matrix inverse = covariance;
-      require(std::isfinite(linalg::invert(inverse)) && inverse.diagonal().dot(covariance.diagonal()) < 1e14,
+      require(std::isfinite(linalg::invert(inverse)) &&
+                  inverse.diagonal().dot(covariance.diagonal()) < kSingularInflation,
               "the problem is unbounded: the covariance of time points ", starts[k], " to ",
               starts[k + 1] - 1, " is singular and lambda1 is 0. Use lambda1 > 0");
     }
@@ -104,9 +106,11 @@ Status FusedGraphProblem::solve(double lambda1, double lambda2, double tol) {
   const fused::Penalty current = penalty(lambda1, lambda2);
   ensure_start(current);
   const fused::Limits limits{tol, options_.max_iterations};
-  if (options_.solver == FusedGraphSolver::admm)
-    return solve_admm(loss_, current, limits, solution_, runtime_);
-  return fused::solve(loss_, current, limits, solution_, runtime_);
+  Status status = options_.solver == FusedGraphSolver::admm
+                      ? solve_admm(loss_, current, limits, solution_, runtime_)
+                      : fused::solve(loss_, current, limits, solution_, runtime_);
+  allow_for_rounding(status, loss_.rounding(solution_.values), tol);
+  return status;
 }
 
 double FusedGraphProblem::lambda2_max(double lambda1) {

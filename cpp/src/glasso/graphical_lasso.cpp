@@ -2,6 +2,7 @@
 
 #include "core/memory.hpp"
 #include "core/require.hpp"
+#include "core/rounding.hpp"
 #include "glasso/selection.hpp"
 #include "glasso/solver.hpp"
 #include "graphshift/covariance/nearest.hpp"
@@ -53,13 +54,13 @@ GlassoFit fit(const Matrix& covariance, const GlassoOptions& options, Runtime& r
             "the covariance is singular, so with alpha = 0 the problem is unbounded; use alpha > 0");
     const double objective =
         linalg::inner(covariance, solution.precision) - linalg::log_det(solution.precision);
-    // The second term is how far the rounding of the covariance moves the optimum.
-    const double gap = std::abs(objective - bound) +
-                       4 * std::numeric_limits<double>::epsilon() * std::max(inflation - p, 0.0);
+    const double gap = std::abs(objective - bound) + gaussian_rounding(std::max(inflation - p, 0.0));
     require(std::isfinite(gap), "the covariance is numerically singular; use alpha > 0");
     solution.status = {objective, gap, gap <= gap_tolerance(options.tol, objective), 1};
   } else {
     solution = solve_glasso(covariance, alpha, {options.tol, 0, options.max_iterations}, start, runtime);
+    const double inflation = solution.precision.diagonal().dot(covariance.diagonal());
+    allow_for_rounding(solution.status, gaussian_rounding(inflation - p), options.tol);
   }
   const double scalar = options.alpha_matrix.size() == 0 ? *options.alpha : kMissing;
   GlassoFit result{solution.precision, solution.precision, Vector::Zero(p), scalar, solution.status};

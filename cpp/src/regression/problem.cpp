@@ -1,21 +1,23 @@
 #include "regression/problem.hpp"
 
 #include "core/require.hpp"
+#include "core/rounding.hpp"
 #include "fused/no_change.hpp"
 #include "regression/hybrid.hpp"
 
 namespace graphshift {
 namespace {
 
-/// The norm of the error in the residuals. It is large where huge terms of a prediction cancel.
-double residual_rounding(const Design& design, const fused::Piecewise& fit) {
+/// The error of the objective from that of the residuals. It is large where huge terms of a prediction
+/// cancel.
+double objective_rounding(const Design& design, const fused::Piecewise& fit, double objective) {
   Vector squares(design.width());
   double sum = 0;
   for (Index k = 0; k < fit.values.rows(); ++k) {
     design.add_squares(fit.starts[k], fit.starts[k + 1], squares.setZero().data());
     sum += std::pow(fit.values.row(k).cwiseAbs().dot(squares.cwiseSqrt().transpose()), 2);
   }
-  return std::numeric_limits<double>::epsilon() * std::sqrt(sum);
+  return std::numeric_limits<double>::epsilon() * std::sqrt(2 * std::abs(objective)) * std::sqrt(sum);
 }
 
 }  // namespace
@@ -55,11 +57,7 @@ Status RegressionProblem::run_solver(const fused::Penalty& penalty, double tol, 
   Status status = options_.solver == RegressionSolver::hybrid
                       ? solve_hybrid(*design_, loss_, penalty, options_, solution, runtime_)
                       : fused::solve(loss_, penalty, {tol, options_.max_iterations}, solution, runtime_);
-  const double rounding = std::sqrt(2 * std::abs(status.objective)) * residual_rounding(*design_, solution);
-  if (rounding > status.duality_gap) {
-    status.duality_gap = rounding;
-    status.converged &= rounding <= gap_tolerance(tol, status.objective);
-  }
+  allow_for_rounding(status, objective_rounding(*design_, solution, status.objective), tol);
   return status;
 }
 
@@ -75,6 +73,7 @@ Status RegressionProblem::solve_in_two_steps(double lambda1, double lambda2, dou
   for (Index k = 1; k + 1 < count(starts); ++k) separate.radius[starts[k] - 1] = 0;
   solution_ = fused::resample(solution_, starts);
   Status status = fused::solve(loss_, separate, {tol, options_.max_iterations}, solution_, runtime_);
+  allow_for_rounding(status, objective_rounding(*design_, solution_, status.objective), tol);
   status.converged &= converged;
   return status;
 }

@@ -1,0 +1,28 @@
+// What rounding takes from a certificate.
+//
+// The inflation of a covariance S and a precision P is sum_i S_ii P_ii. It is the number of variables when
+// they are uncorrelated, and grows without bound as the others come to determine one of them.
+#pragma once
+
+#include <limits>
+
+#include "graphshift/core/status.hpp"
+
+namespace graphshift {
+
+/// From this inflation on, a covariance cannot be told from a singular one.
+constexpr double kSingularInflation = 1e14;
+
+/// How far the rounding of a covariance moves a Gaussian loss.
+inline double gaussian_rounding(double inflation) {
+  return 4 * std::numeric_limits<double>::epsilon() * inflation;
+}
+
+/// No gap below the objective's own `rounding` error can be certified.
+inline void allow_for_rounding(Status& status, double rounding, double tol) {
+  if (!(rounding > status.duality_gap)) return;
+  status.duality_gap = rounding;
+  status.converged &= rounding <= gap_tolerance(tol, status.objective);
+}
+
+}  // namespace graphshift
