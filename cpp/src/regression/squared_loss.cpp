@@ -128,13 +128,20 @@ bool SquaredLoss::balance_free_coordinates(const fused::Penalty& penalty) {
   });
   focus(balanced);
   // Rounding leaves a trace of the gradient, which huge values would magnify in the bound. Removing it would
-  // change the bound by its product with them, to first order.
+  // change the bound by its product with them, to first order. The free values may also be off by as much as
+  // the penalised terms that they offset.
   double worst = 0;
-  for_each_run([&](const LeastSquares& pooled, const Vector& total, Index first, Index) {
-    double unreached = 0;
-    pooled.step(total, &unreached);
+  for_each_run([&](const LeastSquares& pooled, const Vector& total, Index first, Index size) {
+    double unreached = 0, offset = 0;
+    const double trace = std::abs(pooled.step(total, &unreached).dot(total));  // Its square, in residuals.
     worst = std::max(worst, unreached);
     for (const Index j : free) linear_ += total[j] * focus_(first, j);
+    for (Index k = first; k < first + size; ++k) {
+      Vector terms = focus_.row(k).transpose().cwiseAbs().cwiseProduct(quadratics_[k].squares().cwiseSqrt());
+      terms(free).setZero();
+      offset += std::pow(linalg::total(terms), 2);
+    }
+    linear_ -= std::sqrt(trace * offset);
   });
   return worst <= 1e-12 * focus_loss_;  // Otherwise the predictors are too close to collinear for a bound.
 }
