@@ -84,12 +84,12 @@ AutoregressiveFit fit_autoregressive(const MatrixView& rows, const Autoregressiv
   // close.
   fit.relaxation_exact = options.windowed || fit.status.converged || point.past_pivot > kSingularPast;
 
-  const Vector coherence = dual.coherence(point, radii);
+  fit.process = dual.process(point);
+  const Vector coherence = dual.coherence(fit.process, point, radii);
   fit.partial_coherence = pair_matrix(coherence, p) + Matrix::Identity(p, p);
   fit.adjacency = pair_matrix(penalised ? Vector((coherence.array() > options.threshold).cast<double>())
                                         : Vector((radii.array() == 0).cast<double>()),
                               p);
-  fit.process = dual.process(point);
   fit.process.noise_covariance = scaling.restore_covariance(fit.process.noise_covariance);
   fit.process.mean = scaling.center;
   for (Index k = 0; k < dual.order(); ++k)

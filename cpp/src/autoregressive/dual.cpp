@@ -2,10 +2,10 @@
 
 #include "autoregressive/elimination.hpp"
 #include "autoregressive/pairs.hpp"
+#include "autoregressive/threaded.hpp"
 #include "core/ranges.hpp"
 #include "core/require.hpp"
 #include "core/rounding.hpp"
-#include "graphshift/autoregressive/operators.hpp"
 #include "linalg/dense.hpp"
 #include "linalg/spectral_step.hpp"
 
@@ -62,7 +62,7 @@ double AutoregressiveDual::Point::penalty() const { return linalg::total(pair_pe
 AutoregressiveDual::AutoregressiveDual(const MatrixView& rows, Index order,
                                        const AutoregressiveOptions& options, Runtime& runtime)
     : p_(rows.cols()), order_(order), pair_scale_(pairs()), options_(options), runtime_(runtime) {
-  const Matrix covariance = lagged_covariance(rows, order, options.windowed);
+  const Matrix covariance = lagged_covariance(rows, order, options.windowed, runtime);
   Indices reversed;
   for (Index k = order; k >= 0; --k) {
     for (Index j = 0; j < p_; ++j) reversed.push_back(k * p_ + j);
@@ -190,19 +190,21 @@ Status AutoregressiveDual::ascend(const Vector& radii, double tol, bool rough, I
 AutoregressiveProcess AutoregressiveDual::process(const Point& point) const {
   const Index past = order_ * p_;
   Matrix x(p_, past + p_);  // The present's block row of X.
-  linalg::multiply_a_bt(point.filter.bottomRows(p_), point.filter, x);
+  linalg::multiply_a_bt(point.filter.bottomRows(p_), point.filter, x, &runtime_);
   AutoregressiveProcess result{Matrix(p_, past), x.rightCols(p_), Vector::Zero(p_)};
   require(std::isfinite(linalg::invert(result.noise_covariance)),
           "the noise covariance is singular; use a larger gamma");
-  for (Index k = 1; k <= order_; ++k)
-    linalg::multiply(result.noise_covariance, x.middleCols(past - k * p_, p_),
-                     result.coefficients.middleCols((k - 1) * p_, p_));
+  runtime_.parallel_for(order_, 2.0 * past * p_ * p_, [&](Index k) {
+    linalg::multiply(result.noise_covariance, x.middleCols(past - (k + 1) * p_, p_),
+                     result.coefficients.middleCols(k * p_, p_));
+  });
   result.coefficients *= -1;
   return result;
 }
 
-Vector AutoregressiveDual::coherence(const Point& point, const Vector& radii) const {
-  const Vector peak = pair_values(process(point).peak_partial_coherence());
+Vector AutoregressiveDual::coherence(const AutoregressiveProcess& fitted, const Point& point,
+                                     const Vector& radii) const {
+  const Vector peak = pair_values(peak_partial_coherence(fitted, runtime_));
   return (pair_sizes(point.z).array() < (1 - 1e-9) * radii.array()).select(0, peak);
 }
 

@@ -40,8 +40,9 @@ class AutoregressiveDual {
   /// On the scale of the rows, with a zero mean.
   AutoregressiveProcess process(const Point& point) const;
 
-  /// The peak partial coherence of each pair. It is exactly zero where the multiplier is inside its ball.
-  Vector coherence(const Point& point, const Vector& radii) const;
+  /// The peak partial coherence of each pair in the point's process. It is exactly zero where the multiplier
+  /// is inside its ball.
+  Vector coherence(const AutoregressiveProcess& fitted, const Point& point, const Vector& radii) const;
 
  private:
   /// `rough` means in single precision. `iterations` have been spent already.

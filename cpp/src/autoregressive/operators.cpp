@@ -1,17 +1,27 @@
 #include "graphshift/autoregressive/operators.hpp"
 
+#include "autoregressive/threaded.hpp"
 #include "core/require.hpp"
 #include "linalg/dense.hpp"
 
 namespace graphshift {
 
 Matrix lagged_covariance(const MatrixView& rows, Index order, bool windowed) {
+  Runtime serial({});
+  return lagged_covariance(rows, order, windowed, serial);
+}
+
+Matrix lagged_covariance(const MatrixView& rows, Index order, bool windowed, Runtime& runtime) {
   const Index n = rows.rows(), p = rows.cols();
   require_series(rows, false);
   require(order >= 0 && order < n, "order ", order, " needs at least ", order + 1, " rows, got ", n);
   Matrix sums(p, (order + 1) * p);
-  for (Index k = 0; k <= order; ++k)
-    linalg::multiply_at_b(rows.bottomRows(n - k), rows.topRows(n - k), sums.middleCols(k * p, p));
+  runtime.parallel_for(order + 1, 2.0 * n * sums.size(), [&](Index task) {
+    const Index k = order - task;  // Lag 0 is symmetric and costs half, so it comes last.
+    if (k > 0)
+      return linalg::multiply_at_b(rows.bottomRows(n - k), rows.topRows(n - k), sums.middleCols(k * p, p));
+    sums.leftCols(p) = linalg::gram(rows);
+  });
   if (windowed) return block_toeplitz(sums / n);
   // Take out the windows that reach into the padding.
   Matrix ends = Matrix::Zero(2 * order, (order + 1) * p);

@@ -1,5 +1,6 @@
 #include "graphshift/autoregressive/process.hpp"
 
+#include "autoregressive/threaded.hpp"
 #include "core/require.hpp"
 #include "graphshift/autoregressive/operators.hpp"
 #include "linalg/dense.hpp"
@@ -15,7 +16,7 @@ void require_shapes(const AutoregressiveProcess& process) {
 }
 
 /// The block row Y of the inverse spectrum Y_0 + sum_k (exp(-i k w) Y_k + exp(i k w) Y_k') / 2.
-Matrix inverse_spectrum_terms(const AutoregressiveProcess& process) {
+Matrix inverse_spectrum_terms(const AutoregressiveProcess& process, Runtime* runtime = nullptr) {
   require_shapes(process);
   const Index p = process.variables();
   Matrix factor = process.noise_covariance, filter(p + process.coefficients.cols(), p);
@@ -23,7 +24,7 @@ Matrix inverse_spectrum_terms(const AutoregressiveProcess& process) {
   filter.topRows(p).setIdentity();
   filter.bottomRows(process.coefficients.cols()) = -process.coefficients.transpose();
   linalg::factor_whiten_rows(factor, filter);
-  return block_toeplitz_adjoint(linalg::gram(filter.transpose()), p);
+  return block_toeplitz_adjoint(linalg::gram(filter.transpose(), 1, runtime), p);
 }
 
 }  // namespace
@@ -56,12 +57,17 @@ Matrix AutoregressiveProcess::partial_coherence(double frequency) const {
       .cwiseSqrt();
 }
 
+Matrix AutoregressiveProcess::peak_partial_coherence() const {
+  Runtime serial({});
+  return graphshift::peak_partial_coherence(*this, serial);
+}
+
 // A row of the inverse spectrum at every frequency is the terms' symmetric parts times cosines, and their
 // antisymmetric parts times sines.
-Matrix AutoregressiveProcess::peak_partial_coherence() const {
+Matrix peak_partial_coherence(const AutoregressiveProcess& process, Runtime& runtime) {
   constexpr double kPi = 3.141592653589793;
-  const Matrix terms = inverse_spectrum_terms(*this);
-  const Index p = variables(), lags = order() + 1, steps = 24 * order();
+  const Matrix terms = inverse_spectrum_terms(process, &runtime);
+  const Index p = process.variables(), lags = process.order() + 1, steps = 24 * process.order();
   Matrix cosines(lags, steps + 1), sines = cosines, even(p, lags), odd = even;
   for (Index k = 0; k < lags; ++k) {
     for (Index f = 0; f <= steps; ++f) {

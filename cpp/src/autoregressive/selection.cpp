@@ -25,7 +25,8 @@ class Curve {
     const Vector edges =
         std::isnan(gamma)
             ? Vector((radii.array() == 0).cast<double>())
-            : Vector((dual_.coherence(point, radii).array() > options_.threshold).cast<double>());
+            : Vector((dual_.coherence(dual_.process(point), point, radii).array() > options_.threshold)
+                         .cast<double>());
     const TradeOffPoint summary{dual_.order(), gamma, point.loss(), dual_.pairs() > 0 ? point.penalty() : 0,
                                 (edges.array() > 0).count()};
     const auto place = std::find_if(points.begin(), points.end(), [&](const CurvePoint& other) {

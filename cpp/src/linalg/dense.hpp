@@ -3,7 +3,7 @@
 
 #include <cmath>
 
-#include "graphshift/core/types.hpp"
+#include "core/runtime.hpp"
 
 namespace graphshift::linalg {
 
@@ -11,10 +11,11 @@ using MatrixRef = Eigen::Ref<Matrix>;
 using VectorView = Eigen::Ref<const Vector>;
 using VectorRef = Eigen::Ref<Vector>;
 
-/// out = a b, a' b and a b'. `out` has its final size and overlaps neither factor.
+/// out = a b, a' b and a b'. `out` has its final size and overlaps neither factor. A function that is given a
+/// Runtime uses its threads.
 void multiply(const MatrixView& a, const MatrixView& b, MatrixRef out);
 void multiply_at_b(const MatrixView& a, const MatrixView& b, MatrixRef out);
-void multiply_a_bt(const MatrixView& a, const MatrixView& b, MatrixRef out);
+void multiply_a_bt(const MatrixView& a, const MatrixView& b, MatrixRef out, Runtime* runtime = nullptr);
 void multiply_vector(const MatrixView& a, const VectorView& x, VectorRef out);
 
 /// out += sum of weights[i] * a.row(i) over the `n` listed rows i.
@@ -26,12 +27,12 @@ void dot_four(const double* rows, Index step, Index width, const double* x, doub
 void add_four(const double* rows, Index step, Index width, const double* weights, double* out);
 
 /// Adds scale * rows' rows to the lower triangle of `out`.
-void add_gram_lower(const MatrixView& rows, double scale, MatrixRef out);
+void add_gram_lower(const MatrixView& rows, double scale, MatrixRef out, Runtime* runtime = nullptr);
 /// Adds a' b to `out`, or only its lower triangle.
 void add_product(const MatrixView& a, const MatrixView& b, MatrixRef out);
 void add_product_lower(const MatrixView& a, const MatrixView& b, MatrixRef out);
 /// scale * rows' rows.
-Matrix gram(const MatrixView& rows, double scale = 1);
+Matrix gram(const MatrixView& rows, double scale = 1, Runtime* runtime = nullptr);
 /// Copies the lower triangle onto the upper.
 void mirror_lower(MatrixRef a);
 

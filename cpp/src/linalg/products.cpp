@@ -13,14 +13,15 @@ void multiply_at_b(const MatrixView& a, const MatrixView& b, MatrixRef out) {
   add_product(a, b, out.setZero());
 }
 
-void multiply_a_bt(const MatrixView& a, const MatrixView& b, MatrixRef out) {
-  kernels::add_product(1.0, view(a), view(b).transposed(), view(out.setZero()));
+void multiply_a_bt(const MatrixView& a, const MatrixView& b, MatrixRef out, Runtime* runtime) {
+  kernels::add_product(1.0, view(a), view(b).transposed(), view(out.setZero()), kernels::Part::whole,
+                       runtime);
 }
 
 void multiply_vector(const MatrixView& a, const VectorView& x, VectorRef out) { out.noalias() = a * x; }
 
-void add_gram_lower(const MatrixView& rows, double scale, MatrixRef out) {
-  kernels::add_product(scale, view(rows).transposed(), view(rows), view(out), kernels::Part::lower);
+void add_gram_lower(const MatrixView& rows, double scale, MatrixRef out, Runtime* runtime) {
+  kernels::add_product(scale, view(rows).transposed(), view(rows), view(out), kernels::Part::lower, runtime);
 }
 
 void add_product(const MatrixView& a, const MatrixView& b, MatrixRef out) {
@@ -31,9 +32,9 @@ void add_product_lower(const MatrixView& a, const MatrixView& b, MatrixRef out) 
   kernels::add_product(1.0, view(a).transposed(), view(b), view(out), kernels::Part::lower);
 }
 
-Matrix gram(const MatrixView& rows, double scale) {
+Matrix gram(const MatrixView& rows, double scale, Runtime* runtime) {
   Matrix out = Matrix::Zero(rows.cols(), rows.cols());
-  add_gram_lower(rows, scale, out);
+  add_gram_lower(rows, scale, out, runtime);
   mirror_lower(out);
   return out;
 }
