@@ -5,8 +5,10 @@ import subprocess
 import sys
 import warnings
 from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
+from timeit import timeit
 from typing import Any
 
 import joblib
@@ -123,21 +125,29 @@ def large_problems() -> Iterator[tuple[str, Callable[..., Fit]]]:
     )
 
 
-def median_times(calls: list[Callable[[], float]], rounds: int = 5) -> np.ndarray:
-    """They take turns, so that a drift in the machine's speed falls on all alike."""
-    return np.median([[call() for call in calls] for _ in range(rounds)], axis=0)
+def times_in_turn(fits: list[Fit], rounds: int = 15) -> np.ndarray:
+    """A row for each round. The fits take turns, so that a drift in the machine's speed falls on all alike."""
+    return np.array([[timeit(fit, number=1) for fit in fits] for _ in range(rounds)])
+
+
+def side_by_side(*fits: Fit) -> None:
+    with ThreadPoolExecutor(len(fits)) as pool:
+        list(pool.map(lambda fit: fit(), fits))
 
 
 def threads() -> Iterator[Row]:
     counts = [n for n in (1, 2, 4, 8, 16) if n <= max(joblib.cpu_count(), 2)]
     curves = {}
     for name, make in large_problems():
-        times = median_times([partial(seconds, make(n_jobs=n)) for n in counts])
-        curves[name] = dict(zip(counts, times[0] / times, strict=True))
+        rounds = times_in_turn([*map(make, counts), partial(side_by_side, make(1), make(1))])
+        times = np.median(rounds[:, :-1], axis=0)
+        *gains, pair = np.median(rounds[:, :1] / rounds, axis=0)
+        curves[name] = dict(zip(counts, gains, strict=True))
         yield {
             "problem": name,
             **{f"{n} thread{'s' * (n > 1)}, s": time for n, time in zip(counts, times, strict=True)},
             "speed-up with 2": curves[name][2],
+            "two separate fits": 2 * pair,
             "target": f"1.6: {verdict(curves[name][2] >= 1.6)}",
         }
     if WRITE:
