@@ -126,6 +126,16 @@ def test_an_inexact_relaxation_is_reported_just_when_the_optimum_has_higher_rank
     assert outcomes == {True, False}
 
 
+@pytest.mark.parametrize("windowed", [True, False])
+@pytest.mark.parametrize("end", [0, -1])
+@pytest.mark.parametrize("order", range(7))
+def test_a_huge_value_at_an_end_costs_the_lagged_covariance_no_digits(order, end, windowed):
+    x = np.random.default_rng(order).uniform(1, 2, (7, 2))
+    x[end, 0] = 1e9
+    expected = reference.lagged_covariance(x, order, windowed)
+    np.testing.assert_allclose(gs.covariance.lagged(x, order, windowed=windowed), expected, rtol=1e-14)
+
+
 def test_few_rows_and_collinear_columns_get_a_fit_or_their_cause():
     collinear = np.column_stack([SHORT, SHORT[:, 0] + SHORT[:, 1]])
     for x in (SERIES[:12], collinear):

@@ -15,22 +15,32 @@ Matrix lagged_covariance(const MatrixView& rows, Index order, bool windowed, Run
   const Index n = rows.rows(), p = rows.cols();
   require_series(rows, false);
   require(order >= 0 && order < n, "order ", order, " needs at least ", order + 1, " rows, got ", n);
-  Matrix sums(p, (order + 1) * p);
+  // Adds x_(t-a) x_(t-b)' over those t.
+  const auto add = [&](Index a, Index b, Index from, Index to, linalg::MatrixRef out) {
+    if (from < to)
+      linalg::add_product(rows.middleRows(from - a, to - from), rows.middleRows(from - b, to - from), out);
+  };
+  // The rows that every block along a diagonal sums.
+  const Index first = windowed ? 0 : order, last = windowed ? n : std::max(n - order, order);
+  Matrix sums = Matrix::Zero(p, (order + 1) * p);
   runtime.parallel_for(order + 1, 2.0 * n * sums.size(), [&](Index task) {
     const Index k = order - task;  // Lag 0 is symmetric and costs half, so it comes last.
-    if (k > 0)
-      return linalg::multiply_at_b(rows.bottomRows(n - k), rows.topRows(n - k), sums.middleCols(k * p, p));
-    sums.leftCols(p) = linalg::gram(rows);
+    if (k > 0) return add(0, k, std::max(first, k), last, sums.middleCols(k * p, p));
+    sums.leftCols(p) = linalg::gram(rows.middleRows(first, last - first));
   });
   if (windowed) return block_toeplitz(sums / n);
-  // Take out the windows that reach into the padding.
-  Matrix ends = Matrix::Zero(2 * order, (order + 1) * p);
-  for (Index e = 0; e < 2 * order; ++e) {
-    const Index t = e < order ? e : n + e - order;
-    for (Index k = std::max<Index>(t - n + 1, 0); k <= std::min(t, order); ++k)
-      ends.block(e, k * p, 1, p) = rows.row(t - k);
+  // Each block's own ends are added. Subtracting them from the windowed sums would cancel, were an end row
+  // huge.
+  Matrix result = block_toeplitz(sums);
+  for (Index a = 0; a <= order; ++a) {
+    for (Index b = 0; b <= a; ++b) {
+      add(a, b, order, std::min(first + b, n), result.block(a * p, b * p, p, p));
+      add(a, b, last + b, n, result.block(a * p, b * p, p, p));
+    }
   }
-  return (block_toeplitz(sums) - linalg::gram(ends)) / (n - order);
+  linalg::mirror_lower(result);
+  result /= n - order;
+  return result;
 }
 
 Matrix block_toeplitz(const MatrixView& block_row) {

@@ -11,10 +11,9 @@ using MatrixRef = Eigen::Ref<Matrix>;
 using VectorView = Eigen::Ref<const Vector>;
 using VectorRef = Eigen::Ref<Vector>;
 
-/// out = a b, a' b and a b'. `out` has its final size and overlaps neither factor. A function that is given a
+/// out = a b and a b'. `out` has its final size and overlaps neither factor. A function that is given a
 /// Runtime uses its threads.
 void multiply(const MatrixView& a, const MatrixView& b, MatrixRef out);
-void multiply_at_b(const MatrixView& a, const MatrixView& b, MatrixRef out);
 void multiply_a_bt(const MatrixView& a, const MatrixView& b, MatrixRef out, Runtime* runtime = nullptr);
 void multiply_vector(const MatrixView& a, const VectorView& x, VectorRef out);
 

@@ -9,10 +9,6 @@ void multiply(const MatrixView& a, const MatrixView& b, MatrixRef out) {
   kernels::add_product(1.0, view(a), view(b), view(out.setZero()));
 }
 
-void multiply_at_b(const MatrixView& a, const MatrixView& b, MatrixRef out) {
-  add_product(a, b, out.setZero());
-}
-
 void multiply_a_bt(const MatrixView& a, const MatrixView& b, MatrixRef out, Runtime* runtime) {
   kernels::add_product(1.0, view(a), view(b).transposed(), view(out.setZero()), kernels::Part::whole,
                        runtime);
