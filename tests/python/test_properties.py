@@ -43,7 +43,9 @@ def test_awkward_problems_are_fitted_soundly_or_refused(first):
     } == {}
 
 
-@pytest.mark.parametrize("seed", [2018, 2439, 2577, 3459, 5259, 7778, 9351, 11538, 1106215, 1142600, 1202390])
+@pytest.mark.parametrize(
+    "seed", [2018, 2439, 2577, 3459, 5259, 7778, 9351, 11538, 1106215, 1142600, 1202390, 3085466, 3111140]
+)
 def test_the_gap_allows_for_rounding_on_nearly_singular_data(seed):
     assert problems_at_random.check(seed)[1] in ("fitted", "warned")
 

@@ -141,7 +141,7 @@ bool SquaredLoss::balance_free_coordinates(const fused::Penalty& penalty) {
       terms(free).setZero();
       offset += std::pow(linalg::total(terms), 2);
     }
-    linear_ -= std::sqrt(trace * offset);
+    linear_ -= trace + std::sqrt(trace * offset);  // The first is twice what one more step would gain.
   });
   return worst <= 1e-12 * focus_loss_;  // Otherwise the predictors are too close to collinear for a bound.
 }
