@@ -1,7 +1,4 @@
 // What rounding takes from a certificate.
-//
-// The inflation of a covariance S and a precision P is sum_i S_ii P_ii. It is the number of variables when
-// they are uncorrelated, and grows without bound as the others come to determine one of them.
 #pragma once
 
 #include <limits>
@@ -9,6 +6,12 @@
 #include "graphshift/core/status.hpp"
 
 namespace graphshift {
+
+/// The number of variables when they are uncorrelated. It grows without bound as the others come to determine
+/// one of them.
+inline double variance_inflation(const Matrix& covariance, const Matrix& precision) {
+  return precision.diagonal().dot(covariance.diagonal());
+}
 
 /// From this inflation on, a covariance cannot be told from a singular one.
 constexpr double kSingularInflation = 1e14;

@@ -79,7 +79,7 @@ void FusedGraphProblem::ensure_start(const fused::Penalty& penalty) {
     if (lambda1 == 0) {
       Matrix inverse = covariance;
       require(std::isfinite(linalg::invert(inverse)) &&
-                  inverse.diagonal().dot(covariance.diagonal()) < kSingularInflation,
+                  variance_inflation(covariance, inverse) < kSingularInflation,
               "the problem is unbounded: the covariance of time points ", starts[k], " to ",
               starts[k + 1] - 1, " is singular and lambda1 is 0. Use lambda1 > 0");
     }

@@ -49,7 +49,7 @@ GlassoFit fit(const Matrix& covariance, const GlassoOptions& options, Runtime& r
   if (alpha.maxCoeff() == 0) {
     solution.precision = covariance;
     const double bound = linalg::invert(solution.precision) + p;
-    const double inflation = solution.precision.diagonal().dot(covariance.diagonal());
+    const double inflation = variance_inflation(covariance, solution.precision);
     require(std::isfinite(bound) && inflation < 1e15,
             "the covariance is singular, so with alpha = 0 the problem is unbounded; use alpha > 0");
     const double objective =
@@ -59,7 +59,7 @@ GlassoFit fit(const Matrix& covariance, const GlassoOptions& options, Runtime& r
     solution.status = {objective, gap, gap <= gap_tolerance(options.tol, objective), 1};
   } else {
     solution = solve_glasso(covariance, alpha, {options.tol, 0, options.max_iterations}, start, runtime);
-    const double inflation = solution.precision.diagonal().dot(covariance.diagonal());
+    const double inflation = variance_inflation(covariance, solution.precision);
     allow_for_rounding(solution.status, gaussian_rounding(inflation - p), options.tol);
   }
   const double scalar = options.alpha_matrix.size() == 0 ? *options.alpha : kMissing;
