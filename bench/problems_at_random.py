@@ -196,6 +196,13 @@ def outcome(model: Any, data: tuple[Any, ...]) -> str:
     return "warned" if warned else "fitted"
 
 
+def has_copies(x: np.ndarray) -> bool:
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        gs.GraphicalLasso(alpha=1.0).fit(x)
+    return any("duplicates column" in str(warning.message) for warning in caught)
+
+
 def contradiction(model: Any, data: tuple[Any, ...]) -> bool:
     """Whether the same problem, with its columns reversed and solved tighter, falls below the fit's lower bound."""
     if not hasattr(model, "objective_") or getattr(model, "two_step", False):
@@ -205,7 +212,7 @@ def contradiction(model: Any, data: tuple[Any, ...]) -> bool:
     other = type(model)(**{**model.get_params(), "tol": 1e-9})
     # Of two proportional columns the first is kept, so reversing them would change the problem.
     x = data[0]
-    copies = x.ndim == 2 and gs._columns._copies(x, np.flatnonzero(np.ptp(x, axis=0)))
+    copies = x.ndim == 2 and np.ptp(x, axis=0).any() and has_copies(x)
     if outcome(other, (x if copies else x[..., ::-1], *data[1:])) not in ("fitted", "warned"):
         return False
     return bool(

@@ -28,7 +28,7 @@ py::dict run_autoregressive(const MatrixView& rows, const py::dict& given) {
                   "mean"_a = to_array(fit.process.mean), "adjacency"_a = to_array(fit.adjacency),
                   "partial_coherence"_a = to_array(fit.partial_coherence), "gamma"_a = fit.gamma,
                   "relaxation_exact"_a = fit.relaxation_exact, "candidates"_a = candidates,
-                  **to_dict(fit.status));
+                  "notes"_a = worded(fit.notes, given), **to_dict(fit.status));
 }
 
 }  // namespace

@@ -34,10 +34,10 @@ struct Call {
   }
 };
 
-py::dict result(FusedGraphFit& fit) {
+py::dict result(FusedGraphFit& fit, const py::dict& given) {
   return py::dict("change_points"_a = to_array(fit.change_points),
                   "precisions"_a = to_array(std::move(fit.precisions)), "location"_a = to_array(fit.location),
-                  "outliers"_a = fit.outliers, "lambda1"_a = fit.lambda1, "lambda2"_a = fit.lambda2,
+                  "notes"_a = worded(fit.notes, given), "lambda1"_a = fit.lambda1, "lambda2"_a = fit.lambda2,
                   **to_dict(fit.status));
 }
 
@@ -48,12 +48,14 @@ void bind_fused_graph(py::module_& module) {
     const Call call(given);
     FusedGraphFit fit =
         without_gil([&] { return fit_fused_graph(call.series(data), call.options, call.control); });
-    return result(fit);
+    return result(fit, given);
   });
   module.def("fused_graph_lambda2_max", [](const MatrixView& data, const py::dict& given) {
     const Call call(given);
-    return without_gil(
-        [&] { return fused_graph_lambda2_max(call.series(data), call.options, call.control); });
+    std::vector<Note> notes;
+    const double largest = without_gil(
+        [&] { return fused_graph_lambda2_max(call.series(data), call.options, call.control, notes); });
+    return py::make_tuple(largest, worded(notes, given));
   });
   module.def("fused_graph_path", [](const MatrixView& data, const py::dict& given) {
     const Call call(given);
@@ -61,7 +63,7 @@ void bind_fused_graph(py::module_& module) {
     auto fits =
         without_gil([&] { return fused_graph_path(call.series(data), call.options, path, call.control); });
     py::list results;
-    for (FusedGraphFit& fit : fits) results.append(result(fit));
+    for (FusedGraphFit& fit : fits) results.append(result(fit, given));
     return results;
   });
 }

@@ -1,5 +1,5 @@
 #include "convert.hpp"
-#include "graphshift/glasso/graphical_lasso.hpp"
+#include "graphshift/static_graph/graphical_lasso.hpp"
 
 namespace graphshift::bindings {
 
@@ -18,7 +18,8 @@ void bind_glasso(py::module_& module) {
       GlassoFit fit = without_gil([&] { return solve(data, options, control); });
       return py::dict("precision"_a = to_array(std::move(fit.precision)),
                       "covariance"_a = to_array(std::move(fit.covariance)),
-                      "location"_a = to_array(fit.location), "alpha"_a = fit.alpha, **to_dict(fit.status));
+                      "location"_a = to_array(fit.location), "alpha"_a = fit.alpha,
+                      "notes"_a = worded(fit.notes, given), **to_dict(fit.status));
     });
   }
 }

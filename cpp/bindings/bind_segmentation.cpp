@@ -1,15 +1,8 @@
 #include "convert.hpp"
-#include "graphshift/detect/detect.hpp"
+#include "graphshift/segmentation/segmentation.hpp"
 
 namespace graphshift::bindings {
 namespace {
-
-py::dict segments_dict(SegmentModels& segments) {
-  return py::dict("means"_a = to_array(std::move(segments.means)),
-                  "variances"_a = to_array(std::move(segments.variances)),
-                  "observed"_a = to_array(std::move(segments.observed)),
-                  "precisions"_a = to_array(std::move(segments.precisions)));
-}
 
 py::dict run_segmentation(const MatrixView& rows, const py::dict& given) {
   SegmentationOptions options;
@@ -35,33 +28,11 @@ py::dict run_segmentation(const MatrixView& rows, const py::dict& given) {
                                to_array(n.gains), n.split, n.gain, n.improvement));
   }
   return py::dict("change_points"_a = to_array(fit.change_points), "tree"_a = tree,
-                  "outliers"_a = fit.outliers, **segments_dict(fit.segments));
-}
-
-py::dict run_detect(const MatrixView& rows, const py::dict& given) {
-  DetectOptions options;
-  read(given, "min_size", options.min_size);
-  read(given, "order", options.order);
-  read(given, "false_alarm_rate", options.false_alarm_rate);
-  read_choice(given, "method", {"auto", "segmentation", "group_fused", "independent_fused"},
-              options.candidates);
-  read(given, "seed", options.seed);
-  const Control control = control_from(given);
-  Regimes regimes = without_gil([&] { return detect(rows, options, control); });
-  py::list changes;
-  for (const ChangePoint& c : regimes.changes)
-    changes.append(py::make_tuple(c.row, c.earliest, c.latest, c.p_value, c.evidence));
-  return py::dict("changes"_a = changes, "order"_a = regimes.order,
-                  "lag_coefs"_a = to_array(std::move(regimes.lag_coefficients)),
-                  "min_size"_a = regimes.min_size, "outliers"_a = regimes.outliers,
-                  "wandering"_a = regimes.wandering, **segments_dict(regimes.segments));
+                  "notes"_a = worded(fit.notes, given), **segments_dict(fit.segments));
 }
 
 }  // namespace
 
-void bind_segmentation(py::module_& module) {
-  module.def("fit_segmentation", &run_segmentation);
-  module.def("detect", &run_detect);
-}
+void bind_segmentation(py::module_& module) { module.def("fit_segmentation", &run_segmentation); }
 
 }  // namespace graphshift::bindings

@@ -35,6 +35,23 @@ Control control_from(const py::dict& options) {
   return control;
 }
 
+py::list worded(const std::vector<Note>& notes, const py::dict& options) {
+  const auto namer = [&](const char* key) -> Namer {
+    if (!options.contains(key)) return {};
+    return [name = py::object(options[key])](Index i) { return name(i).cast<std::string>(); };
+  };
+  py::list texts;
+  for (const Note& note : notes) texts.append(describe(note, namer("name_column"), namer("name_row")));
+  return texts;
+}
+
+py::dict segments_dict(SegmentModels& segments) {
+  return py::dict("means"_a = to_array(std::move(segments.means)),
+                  "variances"_a = to_array(std::move(segments.variances)),
+                  "observed"_a = to_array(std::move(segments.observed)),
+                  "precisions"_a = to_array(std::move(segments.precisions)));
+}
+
 py::dict to_dict(const Status& status) {
   return py::dict("objective"_a = status.objective, "duality_gap"_a = status.duality_gap,
                   "converged"_a = status.converged, "n_iter"_a = status.iterations);

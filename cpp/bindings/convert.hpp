@@ -9,6 +9,8 @@
 #include "graphshift/core/control.hpp"
 #include "graphshift/core/errors.hpp"
 #include "graphshift/core/status.hpp"
+#include "graphshift/series/models.hpp"
+#include "graphshift/series/notes.hpp"
 
 namespace graphshift::bindings {
 
@@ -52,6 +54,11 @@ auto without_gil(const Function& function) {
   return function();
 }
 
+/// The text of each note, with the names that the options "name_column" and "name_row" give.
+py::list worded(const std::vector<Note>& notes, const py::dict& options);
+
+/// Moves the matrices out.
+py::dict segments_dict(SegmentModels& segments);
 py::dict to_dict(const Status& status);
 py::array to_array(Matrix matrix);
 py::array to_array(const Vector& vector);

@@ -10,6 +10,7 @@ void bind_fused_graph(py::module_& module);
 void bind_autoregressive(py::module_& module);
 void bind_regression(py::module_& module);
 void bind_segmentation(py::module_& module);
+void bind_detect(py::module_& module);
 
 void bind_core(py::module_& module) {
   py::register_local_exception_translator([](std::exception_ptr error) {
@@ -33,6 +34,7 @@ void bind_core(py::module_& module) {
   bind_autoregressive(module);
   bind_regression(module);
   bind_segmentation(module);
+  bind_detect(module);
 }
 
 }  // namespace graphshift::bindings

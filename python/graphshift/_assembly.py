@@ -1,15 +1,12 @@
-"""Builds a :class:`Regimes` over all of the caller's columns from what the core fitted on some of them."""
+"""Builds a :class:`Regimes` from what the core fitted."""
 
-import warnings
 from collections.abc import Hashable, Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ._columns import Columns
 from ._validation import Array, IntArray, Table
-from .exceptions import DataWarning
 from .regimes import Regimes
 
 
@@ -25,21 +22,16 @@ def untested(change_points: IntArray) -> dict[str, Any]:
     }
 
 
-def warn_of_outliers(count: int, treatment: str = "treated as missing") -> None:
-    if count:
-        warnings.warn(f"{count} gross outlier(s) were {treatment}", DataWarning, stacklevel=3)
-
-
-def from_segments(fit: Mapping[str, Any], points: dict[str, Any], table: Table, columns: Columns) -> Regimes:
-    segments, p, order = len(fit["means"]), len(columns.kept), fit.get("order", 0)
+def from_segments(fit: Mapping[str, Any], points: dict[str, Any], table: Table) -> Regimes:
+    (segments, p), order = fit["means"].shape, fit.get("order", 0)
     lag_coefs = fit["lag_coefs"] if order else np.empty(0)
     return Regimes(
         **points,
-        means=columns.widen_vectors(fit["means"], columns.mean),
-        variances=columns.widen_vectors(fit["variances"], columns.variance),
-        observed=columns.widen_vectors(fit["observed"], 0),
-        precisions=columns.widen_matrices(fit["precisions"].reshape(segments, p, p), 1 / columns.variance),
-        lag_coefs=columns.widen_matrices(lag_coefs.reshape(segments, order, p, p), 0),
+        means=fit["means"],
+        variances=fit["variances"],
+        observed=fit["observed"],
+        precisions=fit["precisions"].reshape(segments, p, p),
+        lag_coefs=lag_coefs.reshape(segments, order, p, p),
         columns=table.columns,
         index=table.index,
         n_rows=len(table.values),

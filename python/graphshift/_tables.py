@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from ._labels import time_labels
 from ._validation import Array
 
 if TYPE_CHECKING:
@@ -18,13 +19,6 @@ _TINY = 1e-300
 
 def name_array(regimes: Regimes) -> np.ndarray:
     return np.fromiter(regimes.columns, dtype=object, count=len(regimes.columns))
-
-
-def time_labels(times: pd.Index, rows: Any) -> list[str]:
-    """The labels of some rows, without a time of day if the series has none."""
-    if isinstance(times, pd.DatetimeIndex) and times.is_normalized:
-        return list(times[rows].strftime("%Y-%m-%d"))
-    return [str(label) for label in times[rows]]
 
 
 def edge_weights(regimes: Regimes, segment: int) -> Array:

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from ._columns import Columns, usable_columns
+from ._notes import naming
 from ._validation import HANDLES_GAPS, Array, IntArray, as_array, as_table
 
 
@@ -17,7 +17,6 @@ class TimePoints:
     data: Array
     options: dict[str, Any]
     names: list[Hashable]
-    columns: Columns
     counts: Array  # Observations behind each of the caller's rows.
     index: pd.Index | None = None
     first_rows: IntArray | None = None  # Of each time point, where the caller's rows are finer.
@@ -49,13 +48,11 @@ def from_rows(X: Any, times: ArrayLike | None) -> TimePoints:
         table = as_table(X)
         if times is not None:
             first_rows = starts = _first_rows(times, len(X))
-    columns = usable_columns(table)
     index = table.index if times is None else pd.Index(np.asarray(times))
     return TimePoints(
-        table.take(columns.kept),
-        {"starts": starts},
+        table.values,
+        {"starts": starts, **naming(table.columns, index, len(table.values) // len(X))},
         table.columns,
-        columns,
         np.full(len(X), len(table.values) / len(X)),
         index,
         first_rows,
@@ -71,4 +68,4 @@ def from_covariances(covariances: ArrayLike, counts: ArrayLike | None) -> TimePo
         counts = np.full(size, counts)
     weights = np.ones(size) if counts is None else as_array(counts, "counts").ravel()
     options = {"covariances": True, "counts": weights}
-    return TimePoints(stack.reshape(size, -1), options, list(range(p)), Columns.all_of(p), weights)
+    return TimePoints(stack.reshape(size, -1), options, list(range(p)), weights)

@@ -22,11 +22,6 @@ class Table:
     columns: list[Hashable]
     index: pd.Index | None
 
-    def take(self, columns: IntArray) -> Array:
-        if len(columns) == self.values.shape[1]:
-            return self.values
-        return np.ascontiguousarray(self.values[:, columns])
-
 
 class NotNumericError(ValueError, TypeError):
     """Also a TypeError, which scikit-learn expects for objects that are not numbers."""

@@ -21,8 +21,8 @@ from ._calling import (
     record_status,
     stopping_rule,
 )
-from ._columns import usable_columns
 from ._native import core
+from ._notes import naming, warn_of
 from ._validation import Array, as_array, as_matrix, as_table, record_columns, require_fitted_columns
 from .exceptions import DataWarning
 
@@ -107,14 +107,14 @@ class AutoregressiveGraph(BaseEstimator):
     def fit(self, X: ArrayLike, y: None = None) -> "AutoregressiveGraph":
         """Fit to a complete series of shape (rows, variables)."""
         table = as_table(X)
-        columns, size = usable_columns(table), len(table.columns)
+        size = len(table.columns)
         graph = None if self.graph is None else as_matrix(self.graph, "graph")
         if graph is not None and graph.shape != (size, size):
             raise ValueError(f"graph must be {size} x {size}, got shape {graph.shape}")
         options = {
             "order": integer_or_auto(self.order, "order"),
             "gamma": real_or_auto(self.gamma, "gamma"),
-            "graph": None if graph is None else graph[np.ix_(columns.kept, columns.kept)],
+            "graph": graph,
             **{name: flag(getattr(self, name), name) for name in ("windowed", "standardize")},
             "threshold": real(self.threshold, "threshold"),
             "criterion": self.criterion,
@@ -122,17 +122,15 @@ class AutoregressiveGraph(BaseEstimator):
             "solver": self.solver,
             **stopping_rule(self.tol, self.max_iter),
             **control(self.n_jobs, self.progress),
+            **naming(table.columns, table.index),
         }
-        fit, p = core.fit_autoregressive(table.take(columns.kept), options), len(columns.kept)
+        fit = core.fit_autoregressive(table.values, options)
+        warn_of(fit["notes"])
         record_columns(self, table.columns)
-        self.order_, self.gamma_ = fit["coefs"].shape[1] // p, fit["gamma"]
-        self.coefs_ = columns.widen_matrices(
-            fit["coefs"].reshape(p, self.order_, p).transpose(1, 0, 2).copy(), 0
-        )
-        self.noise_covariance_ = columns.widen_matrices(fit["noise_covariance"], columns.variance)
-        self.location_ = columns.widen_vectors(fit["mean"], columns.mean)
-        self.adjacency_ = columns.widen_matrices(fit["adjacency"], 0) != 0
-        self.partial_coherence_ = columns.widen_matrices(fit["partial_coherence"], 1)
+        self.order_, self.gamma_ = fit["coefs"].shape[1] // size, fit["gamma"]
+        self.coefs_ = fit["coefs"].reshape(size, self.order_, size).transpose(1, 0, 2).copy()
+        self.noise_covariance_, self.location_ = fit["noise_covariance"], fit["mean"]
+        self.adjacency_, self.partial_coherence_ = fit["adjacency"] != 0, fit["partial_coherence"]
         compared = fit["candidates"]
         self.trade_off_ = (
             pd.DataFrame(compared, columns=list(_NO_CANDIDATES)) if compared else _NO_CANDIDATES.copy()

@@ -1,6 +1,5 @@
 """The main entry point."""
 
-import warnings
 from typing import Any, Literal
 
 import numpy as np
@@ -8,10 +7,9 @@ import pandas as pd
 
 from . import _assembly
 from ._calling import ProgressCallback, RandomState, control, integer_or_auto, real, real_or_auto, seed_from
-from ._columns import usable_columns
 from ._native import core
+from ._notes import naming, warn_of
 from ._validation import as_array, as_table
-from .exceptions import DataWarning
 from .regimes import Regimes
 
 Method = Literal["auto", "segmentation", "group_fused", "independent_fused"]
@@ -58,7 +56,6 @@ def detect(
         Called with a :class:`Progress` as the work goes.
     """
     table = as_table(_as_columns(X), missing=None)
-    columns = usable_columns(table)
     options = {
         "min_size": real_or_auto(min_size, "min_size"),
         "order": integer_or_auto(order, "order"),
@@ -66,16 +63,10 @@ def detect(
         "method": method,
         "seed": seed_from(random_state),
         **control(n_jobs, progress),
+        **naming(table.columns, table.index),
     }
-    fit = core.detect(table.take(columns.kept), options)
-    _assembly.warn_of_outliers(fit["outliers"])
-    if wandering := [table.columns[j] for j in columns.kept[fit["wandering"]]]:
-        warnings.warn(
-            f"column(s) {', '.join(map(repr, wandering[:10]))}{' and more' if wandering[10:] else ''} trend or are "
-            "close to a random walk. Consider differencing them, or taking log returns",
-            DataWarning,
-            stacklevel=2,
-        )
+    fit = core.detect(table.values, options)
+    warn_of(fit["notes"])
     changes = np.array(fit["changes"], dtype=np.float64).reshape(-1, 5)
     points = {
         "change_points": changes[:, 0].astype(np.intp),
@@ -83,4 +74,4 @@ def detect(
         "p_values": changes[:, 3].copy(),
         "evidence": changes[:, 4].copy(),
     }
-    return _assembly.from_segments(fit, points, table, columns)
+    return _assembly.from_segments(fit, points, table)

@@ -22,6 +22,7 @@ from ._calling import (
     stopping_rule,
 )
 from ._native import core
+from ._notes import warn_of
 from ._time_points import TimePoints
 from ._validation import IntArray, optional_vector, record_columns
 from .regimes import Regimes
@@ -109,12 +110,12 @@ class _FusedGraphicalLasso(BaseEstimator):
         For unequal numbers of replicates pass rows sorted by time, with each row's label in ``times``.
         """
         series = _time_points.from_rows(X, times)
-        return self._adopt(core.fit_fused_graph(series.data, self._options(series)), series)
+        return self._fit(series)
 
     def fit_covariances(self: Self, covariances: ArrayLike, counts: ArrayLike | None = None) -> Self:
         """Fit to a stack of shape (time points, p, p), each the covariance of ``counts`` rows (default 1)."""
         series = _time_points.from_covariances(covariances, counts)
-        return self._adopt(core.fit_fused_graph(series.data, self._options(series)), series)
+        return self._fit(series)
 
     def lambda2_max(
         self, X: ArrayLike, *, times: ArrayLike | None = None, counts: ArrayLike | None = None
@@ -124,7 +125,9 @@ class _FusedGraphicalLasso(BaseEstimator):
         With ``counts``, ``X`` is a stack of covariances.
         """
         series = self._either_input(X, times, counts)
-        return core.fused_graph_lambda2_max(series.data, self._options(series))
+        largest, notes = core.fused_graph_lambda2_max(series.data, self._options(series))
+        warn_of(notes)
+        return largest
 
     def path(
         self: Self,
@@ -146,9 +149,11 @@ class _FusedGraphicalLasso(BaseEstimator):
         """
         series = self._either_input(X, times, counts)
         options = {**self._options(series), **path_options(lambda1s, lambda2s, steps, ratio, max_segments)}
+        fits = core.fused_graph_path(series.data, options)
+        warn_of(fits[0]["notes"])
         return [
             copy.copy(self).set_params(lambda1=fit["lambda1"], lambda2=fit["lambda2"])._adopt(fit, series)
-            for fit in core.fused_graph_path(series.data, options)
+            for fit in fits
         ]
 
     @property
@@ -196,19 +201,22 @@ class _FusedGraphicalLasso(BaseEstimator):
             **control(self.n_jobs, self.progress),
         }
 
+    def _fit(self: Self, series: TimePoints) -> Self:
+        fit = core.fit_fused_graph(series.data, self._options(series))
+        warn_of(fit["notes"])
+        return self._adopt(fit, series)
+
     def _adopt(self: Self, fit: dict[str, Any], series: TimePoints) -> Self:
-        columns, p = series.columns, len(series.columns.kept)
+        p = len(series.names)
         record_columns(self, series.names)
         self.change_points_ = series.rows_of(fit["change_points"])
-        self.precisions_ = columns.widen_matrices(fit["precisions"].reshape(-1, p, p), 1 / columns.variance)
-        self.location_ = columns.widen_vectors(fit["location"], columns.mean)
+        self.precisions_ = fit["precisions"].reshape(-1, p, p)
+        self.location_ = fit["location"]
         self.lambda1_, self.lambda2_ = fit["lambda1"], fit["lambda2"]
         self._names = series.names
         every_time = series.rows_of(np.arange(1, len(self.precisions_)))
         self._later_starts = self.change_points_ if self.fuse_diagonal else every_time
         self._index, self._counts = series.index, series.counts
-        treatment = "replaced by their column's median; give a number for lambda2 to fit the data as it is"
-        _assembly.warn_of_outliers(fit["outliers"], treatment)
         record_status(self, fit)
         return self
 

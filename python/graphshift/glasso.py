@@ -17,19 +17,19 @@ from ._calling import (
     stopping_rule,
     warn_unless_converged,
 )
-from ._columns import usable_columns
 from ._native import core
-from ._validation import Array, IntArray, as_matrix, as_table, record_columns, require_fitted_columns
+from ._notes import naming, warn_of
+from ._validation import Array, as_matrix, as_table, record_columns, require_fitted_columns
 from .covariance import log_likelihood
 
 
-def _penalty(alpha: Any, size: int, kept: IntArray) -> dict[str, Any]:
+def _penalty(alpha: Any, size: int) -> dict[str, Any]:
     if np.ndim(alpha) == 0:
         return {"alpha": real_or_auto(alpha, "alpha")}
     matrix = np.asarray(alpha, dtype=np.float64)
     if matrix.shape != (size, size):
         raise ValueError(f"alpha must be a number or a {size} x {size} matrix, got shape {matrix.shape}")
-    return {"alpha_matrix": matrix[np.ix_(kept, kept)]}
+    return {"alpha_matrix": matrix}
 
 
 def graphical_lasso(
@@ -49,7 +49,7 @@ def graphical_lasso(
     matrix = as_matrix(S, "S")
     start = None if initial_precision is None else as_matrix(initial_precision, "initial_precision")
     options = {
-        **_penalty(alpha, len(matrix), np.arange(len(matrix))),
+        **_penalty(alpha, len(matrix)),
         "initial_precision": start,
         **stopping_rule(tol, max_iter),
         **control(n_jobs, None),
@@ -111,20 +111,21 @@ class GraphicalLasso(BaseEstimator):
     def fit(self, X: ArrayLike, y: None = None) -> "GraphicalLasso":
         """Fit to ``X`` of shape (rows, variables)."""
         table = as_table(X)
-        columns, size = usable_columns(table, keep_copies=True), len(table.columns)
+        size = len(table.columns)
         warm = flag(self.warm_start, "warm_start") and getattr(self, "n_features_in_", 0) == size
         options = {
-            **_penalty(self.alpha, size, columns.kept),
-            "initial_precision": self.precision_[np.ix_(columns.kept, columns.kept)] if warm else None,
+            **_penalty(self.alpha, size),
+            "initial_precision": self.precision_ if warm else None,
             "standardize": flag(self.standardize, "standardize"),
             **stopping_rule(self.tol, self.max_iter),
             **control(self.n_jobs, self.progress),
+            **naming(table.columns, table.index),
         }
-        fit = core.fit_graphical_lasso(table.take(columns.kept), options)
+        fit = core.fit_graphical_lasso(table.values, options)
+        warn_of(fit["notes"])
         record_columns(self, table.columns)
-        self.precision_: Array = columns.widen_matrices(fit["precision"], 1 / columns.variance)
-        self.covariance_ = columns.widen_matrices(fit["covariance"], columns.variance)
-        self.location_ = columns.widen_vectors(fit["location"], columns.mean)
+        self.precision_: Array = fit["precision"]
+        self.covariance_, self.location_ = fit["covariance"], fit["location"]
         self.alpha_ = np.array(self.alpha, dtype=np.float64) if "alpha_matrix" in options else fit["alpha"]
         record_status(self, fit)
         return self

@@ -19,8 +19,8 @@ from ._calling import (
     real_or_auto,
     seed_from,
 )
-from ._columns import usable_columns
 from ._native import core
+from ._notes import naming, warn_of
 from ._validation import Array, IntArray, as_table, record_columns
 from .covariance import Likelihood, Method
 
@@ -160,7 +160,6 @@ class GraphSegmentation(BaseEstimator):
     def fit(self, X: ArrayLike, y: None = None) -> "GraphSegmentation":
         """Fit to ``X`` of shape (rows, variables), in which NaN is missing."""
         table = as_table(X, missing=None)
-        columns = usable_columns(table)
         options = {
             "covariance": self.covariance,
             "search": "optimistic" if self.search == "naive" else self.search,
@@ -177,11 +176,12 @@ class GraphSegmentation(BaseEstimator):
             "standardize": flag(self.standardize, "standardize"),
             "seed": seed_from(self.random_state),
             **control(self.n_jobs, self.progress),
+            **naming(table.columns, table.index),
         }
-        fit = core.fit_segmentation(table.take(columns.kept), options)
-        _assembly.warn_of_outliers(fit["outliers"])
+        fit = core.fit_segmentation(table.values, options)
+        warn_of(fit["notes"])
         record_columns(self, table.columns)
-        self.regimes_ = _assembly.from_segments(fit, _assembly.untested(fit["change_points"]), table, columns)
+        self.regimes_ = _assembly.from_segments(fit, _assembly.untested(fit["change_points"]), table)
         self.change_points_ = self.regimes_.change_points
         self.precisions_, self.means_ = self.regimes_.precisions, self.regimes_.means
         self.tree_ = _tree(fit["tree"])

@@ -18,6 +18,7 @@ TEST(the_core_checks_its_own_arguments) {
   CHECK(check::throws<InvalidArgument>([&] { graphical_lasso(Matrix{{1, 2}, {2, 1}}, options); },
                                        "indefinite"));
   CHECK(check::throws<InvalidArgument>([&] { fit_graphical_lasso(Matrix{{1, 2}, {kMissing, 1}}); }, "row 1"));
-  CHECK(
-      check::throws<InvalidArgument>([&] { fit_graphical_lasso(Matrix{{1, 2}, {1, 3}}); }, "zero variance"));
+  CHECK(check::throws<InvalidArgument>([&] { graphical_lasso(Matrix{{0, 0}, {0, 1}}, options); },
+                                       "zero variance"));
+  CHECK(check::throws<InvalidArgument>([&] { fit_graphical_lasso(Matrix{{1, 2}, {1, 2}}); }, "every column"));
 }

@@ -5,28 +5,32 @@
 #include "core/memory.hpp"
 #include "core/require.hpp"
 #include "graphshift/covariance/scaling.hpp"
+#include "graphshift/series/columns.hpp"
+#include "linalg/dense.hpp"
 
 namespace graphshift {
 namespace {
 
-void require_options(const AutoregressiveOptions& options, Index p) {
+/// The checked options for the kept columns.
+AutoregressiveOptions narrowed(AutoregressiveOptions options, const Columns& columns) {
+  const Index p = columns.width();
   require_stopping_rule(options.tol, options.max_iterations);
   require_non_negative(options.gamma.value_or(0), "gamma");
   require(options.threshold >= 0 && options.threshold < 1, "threshold must be at least 0 and below 1, got ",
           options.threshold);
   require(options.max_order >= 0 && options.order.value_or(0) >= 0, "an order must not be negative");
-  if (options.graph.size() == 0) return;
+  if (options.graph.size() == 0) return options;
   require(options.graph.rows() == p && options.graph.cols() == p, "the graph must be ", p, " x ", p);
+  options.graph = linalg::take(options.graph, columns.kept, columns.kept);
   require(((options.graph.array() != 0) == (options.graph.transpose().array() != 0)).all(),
           "the graph must be symmetric");
+  return options;
 }
 
-void require_order_fits(Index order, const MatrixView& rows, const Runtime& runtime) {
-  const double size = (order + 1.0) * rows.cols();
-  require(rows.rows() >= 2 * (order + 1), "order ", order, " needs at least ", 2 * (order + 1), " rows, got ",
-          rows.rows());
-  runtime.require_memory((4 * size + 60.0 * rows.cols()) * size,
-                         wide_table_hint(rows.rows(), rows.cols()) + " Or lower the order.");
+void require_order_fits(Index order, Index rows, Index p, const Runtime& runtime) {
+  const double size = (order + 1.0) * p;
+  require(rows >= 2 * (order + 1), "order ", order, " needs at least ", 2 * (order + 1), " rows, got ", rows);
+  runtime.require_memory((4 * size + 60.0 * p) * size, wide_table_hint(rows, p) + " Or lower the order.");
 }
 
 /// Raises the order until two in a row bring nothing.
@@ -40,7 +44,7 @@ GraphCandidate choose_model(const Matrix& rows, const AutoregressiveOptions& opt
   best.summary.order = first;
   for (Index order = first; order <= std::min(last, best.summary.order + 2); ++order) {
     runtime.report({"comparing orders", order - first, last - first + 1});
-    require_order_fits(order, rows, runtime);
+    require_order_fits(order, rows.rows(), rows.cols(), runtime);
     for (const GraphCandidate& candidate :
          score_graphs(AutoregressiveDual(rows, order, options, runtime), rows.rows(), options, runtime)) {
       all.push_back(candidate.summary);
@@ -52,16 +56,10 @@ GraphCandidate choose_model(const Matrix& rows, const AutoregressiveOptions& opt
   return best;
 }
 
-}  // namespace
-
-AutoregressiveFit fit_autoregressive(const MatrixView& rows, const AutoregressiveOptions& options,
-                                     const Control& control) {
+AutoregressiveFit fit_columns(const MatrixView& rows, const AutoregressiveOptions& options,
+                              Runtime& runtime) {
   constexpr double kSingularPast = 1e-4;
-  Runtime runtime(control);
   const Index p = rows.cols();
-  require_series(rows, false);
-  require_options(options, p);
-  require_order_fits(options.order.value_or(0), rows, runtime);
   const Scaling scaling = options.standardize ? Scaling::standard(rows) : Scaling::identity(p);
   const Matrix values = scaling.apply(rows);
 
@@ -95,6 +93,38 @@ AutoregressiveFit fit_autoregressive(const MatrixView& rows, const Autoregressiv
   for (Index k = 0; k < dual.order(); ++k)
     fit.process.coefficients.middleCols(k * p, p) =
         scaling.restore_coefficients(fit.process.coefficients.middleCols(k * p, p));
+  return fit;
+}
+
+void widen(AutoregressiveFit& fit, const Columns& columns) {
+  AutoregressiveProcess& process = fit.process;
+  const Index p = process.variables(), width = columns.width();
+  const Vector zeros = Vector::Zero(width);
+  Matrix coefficients(width, process.order() * width);
+  for (Index k = 0; k < process.order(); ++k)
+    coefficients.middleCols(k * width, width) =
+        columns.widen_matrix(process.coefficients.middleCols(k * p, p), zeros);
+  process = {std::move(coefficients), columns.widen_matrix(process.noise_covariance, columns.own_variance),
+             columns.widen_vector(process.mean, columns.own_mean)};
+  fit.adjacency = columns.widen_matrix(fit.adjacency, zeros);
+  fit.partial_coherence = columns.widen_matrix(fit.partial_coherence, Vector::Ones(width));
+}
+
+}  // namespace
+
+AutoregressiveFit fit_autoregressive(const MatrixView& rows, const AutoregressiveOptions& options,
+                                     const Control& control) {
+  Runtime runtime(control);
+  require_series(rows, false);
+  Columns columns = varying_columns(rows);
+  require_order_fits(options.order.value_or(0), rows.rows(), count(columns.kept), runtime);
+  screen_duplicates(rows, Duplicates::leave_out, columns);
+  const AutoregressiveOptions checked = narrowed(options, columns);
+  AutoregressiveFit fit = columns.all_kept()
+                              ? fit_columns(rows, checked, runtime)
+                              : fit_columns(linalg::take_columns(rows, columns.kept), checked, runtime);
+  if (!columns.all_kept()) widen(fit, columns);
+  fit.notes = columns.notes;
   return fit;
 }
 

@@ -2,7 +2,6 @@
 
 #include "core/require.hpp"
 #include "covariance/column_moments.hpp"
-#include "covariance/outliers.hpp"
 #include "graphshift/covariance/nearest.hpp"
 #include "linalg/packed.hpp"
 
@@ -71,11 +70,11 @@ Scaling ScatterSeries::standardize() {
   return scaling;
 }
 
-Index ScatterSeries::repair_outliers() {
-  if (packed_) return 0;
-  const std::vector<Outlier> outliers = gross_outliers(data_);
-  for (const Outlier& cell : outliers) data_(cell.row, cell.column) = cell.median;
-  return count(outliers);
+void ScatterSeries::keep_columns(const Indices& columns) {
+  require(!packed_ && !columns.empty(), "keeping columns needs a series of rows, and at least 1 column");
+  for (const Index j : columns) require(j >= 0 && j < variables_, "there is no column ", j);
+  data_ = linalg::take_columns(data_, columns);
+  variables_ = count(columns);
 }
 
 ScatterSeries ScatterSeries::subset(const Indices& times) const {

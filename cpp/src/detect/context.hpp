@@ -1,8 +1,8 @@
 #pragma once
 
 #include "core/runtime.hpp"
-#include "detect/own_lags.hpp"
 #include "graphshift/detect/detect.hpp"
+#include "series/own_lags.hpp"
 
 namespace graphshift {
 

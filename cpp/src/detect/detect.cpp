@@ -7,9 +7,9 @@
 #include "detect/change_test.hpp"
 #include "detect/crowded.hpp"
 #include "detect/level_shifts.hpp"
-#include "detect/refit.hpp"
 #include "detect/relocation.hpp"
 #include "linalg/dense.hpp"
+#include "series/stretch_models.hpp"
 
 namespace graphshift {
 namespace {
@@ -145,15 +145,22 @@ Regimes detect(const MatrixView& rows, const DetectOptions& options, const Contr
           "order must be from 0 to 100 and below the number of rows, got ", order);
   Regimes regimes;
   regimes.outliers = series.outliers;
+  regimes.notes = series.notes;
   regimes.min_size =
       options.min_size ? minimum_rows(*options.min_size, rows.rows()) : default_min_size(rows.rows());
   DetectContext context{series.values, without_level_shifts(series.values, regimes.min_size, runtime),
                         regimes.min_size, options, runtime};
-  regimes.wandering = wandering_columns(context.levelled, runtime);
+  regimes.wandering = series.callers_columns(wandering_columns(context.levelled, runtime));
+  if (!regimes.wandering.empty()) regimes.notes.push_back({Topic::wandering, {}, regimes.wandering});
   regimes.changes = Detector(context).run();
   context.levelled.resize(0, 0);
   runtime.report({"refitting", 0, count(regimes.changes) + 1});
-  refit_segments(series, context, regimes);
+  Indices change_rows;
+  for (const ChangePoint& change : regimes.changes) change_rows.push_back(change.row);
+  StretchModels models = fit_stretches(series, change_rows, options.order, runtime);
+  regimes.segments = std::move(models.segments);
+  regimes.order = models.order;
+  regimes.lag_coefficients = std::move(models.lag_coefficients);
   return regimes;
 }
 

@@ -3,7 +3,7 @@
 #include <map>
 
 #include "core/require.hpp"
-#include "detect/own_lags.hpp"
+#include "series/own_lags.hpp"
 
 namespace graphshift {
 namespace {

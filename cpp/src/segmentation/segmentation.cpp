@@ -3,8 +3,8 @@
 #include "core/require.hpp"
 #include "segmentation/glasso_loss.hpp"
 #include "segmentation/schemes.hpp"
-#include "segmentation/segment_models.hpp"
 #include "segmentation/tree.hpp"
+#include "series/working_series.hpp"
 
 namespace graphshift {
 namespace {
@@ -44,6 +44,7 @@ SegmentationFit fit_segmentation(const MatrixView& rows, const SegmentationOptio
   const GlassoLoss loss(series.values, options, runtime);
   SegmentationFit fit;
   fit.outliers = series.outliers;
+  fit.notes = series.notes;
   fit.tree = grow_tree(loss, rows.rows(), options, runtime);
   fit.change_points = kept_splits(fit.tree);
   const Indices& points = fit.change_points;

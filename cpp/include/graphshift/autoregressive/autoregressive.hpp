@@ -8,6 +8,7 @@
 #include "graphshift/autoregressive/process.hpp"
 #include "graphshift/core/control.hpp"
 #include "graphshift/core/status.hpp"
+#include "graphshift/series/notes.hpp"
 
 namespace graphshift {
 
@@ -53,8 +54,10 @@ struct AutoregressiveFit {
   bool relaxation_exact = true;
   std::vector<TradeOffPoint> candidates;  ///< Everything compared, if anything was chosen.
   Status status;                          ///< On the standardised scale.
+  std::vector<Note> notes{};
 };
 
+/// Constant and duplicated columns come back as isolated nodes.
 AutoregressiveFit fit_autoregressive(const MatrixView& rows, const AutoregressiveOptions& options = {},
                                      const Control& control = {});
 

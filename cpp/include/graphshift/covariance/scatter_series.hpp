@@ -19,10 +19,17 @@ class ScatterSeries {
   Index variables() const { return variables_; }
   const Vector& counts() const { return counts_; }
 
+  /// The rows, if rows were given, and otherwise an empty matrix.
+  Eigen::Map<Matrix> rows() { return {data_.data(), packed_ ? 0 : data_.rows(), variables_}; }
+
+  /// Drops all other columns of the rows. Needs rows.
+  void keep_columns(const Indices& columns);
+
   /// Scales each variable to unit variance over the whole series, and centres it if rows were given.
   Scaling standardize();
 
   /// Replaces the gross outliers among the rows by their column's median, and returns how many there were.
+  /// Defined beside the rule for outliers, in the `series` part.
   Index repair_outliers();
 
   /// The given time points, ascending.

@@ -34,9 +34,10 @@ struct Regimes {
   Index min_size = 0;
   Index outliers = 0;  ///< Gross outliers, which were treated as missing.
   Indices wandering;   ///< Columns that trend or are close to a random walk.
+  std::vector<Note> notes{};
 };
 
-/// NaN marks a missing value.
+/// NaN marks a missing value. Empty, constant and duplicated columns come back as isolated nodes.
 Regimes detect(const MatrixView& rows, const DetectOptions& options = {}, const Control& control = {});
 
 }  // namespace graphshift

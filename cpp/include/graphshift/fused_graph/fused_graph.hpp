@@ -8,6 +8,7 @@
 #include "graphshift/core/control.hpp"
 #include "graphshift/core/status.hpp"
 #include "graphshift/covariance/scatter_series.hpp"
+#include "graphshift/series/notes.hpp"
 
 namespace graphshift {
 
@@ -47,6 +48,7 @@ struct FusedGraphFit {
   /// An automatic lambda2 would give a gross outlier a segment of its own, so such values are first replaced
   /// by their column's median. This counts them.
   Index outliers = 0;
+  std::vector<Note> notes{};
 };
 
 struct FusedGraphPathOptions {
@@ -57,12 +59,18 @@ struct FusedGraphPathOptions {
   Index max_segments = 0;  ///< If positive, a path over lambda2 ends at the first fit with more segments.
 };
 
+/// Given rows, this and the functions below leave out constant and duplicated columns, which come back as
+/// isolated nodes.
 FusedGraphFit fit_fused_graph(ScatterSeries series, const FusedGraphOptions& options = {},
                               const Control& control = {});
 
 /// The smallest lambda2 that gives no change point, except at cuts of weight zero, rounded up by 0.01%.
 double fused_graph_lambda2_max(ScatterSeries series, const FusedGraphOptions& options,
                                const Control& control = {});
+
+/// The same, and sets `notes` to those that a fit would have.
+double fused_graph_lambda2_max(ScatterSeries series, const FusedGraphOptions& options, const Control& control,
+                               std::vector<Note>& notes);
 
 /// Warm-started fits: for each lambda1 in turn, each lambda2.
 std::vector<FusedGraphFit> fused_graph_path(ScatterSeries series, const FusedGraphOptions& options,

@@ -5,6 +5,8 @@
 #include <optional>
 
 #include "graphshift/covariance/incomplete.hpp"
+#include "graphshift/series/models.hpp"
+#include "graphshift/series/notes.hpp"
 
 namespace graphshift {
 
@@ -41,11 +43,6 @@ struct SegmentationOptions {
   bool standardize = true;
 };
 
-struct Interval {
-  Index start = 0, stop = 0;  ///< Rows [start, stop).
-  Index size() const { return stop - start; }
-};
-
 /// A segment that was considered. Losses and gains are deviances divided by the rows of the series.
 struct SegmentNode {
   Interval rows;
@@ -60,22 +57,15 @@ struct SegmentNode {
   Index left = -1, right = -1;    ///< Positions of the children in the tree, if the split was kept.
 };
 
-/// What is known of each segment, in the units of the data, one row per segment.
-struct SegmentModels {
-  Matrix means;
-  Matrix variances;
-  Matrix observed;    ///< The number of values of each variable.
-  Matrix precisions;  ///< Flattened. A variable seen too seldom is isolated, with the whole series' variance.
-};
-
 struct SegmentationFit {
   Indices change_points;
   SegmentModels segments;
   std::vector<SegmentNode> tree;  ///< The root comes first.
   Index outliers = 0;             ///< Gross outliers, which were treated as missing.
+  std::vector<Note> notes{};
 };
 
-/// NaN marks a missing value.
+/// NaN marks a missing value. Empty, constant and duplicated columns come back as isolated nodes.
 SegmentationFit fit_segmentation(const MatrixView& rows, const SegmentationOptions& options = {},
                                  const Control& control = {});
 

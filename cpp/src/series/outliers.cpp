@@ -1,6 +1,7 @@
-#include "covariance/outliers.hpp"
+#include "series/outliers.hpp"
 
 #include "core/require.hpp"
+#include "graphshift/covariance/scatter_series.hpp"
 
 namespace graphshift {
 
@@ -37,10 +38,24 @@ std::vector<Outlier> gross_outliers(const MatrixView& rows) {
   return outliers;
 }
 
-Index drop_gross_outliers(Matrix& rows) {
-  const std::vector<Outlier> outliers = gross_outliers(rows);
-  for (const Outlier& cell : outliers) rows(cell.row, cell.column) = kMissing;
+Index remove_gross_outliers(Eigen::Ref<Matrix> rows, bool repair, const Indices& names,
+                            std::vector<Note>& notes) {
+  std::vector<Outlier> outliers = gross_outliers(rows);
+  std::stable_sort(outliers.begin(), outliers.end(),
+                   [](const Outlier& a, const Outlier& b) { return a.row < b.row; });
+  Note note{Topic::outliers, {}, {}, repair};
+  for (const Outlier& cell : outliers) {
+    rows(cell.row, cell.column) = repair ? cell.median : kMissing;
+    note.rows.push_back(cell.row);
+    note.columns.push_back(names[cell.column]);
+  }
+  if (!outliers.empty()) notes.push_back(std::move(note));
   return count(outliers);
+}
+
+Index ScatterSeries::repair_outliers() {
+  std::vector<Note> notes;
+  return remove_gross_outliers(rows(), true, index_range(0, variables_), notes);
 }
 
 }  // namespace graphshift

@@ -1,28 +1,37 @@
-#include "segmentation/segment_models.hpp"
+#include "series/working_series.hpp"
 
 #include "core/memory.hpp"
 #include "core/require.hpp"
 #include "covariance/column_moments.hpp"
-#include "covariance/outliers.hpp"
+#include "linalg/dense.hpp"
+#include "series/outliers.hpp"
 
 namespace graphshift {
 
-WorkingSeries::WorkingSeries(const MatrixView& rows, bool standardize, Runtime& runtime) {
+WorkingSeries::WorkingSeries(const MatrixView& rows, bool standardize, Runtime& runtime)
+    : Columns(varying_columns(rows)) {
   constexpr double kMatrices = 80, kCopies = 4;
-  const Index p = rows.cols();
-  runtime.require_memory(kMatrices * p * p + kCopies * rows.size(), wide_table_hint(rows.rows(), p));
-  require_series(rows, true);
-  values = rows;
-  outliers = drop_gross_outliers(values);
+  const double varying = count(kept), wide = width();
+  runtime.require_memory((kMatrices * varying + kCopies * rows.rows()) * varying + wide * wide,
+                         wide_table_hint(rows.rows(), width()));
+  screen_duplicates(rows, Duplicates::leave_out, *this);
+  const Index p = count(kept);
+  values = all_kept() ? Matrix(rows) : linalg::take_columns(rows, kept);
+  outliers = remove_gross_outliers(values, false, kept, notes);
   scaling = standard_scaling(values, runtime);
   variance = standardize ? Vector::Ones(p) : Vector(scaling.scale.cwiseAbs2());
   if (!standardize) scaling.scale.setOnes();
   rescale(values, scaling, runtime);
 }
 
+Indices WorkingSeries::callers_columns(Indices columns) const {
+  for (Index& j : columns) j = kept[j];
+  return columns;
+}
+
 SegmentModels WorkingSeries::blank_models(Index segments) const {
-  const Index p = values.cols();
-  return {Matrix(segments, p), Matrix(segments, p), Matrix(segments, p), Matrix(segments, p * p)};
+  return {own_mean.transpose().replicate(segments, 1), own_variance.transpose().replicate(segments, 1),
+          Matrix::Zero(segments, width()), Matrix(segments, width() * width())};
 }
 
 void WorkingSeries::describe(Index k, Interval rows, const Indices& variables, const Matrix& precision,
@@ -40,16 +49,17 @@ void WorkingSeries::describe(Index k, Interval rows, const Indices& variables, c
   }
   Matrix whole = Matrix::Zero(p, p);
   for (Index j = 0; j < p; ++j) {
-    models.observed(k, j) = seen[j];
-    models.means(k, j) = scaling.center[j] + scaling.scale[j] * mean[j];
-    models.variances(k, j) =
+    models.observed(k, kept[j]) = seen[j];
+    models.means(k, kept[j]) = scaling.center[j] + scaling.scale[j] * mean[j];
+    models.variances(k, kept[j]) =
         scaling.scale[j] * scaling.scale[j] * (seen[j] > 1 ? squares[j] / seen[j] : variance[j]);
     whole(j, j) = 1 / variance[j];
   }
   for (Index a = 0; a < count(variables); ++a) {
     for (Index b = 0; b < count(variables); ++b) whole(variables[a], variables[b]) = precision(a, b);
   }
-  Eigen::Map<Matrix>(&models.precisions(k, 0), p, p) = scaling.restore_precision(whole);
+  Eigen::Map<Matrix>(&models.precisions(k, 0), width(), width()) =
+      widen_matrix(scaling.restore_precision(whole), own_variance.cwiseInverse());
 }
 
 }  // namespace graphshift

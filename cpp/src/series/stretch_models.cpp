@@ -1,8 +1,9 @@
-#include "detect/refit.hpp"
+#include "series/stretch_models.hpp"
 
 #include "core/require.hpp"
 #include "glasso/em.hpp"
 #include "linalg/dense.hpp"
+#include "series/own_lags.hpp"
 
 namespace graphshift {
 namespace {
@@ -80,17 +81,17 @@ class LagSelection {
 
 /// Replaces `rows` by their innovations, and returns a row of coefficients per variable, laid out as the
 /// lags.
-Matrix remove_lags(Matrix& rows, Index order, const DetectContext& context) {
+Matrix remove_lags(Matrix& rows, Index order, std::optional<Index> given_order, Runtime& runtime) {
   constexpr double kMaterialLag = 0.3;
   const Index n = rows.rows(), p = rows.cols();
   Matrix coefficients = Matrix::Zero(p, order * p);
   if (order == 0 || n <= 2 * order) return coefficients;
-  const Matrix filled = OwnLags(rows, context.options.order, context.runtime).filled(rows);
+  const Matrix filled = OwnLags(rows, given_order, runtime).filled(rows);
   Matrix lags(order * p, n - order);
   for (Index k = 0; k < order; ++k)
     lags.middleRows(k * p, p) = filled.middleRows(order - 1 - k, n - order).transpose();
   const double base = std::log(static_cast<double>(n)) + 2 * std::log(static_cast<double>(order * p));
-  context.runtime.parallel_for(p, 10.0 * p * lags.size(), [&](Index i) {
+  runtime.parallel_for(p, 10.0 * p * lags.size(), [&](Index i) {
     Vector thresholds = Vector::Constant(order * p, base + 2 * std::log(static_cast<double>(p)));
     for (Index k = 0; k < order; ++k) thresholds[k * p + i] = base;
     coefficients.row(i) = LagSelection(lags, rows.col(i).tail(n - order)).select(thresholds);
@@ -111,41 +112,43 @@ Matrix remove_lags(Matrix& rows, Index order, const DetectContext& context) {
 
 }  // namespace
 
-void refit_segments(const WorkingSeries& series, const DetectContext& context, Regimes& regimes) {
+StretchModels fit_stretches(const WorkingSeries& series, const Indices& change_rows,
+                            std::optional<Index> given_order, Runtime& runtime) {
   constexpr Index kMostLagCells = 20000000;
-  const Index segments = count(regimes.changes) + 1, n = series.values.rows(), p = series.values.cols();
+  const Index segments = count(change_rows) + 1, n = series.values.rows(), p = series.values.cols();
+  const Index width = series.width(), cells = width * width;
   const Index affordable =
       std::clamp<Index>(kMostLagCells * segments / series.values.size(), 2, OwnLags::kLargestOrder);
-  const Index order = context.options.order.value_or(affordable);
-  context.runtime.require_memory((order + 1.0) * p * (p * segments + n),
-                                 "Lower the order, or raise min_size.");
-  regimes.segments = series.blank_models(segments);
-  Matrix coefficients = Matrix::Zero(segments, order * p * p);
-  context.runtime.parallel_for(segments, kInfinity, [&](Index k) {
-    const Interval interval{k > 0 ? regimes.changes[k - 1].row : 0,
-                            k + 1 < segments ? regimes.changes[k].row : n};
+  const Index order = given_order.value_or(affordable);
+  runtime.require_memory((order + 1.0) * (cells * segments + p * n), "Lower the order, or raise min_size.");
+  StretchModels models;
+  models.segments = series.blank_models(segments);
+  Matrix coefficients = Matrix::Zero(segments, order * cells);
+  runtime.parallel_for(segments, kInfinity, [&](Index k) {
+    const Interval interval{k > 0 ? change_rows[k - 1] : 0, k + 1 < segments ? change_rows[k] : n};
     Matrix rows = series.values.middleRows(interval.start, interval.size());
-    const Matrix lagged = remove_lags(rows, order, context);
+    const Matrix lagged = remove_lags(rows, order, given_order, runtime);
     for (Index lag = 0; lag < order; ++lag) {
-      Eigen::Map<Matrix>(&coefficients(k, lag * p * p), p, p) =
-          series.scaling.restore_coefficients(lagged.middleCols(lag * p, p));
+      Eigen::Map<Matrix>(&coefficients(k, lag * cells), width, width) = series.widen_matrix(
+          series.scaling.restore_coefficients(lagged.middleCols(lag * p, p)), Vector::Zero(width));
     }
     const Indices variables = Moments(rows).seen(std::min<Index>(5, interval.size()));
     Matrix precision;
     if (!variables.empty()) {
       if (count(variables) < p) rows = linalg::take_columns(rows, variables);
       const MatrixView view = rows;
-      GlassoEm em(view, kInfinity, context.runtime);
+      GlassoEm em(view, kInfinity, runtime);
       em.fit_for_recovery();
       precision = em.model().precision;
     }
-    series.describe(k, interval, variables, precision, regimes.segments);
+    series.describe(k, interval, variables, precision, models.segments);
   });
-  regimes.order = order;
-  while (!context.options.order && regimes.order > 0 &&
-         coefficients.middleCols((regimes.order - 1) * p * p, p * p).isZero(0))
-    --regimes.order;
-  regimes.lag_coefficients = coefficients.leftCols(regimes.order * p * p);
+  models.order = order;
+  while (!given_order && models.order > 0 &&
+         coefficients.middleCols((models.order - 1) * cells, cells).isZero(0))
+    --models.order;
+  models.lag_coefficients = coefficients.leftCols(models.order * cells);
+  return models;
 }
 
 }  // namespace graphshift

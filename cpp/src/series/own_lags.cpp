@@ -1,4 +1,4 @@
-#include "detect/own_lags.hpp"
+#include "series/own_lags.hpp"
 
 #include "core/require.hpp"
 #include "covariance/column_moments.hpp"

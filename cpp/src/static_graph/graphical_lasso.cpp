@@ -1,4 +1,4 @@
-#include "graphshift/glasso/graphical_lasso.hpp"
+#include "graphshift/static_graph/graphical_lasso.hpp"
 
 #include "core/memory.hpp"
 #include "core/require.hpp"
@@ -6,12 +6,23 @@
 #include "glasso/selection.hpp"
 #include "glasso/solver.hpp"
 #include "graphshift/covariance/nearest.hpp"
+#include "graphshift/series/columns.hpp"
 #include "linalg/dense.hpp"
 
 namespace graphshift {
 namespace {
 
 constexpr double kMatricesPerFit = 14;
+
+void require_penalty_shape(const Matrix& alpha, Index p) {
+  require(alpha.size() == 0 || (alpha.rows() == p && alpha.cols() == p), "alpha must be a number or ", p,
+          " x ", p, ", got ", alpha.rows(), " x ", alpha.cols());
+}
+
+void require_start_shape(const Matrix& precision, Index p) {
+  require(precision.size() == 0 || (precision.rows() == p && precision.cols() == p),
+          "the initial precision must be ", p, " x ", p);
+}
 
 Matrix checked_penalty(const GlassoOptions& options, Index p) {
   if (options.alpha_matrix.size() == 0) {
@@ -20,8 +31,7 @@ Matrix checked_penalty(const GlassoOptions& options, Index p) {
     return Matrix::Constant(p, p, *options.alpha);
   }
   const Matrix& alpha = options.alpha_matrix;
-  require(alpha.rows() == p && alpha.cols() == p, "alpha must be a number or ", p, " x ", p, ", got ",
-          alpha.rows(), " x ", alpha.cols());
+  require_penalty_shape(alpha, p);
   require((alpha.array() >= 0).all(), "alpha must not be negative or NaN");
   require((alpha.array() <= (1 + 1e-9) * alpha.transpose().array()).all(), "alpha must be symmetric");
   return alpha.cwiseMin(alpha.transpose());
@@ -29,11 +39,22 @@ Matrix checked_penalty(const GlassoOptions& options, Index p) {
 
 GlassoSolution checked_start(const Matrix& precision, Index p) {
   if (precision.size() == 0) return {};
-  require(precision.rows() == p && precision.cols() == p, "the initial precision must be ", p, " x ", p);
+  require_start_shape(precision, p);
   GlassoSolution start{precision, precision, {}};
   linalg::mirror_lower(start.precision);
   require(std::isfinite(linalg::invert(start.dual)), "the initial precision must be positive definite");
   return start;
+}
+
+/// The options for the kept columns.
+GlassoOptions narrowed(GlassoOptions options, const Columns& columns) {
+  const Index p = columns.width();
+  Matrix &alpha = options.alpha_matrix, &start = options.initial_precision;
+  require_penalty_shape(alpha, p);
+  require_start_shape(start, p);
+  if (alpha.size() > 0) alpha = linalg::take(alpha, columns.kept, columns.kept);
+  if (start.size() > 0) start = linalg::take(start, columns.kept, columns.kept);
+  return options;
 }
 
 GlassoFit fit(const Matrix& covariance, const GlassoOptions& options, Runtime& runtime) {
@@ -80,21 +101,27 @@ GlassoFit graphical_lasso(const MatrixView& covariance, const GlassoOptions& opt
 
 GlassoFit fit_graphical_lasso(const MatrixView& rows, const GlassoOptions& options, const Control& control) {
   Runtime runtime(control);
-  const Index p = rows.cols();
-  const bool select = !options.alpha && options.alpha_matrix.size() == 0;
-  runtime.require_memory((select ? 3 : 1) * kMatricesPerFit * p * p, wide_table_hint(rows.rows(), p));
   ScatterSeries series = ScatterSeries::from_rows(rows);
+  Columns columns = varying_columns(rows);
+  const Index p = count(columns.kept);
+  const bool select = !options.alpha && options.alpha_matrix.size() == 0;
+  runtime.require_memory((select ? 3 : 1) * kMatricesPerFit * p * p + 2.0 * rows.cols() * rows.cols(),
+                         wide_table_hint(rows.rows(), rows.cols()));
+  screen_duplicates(rows, Duplicates::retain, columns);
+  if (!columns.all_kept()) series.keep_columns(columns.kept);
   const Scaling scaling = options.standardize ? series.standardize() : Scaling::identity(p);
   const Matrix covariance = series.covariance(0, series.size());
-  GlassoOptions chosen = options;
+  GlassoOptions chosen = narrowed(options, columns);
   if (select) chosen.alpha = covariance.diagonal().minCoeff() > 0 ? select_alpha(series, runtime) : 0;
-  if (options.initial_precision.rows() == p && options.initial_precision.cols() == p) {
-    chosen.initial_precision = scaling.restore_covariance(options.initial_precision);
-  }
+  if (chosen.initial_precision.size() > 0)
+    chosen.initial_precision = scaling.restore_covariance(chosen.initial_precision);
   GlassoFit result = fit(covariance, chosen, runtime);
-  result.precision = scaling.restore_precision(result.precision);
-  result.covariance = scaling.restore_covariance(result.covariance);
-  result.location = scaling.center;
+  result.precision =
+      columns.widen_matrix(scaling.restore_precision(result.precision), columns.own_variance.cwiseInverse());
+  result.covariance =
+      columns.widen_matrix(scaling.restore_covariance(result.covariance), columns.own_variance);
+  result.location = columns.widen_vector(scaling.center, columns.own_mean);
+  result.notes = columns.notes;
   return result;
 }
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "graphshift/core/types.hpp"
+#include "graphshift/series/notes.hpp"
 
 namespace graphshift {
 
@@ -14,8 +14,10 @@ struct Outlier {
 /// their neighbours in time. NaN is skipped.
 std::vector<Outlier> gross_outliers(const MatrixView& rows);
 
-/// Marks them as missing, and returns how many there were.
-Index drop_gross_outliers(Matrix& rows);
+/// Marks them as missing or, with `repair`, replaces them by their column's median. Returns how many there
+/// were, and adds a note if there were any. `names` has the caller's number of each column.
+Index remove_gross_outliers(Eigen::Ref<Matrix> rows, bool repair, const Indices& names,
+                            std::vector<Note>& notes);
 
 /// The value below which `share` of `values` lie. Reorders them; NaN if there are none.
 double quantile(std::vector<double>& values, double share);

@@ -1,0 +1,22 @@
+// Stretches of a series, and what is known of each.
+#pragma once
+
+#include "graphshift/core/types.hpp"
+
+namespace graphshift {
+
+struct Interval {
+  Index start = 0, stop = 0;  ///< Rows [start, stop).
+  Index size() const { return stop - start; }
+};
+
+/// What is known of each segment, in the units of the data, one row per segment. A column that was left out
+/// (see columns.hpp) is isolated, and counts as never observed.
+struct SegmentModels {
+  Matrix means;
+  Matrix variances;
+  Matrix observed;    ///< The number of values of each variable.
+  Matrix precisions;  ///< Flattened. A variable seen too seldom is isolated, with the whole series' variance.
+};
+
+}  // namespace graphshift

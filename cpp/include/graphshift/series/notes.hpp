@@ -1,0 +1,39 @@
+// What a fit has to say about the data, as facts and in words.
+#pragma once
+
+#include <functional>
+#include <string>
+
+#include "graphshift/core/types.hpp"
+
+namespace graphshift {
+
+/// The subject of a note, and with it the meaning of its `rows` and `columns`.
+enum class Topic {
+  empty_columns,      ///< The columns have no observed value.
+  constant_columns,   ///< The columns do not vary.
+  duplicate_columns,  ///< columns[2i] repeats columns[2i + 1], in any units.
+  outliers,           ///< The value at rows[i], columns[i] is a gross outlier.
+  wandering,          ///< The columns trend, or are close to a random walk.
+  drift,              ///< The columns drift smoothly, which is not reported as changes of the mean.
+  held,               ///< The columns mostly repeat their last value.
+  stuck,              ///< columns[i] does not move from rows[2i] to rows[2i + 1], inclusive.
+  min_size_binds,     ///< Changes near the rows were moved or left out to keep min_size.
+  nothing_tested      ///< Two segments do not fit. `rows` holds the number of rows, and then min_size.
+};
+
+struct Note {
+  Topic topic;
+  Indices rows, columns;  ///< In the caller's numbering.
+  /// Whether duplicates or outliers stayed in the fit: the first as they are, the second as their column's
+  /// median.
+  bool retained = false;
+};
+
+/// The text that follows the word "column" or "row". An empty function gives the number.
+using Namer = std::function<std::string(Index)>;
+
+/// The note in words. It lists ten items at most, and counts the rest.
+std::string describe(const Note& note, const Namer& name_column = {}, const Namer& name_row = {});
+
+}  // namespace graphshift

@@ -1,0 +1,79 @@
+#include "graphshift/series/notes.hpp"
+
+#include "core/require.hpp"
+
+namespace graphshift {
+namespace {
+
+constexpr Index kMostListed = 10;  // More would bury the advice that follows the list.
+
+std::string listing(Index size, const char* separator, const Namer& item) {
+  std::string text;
+  for (Index i = 0; i < std::min(size, kMostListed); ++i) text += (i > 0 ? separator : "") + item(i);
+  return size > kMostListed ? concatenate(text, separator, "and ", size - kMostListed, " more") : text;
+}
+
+/// Names the entries of a list by their position in it.
+Namer entries_of(const Indices& list, const Namer& name) {
+  return [&](Index i) {
+    require(i < count(list), "the note has too few rows or columns for its topic");
+    return name ? name(list[i]) : std::to_string(list[i]);
+  };
+}
+
+}  // namespace
+
+// Programs filter warnings by these phrases.
+std::string describe(const Note& note, const Namer& name_column, const Namer& name_row) {
+  const Namer column = entries_of(note.columns, name_column), row = entries_of(note.rows, name_row);
+  const Index columns = count(note.columns);
+  const auto each_column = [&](const char* fact) {
+    return listing(columns, "; ", [&](Index i) { return "column " + column(i) + fact; });
+  };
+  const auto all_columns = [&] { return "column(s) " + listing(columns, ", ", column); };
+  switch (note.topic) {
+    case Topic::empty_columns:
+      return each_column(" has no observed value") + ": left out of the fit";
+    case Topic::constant_columns:
+      return each_column(" is constant") + ": left out of the fit";
+    case Topic::duplicate_columns: {
+      const auto pair = [&](Index i) {
+        return "column " + column(2 * i) + " duplicates column " + column(2 * i + 1);
+      };
+      return listing(columns / 2, "; ", pair) +
+             (note.retained ? ": only the penalty keeps the fit finite" : ": left out of the fit");
+    }
+    case Topic::outliers: {
+      const auto cell = [&](Index i) { return "row " + row(i) + ", column " + column(i); };
+      const char* treatment =
+          note.retained
+              ? "replaced by their column's median; give a number for lambda2 to fit the data as it is"
+              : "treated as missing";
+      return concatenate(columns, " gross outlier(s) were ", treatment, ". Found at ",
+                         listing(columns, "; ", cell));
+    }
+    case Topic::wandering:
+      return all_columns() +
+             " trend or are close to a random walk. Consider differencing them, or taking log returns";
+    case Topic::drift:
+      return all_columns() + " drift smoothly, which is not reported as changes of the mean";
+    case Topic::held:
+      return all_columns() +
+             " mostly repeat their last value, so only their fresh values enter the tests of variance, "
+             "memory and graph";
+    case Topic::stuck:
+      return listing(columns, "; ", [&](Index i) {
+        return "column " + column(i) + " does not move from row " + row(2 * i) + " to row " + row(2 * i + 1);
+      });
+    case Topic::min_size_binds:
+      return "changes near row(s) " + listing(count(note.rows), ", ", row) +
+             " were moved or left out to keep min_size; lower it to see them";
+    case Topic::nothing_tested:
+      require(count(note.rows) == 2, "the note needs the number of rows and min_size");
+      return concatenate("nothing could be tested, as two segments of min_size (", note.rows[1],
+                         " rows) do not fit in ", note.rows[0], " rows");
+  }
+  throw InvalidArgument("the note has an unknown topic");
+}
+
+}  // namespace graphshift

@@ -1,0 +1,54 @@
+"""What the fits say about the data."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import graphshift as gs
+
+
+def spoiled():
+    x = np.random.default_rng(0).standard_normal((120, 3))
+    x[70, 2] = 1e4
+    frame = pd.DataFrame(x, pd.date_range("2020-01-01", periods=120), list("abc"))
+    frame.insert(0, "flat", 1.0)
+    return frame
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        gs.detect,
+        gs.GraphSegmentation().fit,
+        gs.GraphicalLasso().fit,
+        gs.AutoregressiveGraph().fit,
+        gs.GroupFusedGraphicalLasso(0.1, 1e3).fit,
+        gs.GroupFusedGraphicalLasso(0.1).lambda2_max,
+        lambda frame: gs.GroupFusedGraphicalLasso(0.1).path(frame, steps=3, ratio=0.9),
+    ],
+)
+def test_a_note_is_raised_once_at_the_callers_line(call):
+    with pytest.warns(gs.DataWarning) as caught:
+        call(spoiled().drop(columns="c"))
+    assert [(str(w.message), w.filename) for w in caught] == [
+        ("column 'flat' is constant: left out of the fit", __file__)
+    ]
+
+
+@pytest.mark.parametrize(
+    ("call", "treatment"),
+    [
+        (gs.detect, "treated as missing"),
+        (gs.GroupFusedGraphicalLasso().fit, "replaced by their column's median"),
+    ],
+)
+def test_an_outlier_is_named_by_row_date_and_column(call, treatment):
+    with pytest.warns(gs.DataWarning) as caught:
+        call(spoiled())
+    assert str(caught[1].message).startswith(f"1 gross outlier(s) were {treatment}")
+    assert str(caught[1].message).endswith("row 70 (2020-03-11), column 'c'")
+
+
+def test_an_outlier_among_replicates_is_named_by_its_time_point():
+    with pytest.warns(gs.DataWarning, match="row 17, column 2$"):
+        gs.GroupFusedGraphicalLasso().fit(spoiled().to_numpy()[:, 1:].reshape(30, 4, 3))
