@@ -52,3 +52,34 @@ def test_an_outlier_is_named_by_row_date_and_column(call, treatment):
 def test_an_outlier_among_replicates_is_named_by_its_time_point():
     with pytest.warns(gs.DataWarning, match="row 17, column 2$"):
         gs.GroupFusedGraphicalLasso().fit(spoiled().to_numpy()[:, 1:].reshape(30, 4, 3))
+
+
+def rainfall(wet, seed):
+    rng = np.random.default_rng(seed)
+    return (rng.random((1000, 4)) < wet) * rng.exponential(5, (1000, 4))
+
+
+def one_segment(x):
+    return gs.GraphSegmentation(lambda0=0.1, n_changes=0).fit(x)
+
+
+@pytest.mark.filterwarnings("error:.*gross outlier", "ignore:.*is constant", "ignore:.*duplicates")
+@pytest.mark.parametrize("wet", [0.003, 0.01, 0.05, 0.1, 0.11, 0.15, 0.3, 0.5, 0.7, 0.85])
+def test_rain_is_no_outlier(wet):
+    for seed in range(40):
+        x = rainfall(wet, seed)
+        assert one_segment(x).means_[0] == pytest.approx(x.mean(axis=0))
+
+
+@pytest.mark.parametrize(
+    "x",
+    [
+        *(rainfall(wet, 0) for wet in (0.02, 0.11, 0.6)),
+        *(np.random.default_rng(0).poisson(rate, (1000, 4)) for rate in (0.02, 0.3, 4)),
+    ],
+)
+def test_a_gross_outlier_is_found_among_rain_or_counts(x):
+    x = x.astype(float)
+    x[400, 1] = 999
+    with pytest.warns(gs.DataWarning, match="^1 gross outlier.* row 400, column 1$"):
+        assert one_segment(x).means_[0, 1] == pytest.approx(np.delete(x[:, 1], 400).mean())

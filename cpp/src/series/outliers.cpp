@@ -12,8 +12,64 @@ double quantile(std::vector<double>& values, double share) {
   return *position;
 }
 
+namespace {
+
+constexpr Index kNeighbours = 10;  // On each side. A column with fewer values has no outliers.
+constexpr Index kSample = 4096;    // Rows enough to fix a quantile to a few percent.
+constexpr double kBulk = 0.9;      // The share of values taken to be sound.
+constexpr double kFarOut = 8;      // Times the reach of the bulk: 13 standard deviations of a Gaussian.
+
+/// The commonest value, if the bulk cannot leave it out; otherwise NaN.
+double resting_value(std::vector<double> sample) {
+  std::sort(sample.begin(), sample.end());
+  double commonest = kMissing, most = (1 - kBulk) * count(sample);
+  for (auto first = sample.begin(); first != sample.end();) {
+    const auto last = std::upper_bound(first, sample.end(), *first);
+    if (last - first > std::max(most, 1.0)) {
+      most = static_cast<double>(last - first);
+      commonest = *first;
+    }
+    first = last;
+  }
+  return commonest;
+}
+
+/// The farthest that a sound value lies from `rest`, judged by the other departures from it.
+double largest_departure(const MatrixView& rows, Index column, double rest) {
+  // Of calling any of a column's departures gross, if they are exponential like amounts of rain.
+  constexpr double kChance = 1e-6;
+  std::vector<double> sizes;
+  for (Index t = 0; t < rows.rows(); ++t) {
+    if (std::abs(rows(t, column) - rest) > 0) sizes.push_back(std::abs(rows(t, column) - rest));
+  }
+  if (count(sizes) < 2) return kInfinity;
+  const double all = count(sizes), beyond = std::ceil((1 - kBulk) * all);
+  const auto edge = sizes.end() - 1 - static_cast<Index>(beyond);
+  std::nth_element(sizes.begin(), edge, sizes.end());
+  const double largest = *std::max_element(edge, sizes.end());
+  // Few departures fix their edge poorly, so the factor grows. For exponential sizes, the expected number
+  // above f times the edge is `beyond` times the product over 0 < i < f of (beyond + i) / (all + i).
+  double factor = 1;
+  for (double expected = beyond; (factor < kFarOut || expected > kChance) && factor * *edge < largest;
+       ++factor)
+    expected *= (beyond + factor) / (all + factor);
+  return factor * *edge;
+}
+
+bool is_lone(const MatrixView& rows, const Outlier& cell) {
+  constexpr double kAlike = 4;     // A neighbour within this factor of the distance is alike.
+  constexpr Index kMostAlike = 3;  // The value itself and two more. A longer run may be a regime.
+  const double distance = std::abs(rows(cell.row, cell.column) - cell.median);
+  const Index last = std::min(cell.row + kNeighbours, rows.rows() - 1);
+  Index alike = 0;
+  for (Index t = std::max<Index>(cell.row - kNeighbours, 0); t <= last; ++t)
+    alike += kAlike * std::abs(rows(t, cell.column) - cell.median) > distance;
+  return alike <= kMostAlike;
+}
+
+}  // namespace
+
 std::vector<Outlier> gross_outliers(const MatrixView& rows) {
-  constexpr Index kNeighbours = 10, kSample = 4096;
   std::vector<Outlier> outliers;
   for (Index j = 0; j < rows.cols(); ++j) {
     std::vector<double> sample;
@@ -22,17 +78,19 @@ std::vector<Outlier> gross_outliers(const MatrixView& rows) {
     }
     if (count(sample) < kNeighbours) continue;
     const double median = quantile(sample, 0.5);
-    for (double& value : sample) value = std::abs(value - median);
-    const double limit = 8 * quantile(sample, 0.9);
-    for (Index t = 0; t < rows.rows() && limit > 0; ++t) {
-      const double distance = std::abs(rows(t, j) - median);
-      if (!(distance > limit)) continue;
-      Index alike = 0;
-      for (Index s = std::max<Index>(t - kNeighbours, 0); s <= std::min(t + kNeighbours, rows.rows() - 1);
-           ++s) {
-        alike += 4 * std::abs(rows(s, j) - median) > distance;
-      }
-      if (alike <= 3) outliers.push_back({t, j, median});
+    std::vector<double> distances = sample;
+    for (double& value : distances) value = std::abs(value - median);
+    const double limit = kFarOut * quantile(distances, kBulk);
+    std::vector<Outlier> far;
+    for (Index t = 0; t < rows.rows(); ++t) {
+      if (std::abs(rows(t, j) - median) > limit && is_lone(rows, {t, j, median}))
+        far.push_back({t, j, median});
+    }
+    if (far.empty()) continue;
+    const double rest = resting_value(std::move(sample));
+    const double departure = std::isnan(rest) ? kMissing : largest_departure(rows, j, rest);
+    for (const Outlier& cell : far) {
+      if (std::isnan(rest) || std::abs(rows(cell.row, j) - rest) > departure) outliers.push_back(cell);
     }
   }
   return outliers;
