@@ -158,7 +158,7 @@ def instruction_sets() -> Iterator[Row]:
     """The module is chosen at import, so each set runs in a process of its own."""
     script = "import bench_scaling as b; print(*(b.timed(make(1), 3)[0] for _, make in b.large_problems()))"
     columns = {}
-    for isa in gs._native._available():
+    for isa in gs._engine.native._available():
         environment = {**os.environ, "GRAPHSHIFT_ISA": isa}
         run = subprocess.run(
             [sys.executable, "-c", script],

@@ -4,8 +4,8 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 from . import covariance, metrics, prox, simulate
-from ._calling import Progress
-from ._native import __version__, show_config
+from ._engine.control import Progress
+from ._engine.native import __version__, show_config
 from .detection import detect
 from .exceptions import DataWarning, TooLargeError
 from .parallel import detect_many, edge_stability, penalty_grid

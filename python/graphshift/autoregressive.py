@@ -9,21 +9,13 @@ from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator
 from sklearn.utils.validation import check_is_fitted
 
-from ._calling import (
-    Penalty,
-    ProgressCallback,
-    control,
-    flag,
-    integer,
-    integer_or_auto,
-    real,
-    real_or_auto,
-    record_status,
-    stopping_rule,
-)
-from ._native import core
-from ._notes import naming, warn_of
-from ._validation import Array, as_array, as_matrix, as_table, record_columns, require_fitted_columns
+from ._engine.control import ProgressCallback, control
+from ._engine.native import core
+from ._engine.warning import record_status, warn_of
+from ._input.arrays import Array, as_array, as_matrix
+from ._input.names import naming
+from ._input.parameters import Penalty, flag, integer, integer_or_auto, real, real_or_auto, stopping_rule
+from ._input.table import as_table, record_columns, require_fitted_columns
 from .exceptions import DataWarning
 
 # Copying an empty table takes a tenth of the time of making one, which would be a tenth of a small fit.

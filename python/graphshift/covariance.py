@@ -4,9 +4,11 @@ from typing import Literal
 
 from numpy.typing import ArrayLike
 
-from ._calling import flag, integer, real, warn_of_convergence
-from ._native import core
-from ._validation import Array, as_array, as_matrix, as_table
+from ._engine.native import core
+from ._engine.warning import warn_of_convergence
+from ._input.arrays import Array, as_array, as_matrix
+from ._input.parameters import flag, integer, real
+from ._input.table import as_table
 
 __all__ = [
     "average_imputation",

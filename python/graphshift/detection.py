@@ -5,12 +5,14 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from . import _assembly
-from ._calling import ProgressCallback, RandomState, control, integer_or_auto, real, real_or_auto, seed_from
-from ._native import core
-from ._notes import naming, warn_of
-from ._validation import as_array, as_table
-from .regimes import Regimes
+from ._engine.control import ProgressCallback, control
+from ._engine.native import core
+from ._engine.warning import warn_of
+from ._input.arrays import as_array
+from ._input.names import naming
+from ._input.parameters import RandomState, integer_or_auto, real, real_or_auto, seed_from
+from ._input.table import as_table
+from .regimes import Regimes, assembly
 
 Method = Literal["auto", "segmentation", "group_fused", "independent_fused"]
 
@@ -74,4 +76,4 @@ def detect(
         "p_values": changes[:, 3].copy(),
         "evidence": changes[:, 4].copy(),
     }
-    return _assembly.from_segments(fit, points, table)
+    return assembly.from_segments(fit, points, table)

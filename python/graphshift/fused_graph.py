@@ -9,23 +9,15 @@ from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator
 from sklearn.utils.validation import check_is_fitted
 
-from . import _assembly, _time_points
-from ._calling import (
-    Penalty,
-    ProgressCallback,
-    control,
-    flag,
-    path_options,
-    real,
-    real_or_auto,
-    record_status,
-    stopping_rule,
-)
-from ._native import core
-from ._notes import warn_of
-from ._time_points import TimePoints
-from ._validation import IntArray, optional_vector, record_columns
-from .regimes import Regimes
+from ._engine.control import ProgressCallback, control
+from ._engine.native import core
+from ._engine.warning import record_status, warn_of
+from ._input import time_points
+from ._input.arrays import IntArray, optional_vector
+from ._input.parameters import Penalty, flag, path_options, real, real_or_auto, stopping_rule
+from ._input.table import record_columns
+from ._input.time_points import TimePoints
+from .regimes import Regimes, assembly
 
 Self = TypeVar("Self", bound="_FusedGraphicalLasso")
 
@@ -109,12 +101,12 @@ class _FusedGraphicalLasso(BaseEstimator):
 
         For unequal numbers of replicates pass rows sorted by time, with each row's label in ``times``.
         """
-        series = _time_points.from_rows(X, times)
+        series = time_points.from_rows(X, times)
         return self._fit(series)
 
     def fit_covariances(self: Self, covariances: ArrayLike, counts: ArrayLike | None = None) -> Self:
         """Fit to a stack of shape (time points, p, p), each the covariance of ``counts`` rows (default 1)."""
-        series = _time_points.from_covariances(covariances, counts)
+        series = time_points.from_covariances(covariances, counts)
         return self._fit(series)
 
     def lambda2_max(
@@ -164,7 +156,7 @@ class _FusedGraphicalLasso(BaseEstimator):
         precisions = self.precisions_[firsts]
         sums = np.add.reduceat(np.einsum("kii->ki", self.precisions_), firsts)
         np.einsum("kii->ki", precisions)[:] = sums / np.diff([*firsts, len(self.precisions_)])[:, None]
-        return _assembly.from_precisions(
+        return assembly.from_precisions(
             self.change_points_, precisions, self.location_, self._counts, self._names, self._index
         )
 
@@ -181,9 +173,7 @@ class _FusedGraphicalLasso(BaseEstimator):
     def _either_input(X: ArrayLike, times: ArrayLike | None, counts: ArrayLike | None) -> TimePoints:
         if counts is not None and times is not None:
             raise ValueError("give times with rows or counts with covariances, not both")
-        return (
-            _time_points.from_rows(X, times) if counts is None else _time_points.from_covariances(X, counts)
-        )
+        return time_points.from_rows(X, times) if counts is None else time_points.from_covariances(X, counts)
 
     def _options(self, series: TimePoints) -> dict[str, Any]:
         return {

@@ -7,19 +7,13 @@ from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator
 from sklearn.utils.validation import check_is_fitted
 
-from ._calling import (
-    Penalty,
-    ProgressCallback,
-    control,
-    flag,
-    real_or_auto,
-    record_status,
-    stopping_rule,
-    warn_unless_converged,
-)
-from ._native import core
-from ._notes import naming, warn_of
-from ._validation import Array, as_matrix, as_table, record_columns, require_fitted_columns
+from ._engine.control import ProgressCallback, control
+from ._engine.native import core
+from ._engine.warning import record_status, warn_of, warn_unless_converged
+from ._input.arrays import Array, as_matrix
+from ._input.names import naming
+from ._input.parameters import Penalty, flag, real_or_auto, stopping_rule
+from ._input.table import as_table, record_columns, require_fitted_columns
 from .covariance import log_likelihood
 
 

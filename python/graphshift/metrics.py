@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._validation import Array, as_array
+from ._input.arrays import Array, as_array
 
 __all__ = ["adjusted_rand", "change_point_error", "change_point_f1", "edge_f_score", "hausdorff"]
 

@@ -10,8 +10,8 @@ import pandas as pd
 from joblib import Parallel, delayed
 from numpy.typing import ArrayLike
 
-from ._calling import RandomState, integer, seed_from
-from ._validation import Array, as_array
+from ._input.arrays import Array, as_array
+from ._input.parameters import RandomState, integer, seed_from
 from .detection import detect
 from .exceptions import DataWarning
 from .regimes import Regimes

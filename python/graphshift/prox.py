@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._calling import real, stopping_rule, warn_of_convergence, warn_unless_converged
-from ._native import core
-from ._validation import Array, as_array, as_matrix, optional_vector
+from ._engine.native import core
+from ._engine.warning import warn_of_convergence, warn_unless_converged
+from ._input.arrays import Array, as_array, as_matrix, optional_vector
+from ._input.parameters import real, stopping_rule
 
 __all__ = [
     "dykstra",

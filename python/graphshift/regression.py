@@ -12,22 +12,22 @@ from sklearn.base import BaseEstimator, RegressorMixin
 from sklearn.metrics import r2_score
 from sklearn.utils.validation import check_is_fitted
 
-from ._calling import (
+from ._engine.control import ProgressCallback, control
+from ._engine.native import core
+from ._engine.warning import record_status
+from ._input.arrays import Array, as_array, optional_vector
+from ._input.parameters import (
     Penalty,
-    ProgressCallback,
     RandomState,
-    control,
     flag,
     integer,
     path_options,
     real,
     real_or_auto,
-    record_status,
     seed_from,
     stopping_rule,
 )
-from ._native import core
-from ._validation import Array, as_array, as_table, optional_vector, record_columns, require_fitted_columns
+from ._input.table import as_table, record_columns, require_fitted_columns
 
 _NO_GAPS = "predictors must be complete. Drop such rows, or fill the gap and set their responses to NaN"
 

@@ -7,22 +7,15 @@ from typing import Any, Literal
 from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator
 
-from . import _assembly
-from ._calling import (
-    Penalty,
-    ProgressCallback,
-    RandomState,
-    control,
-    flag,
-    integer,
-    real,
-    real_or_auto,
-    seed_from,
-)
-from ._native import core
-from ._notes import naming, warn_of
-from ._validation import Array, IntArray, as_table, record_columns
+from ._engine.control import ProgressCallback, control
+from ._engine.native import core
+from ._engine.warning import warn_of
+from ._input.arrays import Array, IntArray
+from ._input.names import naming
+from ._input.parameters import Penalty, RandomState, flag, integer, real, real_or_auto, seed_from
+from ._input.table import as_table, record_columns
 from .covariance import Likelihood, Method
+from .regimes import assembly
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -181,7 +174,7 @@ class GraphSegmentation(BaseEstimator):
         fit = core.fit_segmentation(table.values, options)
         warn_of(fit["notes"])
         record_columns(self, table.columns)
-        self.regimes_ = _assembly.from_segments(fit, _assembly.untested(fit["change_points"]), table)
+        self.regimes_ = assembly.from_segments(fit, assembly.untested(fit["change_points"]), table)
         self.change_points_ = self.regimes_.change_points
         self.precisions_, self.means_ = self.regimes_.precisions, self.regimes_.means
         self.tree_ = _tree(fit["tree"])

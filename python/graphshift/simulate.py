@@ -6,9 +6,9 @@ from typing import Literal, NamedTuple, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._calling import integer
-from ._native import core
-from ._validation import Array
+from ._engine.native import core
+from ._input.arrays import Array
+from ._input.parameters import integer
 
 __all__ = [
     "GraphSeries",

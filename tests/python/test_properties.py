@@ -179,4 +179,4 @@ print(gs.detect(long[:300]).n_rows)
 
 def test_all_cores_means_a_workers_share_under_joblib(monkeypatch):
     monkeypatch.setenv("OMP_NUM_THREADS", "1")  # As joblib sets it in its workers.
-    assert gs._calling.thread_count(-1) == 1
+    assert gs._engine.control.thread_count(-1) == 1

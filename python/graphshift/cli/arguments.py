@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable
 from typing import Any, NoReturn
 
-from .._native import __version__
+from .._engine.native import __version__
 from . import commands
 
 

@@ -12,9 +12,9 @@ import pandas as pd
 
 import graphshift as gs
 
+from .._engine.optional import require
 from .._files import write_csv
-from .._optional import require
-from .._tables import time_labels
+from .._input.names import time_labels
 from .terminal import printable, progress_display, say
 
 _OUTPUTS = ("report", "save", "csv")

@@ -6,7 +6,7 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from .._calling import Progress, ProgressCallback
+from .._engine.control import Progress, ProgressCallback
 
 _QUIET_SECONDS = 2.0
 

@@ -1,6 +1,6 @@
 """Pictures of results. Each function draws on ``ax``, or on a new figure, and returns the axes."""
 
-from .._optional import require
+from .._engine.optional import require
 
 require("matplotlib", "Plotting", "plot")
 

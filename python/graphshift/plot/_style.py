@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.ticker import FuncFormatter, LogFormatter, MaxNLocator
 
-from .._tables import time_labels
+from .._input.names import time_labels
 
 # Told apart with any common colour blindness.
 POSITIVE, NEGATIVE, ACCENT, MUTED = "#0072b2", "#d55e00", "#009e73", "#8a8a8a"

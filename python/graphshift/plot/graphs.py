@@ -5,16 +5,17 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.lines import Line2D
 
-from .. import _tables
-from .._validation import Array
-from ..regimes import Regimes
+from .._input.arrays import Array
+from .._input.names import time_labels
+from ..regimes import tables
+from ..regimes.record import Record
 from . import _style
 
 _MOST_EDGES = 120
 _MOST_LABELS = 48
 
 
-def _angles(regimes: Regimes) -> Array:
+def _angles(regimes: Record) -> Array:
     """Places on a circle, ordered by the Fiedler vector so that linked variables are near each other."""
     strength = np.abs(regimes.partial_correlations).mean(axis=0) + 1e-4
     order = np.arange(len(strength))
@@ -23,7 +24,7 @@ def _angles(regimes: Regimes) -> Array:
     return np.pi / 2 - 2 * np.pi * np.argsort(order) / len(order)
 
 
-def _draw_nodes(ax: Axes, regimes: Regimes, angles: Array, importance: Array) -> None:
+def _draw_nodes(ax: Axes, regimes: Record, angles: Array, importance: Array) -> None:
     p = len(angles)
     ax.scatter(np.cos(angles), np.sin(angles), s=min(60, 900 / p), color="#333333", zorder=3)
     labelled: list[int] = []
@@ -51,7 +52,7 @@ def _draw_nodes(ax: Axes, regimes: Regimes, angles: Array, importance: Array) ->
 
 
 def _draw(
-    ax: Axes, regimes: Regimes, weights: Array, colours: np.ndarray, key: dict[str, str], title: str
+    ax: Axes, regimes: Record, weights: Array, colours: np.ndarray, key: dict[str, str], title: str
 ) -> Axes:
     """``weights`` and ``colours`` are (lag, target, source). Lagged edges are dashed, and own lags left out."""
     angles = _angles(regimes)
@@ -90,12 +91,12 @@ def _draw(
     return ax
 
 
-def graph(regimes: Regimes, segment: int = 0, *, ax: Axes | None = None) -> Axes:
+def graph(regimes: Record, segment: int = 0, *, ax: Axes | None = None) -> Axes:
     """One segment's graph. Width is the size of a partial correlation or lagged effect, and colour its sign."""
     segment = range(regimes.n_segments)[segment]
-    weights = _tables.edge_weights(regimes, segment)
+    weights = tables.edge_weights(regimes, segment)
     first, last = map(
-        _style.label, _tables.time_labels(regimes.times, regimes.bounds[segment : segment + 2] - [0, 1])
+        _style.label, time_labels(regimes.times, regimes.bounds[segment : segment + 2] - [0, 1])
     )
     key = {"positive": _style.POSITIVE, "negative": _style.NEGATIVE}
     colours = np.where(weights > 0, _style.POSITIVE, _style.NEGATIVE)
@@ -104,15 +105,13 @@ def graph(regimes: Regimes, segment: int = 0, *, ax: Axes | None = None) -> Axes
     )
 
 
-def difference(regimes: Regimes, change: int = 0, *, min_score: float = 3.0, ax: Axes | None = None) -> Axes:
+def difference(regimes: Record, change: int = 0, *, min_score: float = 3.0, ax: Axes | None = None) -> Axes:
     """The edges that :meth:`Regimes.changes` lists for one change point. Width is the size of the change."""
     if regimes.n_segments == 1:
         raise ValueError("there is no change to draw")
     change = range(regimes.n_segments - 1)[change]
-    before, after, _, listed = _tables.compare_edges(regimes, change, min_score)
+    before, after, _, listed = tables.compare_edges(regimes, change, min_score)
     key = {"appeared": _style.ACCENT, "vanished": _style.NEGATIVE, "moved": _style.POSITIVE}
     colours = np.select([before == 0, after == 0], [key["appeared"], key["vanished"]], key["moved"])
-    title = (
-        f"Change at {_style.label(_tables.time_labels(regimes.times, [regimes.change_points[change]])[0])}"
-    )
+    title = f"Change at {_style.label(time_labels(regimes.times, [regimes.change_points[change]])[0])}"
     return _draw(_style.axes(ax, 5.5, 5.8), regimes, (after - before) * listed, colours, key, title)

@@ -6,8 +6,8 @@ import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 
-from .._validation import Array
-from ..regimes import Regimes
+from .._input.arrays import Array
+from ..regimes.record import Record
 from . import _style
 
 _MOST_LINES = 16
@@ -43,7 +43,7 @@ def _extent(scores: Array) -> tuple[float, float, float, float]:
     return -0.5, len(scores) - 0.5, scores.shape[1] - 0.5, -0.5
 
 
-def series(regimes: Regimes, data: Array | None = None, *, ax: Axes | None = None) -> Axes:
+def series(regimes: Record, data: Array | None = None, *, ax: Axes | None = None) -> Axes:
     """Each standardised variable over time, as lines or, if they are many, as colours. Gaps are grey.
 
     ``data`` is needed only if the result does not hold the series; without either, the segments' means are drawn.

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._optional import require
+from .._engine.optional import require
 from . import layout, text
 
 

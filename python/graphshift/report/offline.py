@@ -1,4 +1,4 @@
-"""A result as HTML: one page that needs nothing else, and the shorter display of a notebook."""
+"""One page, with pictures, that needs nothing else."""
 
 import base64
 import io
@@ -8,10 +8,11 @@ from html import escape
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
-from . import _tables
-from .regimes import Regimes
+from .._input.names import time_labels
+from ..regimes import tables, text
+from ..regimes.record import Record
+from .parts import changes_table, segments_table
 
 _MOST_PICTURED = 12
 _TOP_CHANGES = 12
@@ -36,81 +37,37 @@ def _picture(draw: Callable[..., Any], size: tuple[float, float], description: s
     return f'<img alt="{escape(description)}" src="data:image/png;base64,{encoded}">'
 
 
-def _table(header: list[str], rows: list[list[Any]]) -> str:
-    def line(tag: str, cells: list[Any]) -> str:
-        # A notebook would typeset what lies between two dollar signs, unless they stand in elements of their own.
-        return "".join(f"<{tag}>{escape(str(cell)).replace('$', '<span>$</span>')}</{tag}>" for cell in cells)
-
-    return (
-        "<table>"
-        + "".join(f"<tr>{row}</tr>" for row in [line("th", header), *(line("td", row) for row in rows)])
-        + "</table>"
-    )
-
-
-def _segments_table(regimes: Regimes, most: int | None = None) -> str:
-    table = regimes.segments().iloc[:most]
-    firsts, lasts = (_tables.time_labels(regimes.times, rows) for rows in (table["start"], table["stop"] - 1))
-    rows = [
-        [k, firsts[k], lasts[k], row.rows, row.edges, _tables.describe_evidence(regimes, k - 1) if k else ""]
-        for k, row in enumerate(table.itertuples())
-    ]
-    return _table(["Segment", "From", "To", "Rows", "Edges", "Evidence for its start"], rows)
-
-
-def _changes_table(changes: pd.DataFrame, top: int) -> str:
-    rows = [
-        [_tables.describe_change(change), f"{change.score:.1f}"] for change in changes.head(top).itertuples()
-    ]
-    more = f'<p class="note">And {len(changes) - top} smaller changes.</p>' if len(changes) > top else ""
-    return (
-        _table(["What changed", "Standard errors"], rows) + more
-        if rows
-        else "<p>No single edge or variable stands out.</p>"
-    )
-
-
-def notebook(regimes: Regimes) -> str:
-    changes = regimes.changes()
-    shown = regimes.change_points[:_MOST_PICTURED]
-    parts = [f"<p>{_tables.headline(regimes)}</p>", _segments_table(regimes, 40)]
-    for row, time in zip(shown, _tables.time_labels(regimes.times, shown), strict=True):
-        table = _changes_table(changes[changes["change_point"] == row], 5)
-        parts.append(f"<details><summary>Change at {escape(time)}</summary>{table}</details>")
-    return f"<div>{''.join(parts)}</div>"
-
-
-def page(regimes: Regimes, title: str) -> str:
-    from . import plot
+def page(regimes: Record, title: str) -> str:
+    from .. import plot  # It needs matplotlib.
 
     def graph(k: int) -> str:
         return _picture(partial(plot.graph, regimes, k), (4.4, 4.7), f"The graph of segment {k}")
 
     height = min(1.2 + 0.4 * len(regimes.columns), 6.5)
     parts = [
-        f"<h1>{escape(title)}</h1><p>{_tables.headline(regimes)}.</p>",
+        f"<h1>{escape(title)}</h1><p>{text.headline(regimes)}.</p>",
         _picture(partial(plot.series, regimes), (10, height), "The series and its segments"),
         '<p class="note">Vertical lines are changes, with their 95% intervals shaded. Grey is missing. '
         "An edge joins two variables that depend on each other given all the rest.</p>",
-        _segments_table(regimes),
+        segments_table(regimes),
     ]
     changes, pictured = (
-        regimes.changes(),
+        tables.changes(regimes),
         np.argsort(-np.nan_to_num(regimes.evidence), kind="stable")[:_MOST_PICTURED],
     )
     if regimes.n_segments == 1:
         parts.append(f'<div class="graphs">{graph(0)}</div>')
     elif regimes.n_segments - 1 > _MOST_PICTURED:
         parts.append(f'<p class="note">Graphs are drawn for the {_MOST_PICTURED} clearest changes.</p>')
-    for k, time in enumerate(_tables.time_labels(regimes.times, regimes.change_points)):
+    for k, time in enumerate(time_labels(regimes.times, regimes.change_points)):
         parts.append(
-            f'<h2>Change at {escape(time)}</h2><p class="note">{escape(_tables.describe_evidence(regimes, k))}</p>'
+            f'<h2>Change at {escape(time)}</h2><p class="note">{escape(text.describe_evidence(regimes, k))}</p>'
         )
         if k in pictured:
             changed = _picture(partial(plot.difference, regimes, k), (4.4, 4.7), "The edges that changed")
             parts.append(f'<div class="graphs">{graph(k)}{changed}{graph(k + 1)}</div>')
         parts.append(
-            _changes_table(changes[changes["change_point"] == regimes.change_points[k]], _TOP_CHANGES)
+            changes_table(changes[changes["change_point"] == regimes.change_points[k]], _TOP_CHANGES)
         )
     return (
         '<!doctype html>\n<html lang="en"><head><meta charset="utf-8">'

@@ -8,8 +8,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from ._notes import naming
-from ._validation import HANDLES_GAPS, Array, IntArray, as_array, as_table
+from .arrays import Array, IntArray, as_array
+from .names import naming
+from .table import HANDLES_GAPS, as_table
 
 
 @dataclass(frozen=True)

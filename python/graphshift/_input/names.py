@@ -1,14 +1,16 @@
-"""The core words its notes about the data. Python lends it the caller's names, and raises the result."""
+"""The caller's rows and columns, as text."""
 
-import inspect
-import warnings
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable
 from typing import Any
 
 import pandas as pd
 
-from ._labels import time_labels
-from .exceptions import DataWarning
+
+def time_labels(times: pd.Index, rows: Any) -> list[str]:
+    """The labels of some rows, without a time of day if the series has none."""
+    if isinstance(times, pd.DatetimeIndex) and times.is_normalized:
+        return list(times[rows].strftime("%Y-%m-%d"))
+    return [str(label) for label in times[rows]]
 
 
 def naming(columns: list[Hashable], index: pd.Index | None, replicates: int = 1) -> dict[str, Any]:
@@ -24,12 +26,3 @@ def naming(columns: list[Hashable], index: pd.Index | None, replicates: int = 1)
 
 def _encodable(text: str) -> str:
     return text.encode(errors="backslashreplace").decode()
-
-
-def warn_of(notes: Iterable[str]) -> None:
-    """Raises each as a DataWarning, at the line that called into the package."""
-    frame, level = inspect.currentframe(), 1
-    while frame is not None and frame.f_globals.get("__name__", "").partition(".")[0] == "graphshift":
-        frame, level = frame.f_back, level + 1
-    for note in notes:
-        warnings.warn(note, DataWarning, stacklevel=level)

@@ -1,20 +1,20 @@
-"""The result of a segmentation: when the series changed, and a model of each segment."""
+"""The record of a result, with a method for each thing that can be made of it."""
 
-from collections.abc import Hashable
 from dataclasses import dataclass
 from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 
-from . import _tables
-from ._files import PathLike, replacing, write_csv
-from ._optional import require
-from ._validation import Array, IntArray
+from .. import report
+from .._engine.optional import require
+from .._files import PathLike, replacing, write_csv
+from . import storage, tables, text
+from .record import Record
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Regimes:
+class Regimes(Record):
     """K segments of a series with p variables, in the units of the data.
 
     Attributes
@@ -39,54 +39,9 @@ class Regimes:
         A copy of the series, for pictures.
     """
 
-    change_points: IntArray
-    p_values: Array
-    evidence: Array
-    intervals: IntArray
-    means: Array
-    variances: Array
-    observed: Array
-    precisions: Array
-    lag_coefs: Array
-    columns: list[Hashable]
-    index: pd.Index | None
-    n_rows: int
-    data: Array | None = None
-
-    @property
-    def n_segments(self) -> int:
-        return len(self.precisions)
-
-    @property
-    def order(self) -> int:
-        """The number of lags in the segments' models."""
-        return self.lag_coefs.shape[1]
-
-    @property
-    def bounds(self) -> IntArray:
-        """The first row of each segment, and then the number of rows."""
-        return np.concatenate([[0], self.change_points, [self.n_rows]]).astype(np.intp)
-
-    @property
-    def times(self) -> pd.Index:
-        """The label of each row: its date, or else its number."""
-        return pd.RangeIndex(self.n_rows) if self.index is None else self.index
-
-    @property
-    def change_times(self) -> pd.Index:
-        """The labels of the rows in ``change_points``."""
-        return self.times[self.change_points]
-
-    @property
-    def partial_correlations(self) -> Array:
-        """(K, p, p): the correlation of each pair given all other variables, with zeros on the diagonal."""
-        scale = np.sqrt(np.einsum("kii->ki", self.precisions))
-        off_diagonal = 1 - np.eye(len(self.columns))
-        return 0.0 - off_diagonal * self.precisions / (scale[:, :, None] * scale[:, None, :])
-
     def segments(self) -> pd.DataFrame:
         """One row per segment: its rows, dates, number of edges, and the evidence for the change that opens it."""
-        return _tables.segments(self)
+        return tables.segments(self)
 
     def edges(self, segment: int) -> pd.DataFrame:
         """The graph of one segment, strongest edge first.
@@ -96,7 +51,7 @@ class Regimes:
         """
         if not -self.n_segments <= segment < self.n_segments:
             raise IndexError(f"there is no segment {segment}; they are numbered 0 to {self.n_segments - 1}")
-        return _tables.edges(self, segment)
+        return tables.edges(self, segment)
 
     def changes(self, min_score: float = 3.0) -> pd.DataFrame:
         """What changed at each change point, the clearest first.
@@ -105,11 +60,11 @@ class Regimes:
         ``score`` is the difference in standard errors. It ranks, and is no test: it ignores selection and heavy
         tails. Edges that appear or vanish are always listed, and the rest from ``min_score`` on.
         """
-        return _tables.changes(self, min_score)
+        return tables.changes(self, min_score)
 
     def summary(self, top: int = 5) -> str:
         """The segments with their dates, and the ``top`` changes between each two, as text."""
-        return _tables.summary(self, top)
+        return text.summary(self, top)
 
     def to_networkx(self, segment: int, *, lagged: bool = False) -> Any:
         """A segment's graph with a ``weight`` on each edge: undirected, or with ``lagged`` its directed lags."""
@@ -123,27 +78,23 @@ class Regimes:
 
     def to_csv(self, path: PathLike, table: Literal["changes", "segments", "edges"] = "changes") -> None:
         """Write one of the tables. A name that a spreadsheet would run as a formula gets a leading apostrophe."""
-        tables = {
+        makers = {
             "changes": self.changes,
             "segments": lambda: self.segments().reset_index(),
             "edges": lambda: pd.concat(self.edges(k).assign(segment=k) for k in range(self.n_segments)),
         }
-        if table not in tables:
-            raise ValueError(f"table must be one of {', '.join(map(repr, tables))}; got {table!r}")
-        write_csv(tables[table](), path)
-
-    # The modules below build on this one, so they are imported when called.
+        if table not in makers:
+            raise ValueError(f"table must be one of {', '.join(map(repr, makers))}; got {table!r}")
+        write_csv(makers[table](), path)
 
     def plot(self, ax: Any = None) -> Any:
         """Draw the series with its segments and gaps, and return the axes. ``graphshift.plot`` has more."""
-        from . import plot
+        from ..plot import series  # It needs matplotlib.
 
-        return plot.series(self, ax=ax)
+        return series(self, ax=ax)
 
     def to_html(self, path: PathLike | None = None, *, title: str = "graphshift report") -> str:
         """A report with pictures, as one page that works offline. It is also written to ``path``, if given."""
-        from . import report
-
         page = report.page(self, title)
         if path is not None:
             with replacing(path) as file:
@@ -152,13 +103,9 @@ class Regimes:
 
     def save(self, path: PathLike, *, data: bool = True) -> None:
         """Write a file for :func:`graphshift.load`, with the series unless ``data`` is False."""
-        from . import storage
-
         storage.save(self, path, data=data)
 
     def _repr_html_(self) -> str:
-        from . import report
-
         return report.notebook(self)
 
     def __repr__(self) -> str:

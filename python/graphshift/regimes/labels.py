@@ -1,4 +1,4 @@
-"""Row and column labels as text, and as JSON and plain arrays, and back."""
+"""Row and column labels as JSON and plain arrays, and back."""
 
 import datetime
 from collections.abc import Callable
@@ -18,13 +18,6 @@ _TAGGED: dict[str, tuple[Any, Callable[[Any], Any], Callable[[Any], Any]]] = {
     "period": (pd.Period, lambda v: [v.ordinal, v.freqstr], lambda v: pd.Period(ordinal=v[0], freq=v[1])),
     "bytes": (bytes, bytes.hex, bytes.fromhex),
 }
-
-
-def time_labels(times: pd.Index, rows: Any) -> list[str]:
-    """The labels of some rows, without a time of day if the series has none."""
-    if isinstance(times, pd.DatetimeIndex) and times.is_normalized:
-        return list(times[rows].strftime("%Y-%m-%d"))
-    return [str(label) for label in times[rows]]
 
 
 def encode_label(label: Any) -> Any:

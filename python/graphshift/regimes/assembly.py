@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ._validation import Array, IntArray, Table
-from .regimes import Regimes
+from .._input.arrays import Array, IntArray
+from .._input.table import Table
+from .result import Regimes
 
 
 def untested(change_points: IntArray) -> dict[str, Any]:

@@ -1,27 +1,20 @@
-"""Tables and text that describe a :class:`Regimes`."""
-
-from __future__ import annotations
-
-from typing import TYPE_CHECKING, Any
+"""The tables that describe a result."""
 
 import numpy as np
 import pandas as pd
 
-from ._labels import time_labels
-from ._validation import Array
-
-if TYPE_CHECKING:
-    from .regimes import Regimes
+from .._input.arrays import Array
+from .record import Record
 
 CHANGE_COLUMNS = ["change_point", "time", "kind", "source", "target", "lag", "before", "after", "score"]
 _TINY = 1e-300
 
 
-def name_array(regimes: Regimes) -> np.ndarray:
+def name_array(regimes: Record) -> np.ndarray:
     return np.fromiter(regimes.columns, dtype=object, count=len(regimes.columns))
 
 
-def edge_weights(regimes: Regimes, segment: int) -> Array:
+def edge_weights(regimes: Record, segment: int) -> Array:
     """(1 + order, target, source). Lag 0 holds each undirected edge once."""
     precision = regimes.precisions[segment]
     scale, deviation = np.sqrt(precision.diagonal()), np.sqrt(np.maximum(regimes.variances[segment], _TINY))
@@ -29,7 +22,7 @@ def edge_weights(regimes: Regimes, segment: int) -> Array:
     return np.concatenate([[partial], regimes.lag_coefs[segment] * deviation / deviation[:, None]])
 
 
-def segments(regimes: Regimes) -> pd.DataFrame:
+def segments(regimes: Record) -> pd.DataFrame:
     bounds, earliest, latest = regimes.bounds, *regimes.intervals.T
     edge_counts = (np.count_nonzero(regimes.precisions, axis=(1, 2)) - len(regimes.columns)) // 2
     table = {
@@ -47,7 +40,7 @@ def segments(regimes: Regimes) -> pd.DataFrame:
     return pd.DataFrame(table).rename_axis("segment")
 
 
-def edges(regimes: Regimes, segment: int) -> pd.DataFrame:
+def edges(regimes: Record, segment: int) -> pd.DataFrame:
     weights, names = edge_weights(regimes, segment), name_array(regimes)
     lag, target, source = where = np.nonzero(weights)
     table = pd.DataFrame(
@@ -56,7 +49,7 @@ def edges(regimes: Regimes, segment: int) -> pd.DataFrame:
     return table.sort_values("weight", key=np.abs, ascending=False, kind="stable", ignore_index=True)
 
 
-def compare_edges(regimes: Regimes, change: int, min_score: float) -> tuple[Array, Array, Array, np.ndarray]:
+def compare_edges(regimes: Record, change: int, min_score: float) -> tuple[Array, Array, Array, np.ndarray]:
     """The weights on both sides of a change, the score of each difference, and which edges are worth listing."""
     before, after = edge_weights(regimes, change), edge_weights(regimes, change + 1)
     variance = np.zeros_like(before)
@@ -79,7 +72,7 @@ def compare_edges(regimes: Regimes, change: int, min_score: float) -> tuple[Arra
     return before, after, score, listed
 
 
-def _edge_changes(regimes: Regimes, change: int, min_score: float) -> pd.DataFrame:
+def _edge_changes(regimes: Record, change: int, min_score: float) -> pd.DataFrame:
     before, after, score, listed = compare_edges(regimes, change, min_score)
     lag, target, source = where = np.nonzero(listed)
     kind = np.select([before[where] == 0, after[where] == 0], ["appeared", "vanished"], "moved")
@@ -88,7 +81,7 @@ def _edge_changes(regimes: Regimes, change: int, min_score: float) -> pd.DataFra
     return pd.DataFrame(dict(zip(CHANGE_COLUMNS[2:], columns, strict=True)))
 
 
-def _variable_changes(regimes: Regimes, change: int, min_score: float) -> list[pd.DataFrame]:
+def _variable_changes(regimes: Record, change: int, min_score: float) -> list[pd.DataFrame]:
     sides = slice(change, change + 2)
     seen, means, variances = regimes.observed[sides], regimes.means[sides], regimes.variances[sides]
     # Memory leaves fewer independent values.
@@ -110,7 +103,7 @@ def _variable_changes(regimes: Regimes, change: int, min_score: float) -> list[p
     return tables
 
 
-def changes(regimes: Regimes, min_score: float) -> pd.DataFrame:
+def changes(regimes: Record, min_score: float = 3.0) -> pd.DataFrame:
     tables = []
     for change, row in enumerate(regimes.change_points):
         parts = [_edge_changes(regimes, change, min_score), *_variable_changes(regimes, change, min_score)]
@@ -121,50 +114,3 @@ def changes(regimes: Regimes, min_score: float) -> pd.DataFrame:
         ["change_point", "score"], ascending=[True, False], ignore_index=True
     )
     return table.assign(time=regimes.times[table["change_point"]].to_flat_index())[CHANGE_COLUMNS]
-
-
-def describe_change(change: Any) -> str:
-    """One row of the table of changes, in words."""
-    values = f"{change.before:.4g} to {change.after:.4g}"
-    if change.kind in ("mean", "variance"):
-        return (
-            f"{change.kind} of {change.source} {'rose' if change.after > change.before else 'fell'}: {values}"
-        )
-    link = (
-        f"{change.source} -> {change.target} at lag {change.lag}"
-        if change.lag
-        else f"{change.source} -- {change.target}"
-    )
-    return f"edge {link} {change.kind}: {change.before:.2f} to {change.after:.2f}"
-
-
-def describe_evidence(regimes: Regimes, change: int) -> str:
-    if np.isnan(p_value := regimes.p_values[change]):
-        return ""
-    earliest, latest = time_labels(regimes.times, regimes.intervals[change])
-    return f"{'p < 1e-06' if p_value < 1e-6 else f'p = {p_value:.2g}'}; 95% interval {earliest} to {latest}"
-
-
-def headline(regimes: Regimes) -> str:
-    found = {0: "No change point", 1: "1 change point"}.get(
-        regimes.n_segments - 1, f"{regimes.n_segments - 1} change points"
-    )
-    return f"{found} in {regimes.n_rows} rows of {len(regimes.columns)} variables"
-
-
-def summary(regimes: Regimes, top: int) -> str:
-    table, changed = segments(regimes), changes(regimes, 3.0)
-    firsts, lasts = time_labels(regimes.times, table["start"]), time_labels(regimes.times, table["stop"] - 1)
-    lines = [headline(regimes)]
-    for k, row in enumerate(table.itertuples()):
-        if k > 0:
-            evidence = describe_evidence(regimes, k - 1)
-            lines += [
-                "",
-                f"  Change at {firsts[k]}, row {row.start}" + (f" ({evidence})" if evidence else ""),
-            ]
-            leading = changed[changed["change_point"] == row.start].head(top)
-            lines += [f"    {describe_change(change)}" for change in leading.itertuples()]
-        lagged = f", {row.lagged_edges} lagged" if regimes.order else ""
-        lines += ["", f"Segment {k}: {firsts[k]} to {lasts[k]} ({row.rows} rows, {row.edges} edges{lagged})"]
-    return "\n".join(lines)

@@ -8,7 +8,7 @@ from typing import Any
 
 
 def _module_name(isa: str) -> str:
-    return f"{__package__}._core_{isa.replace('-', '_')}"
+    return f"graphshift._core_{isa.replace('-', '_')}"
 
 
 def _available() -> list[str]:

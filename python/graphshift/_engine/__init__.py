@@ -1,0 +1,1 @@
+"""The extension module and what surrounds a call into it: threads, progress, warnings, optional imports."""

@@ -1,0 +1,42 @@
+"""The threads and the progress callback of one call."""
+
+import numbers
+import os
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import joblib
+
+
+class Progress(NamedTuple):
+    """What a ``progress`` callback receives. ``total`` is 0, and the last two are NaN, when unknown."""
+
+    stage: str
+    done: int
+    total: int
+    objective: float
+    duality_gap: float
+
+
+ProgressCallback = Callable[[Progress], object]
+
+
+def thread_count(n_jobs: int | None) -> int:
+    """As in scikit-learn. A negative value stays within the share that joblib gives a worker."""
+    if n_jobs is None:
+        return 1
+    if isinstance(n_jobs, bool) or not isinstance(n_jobs, numbers.Integral) or n_jobs == 0:
+        raise ValueError(f"n_jobs must be None or an integer other than 0, got {n_jobs!r}")
+    if n_jobs > 0:
+        return min(int(n_jobs), 1024)
+    share = os.environ.get("OMP_NUM_THREADS", "")
+    cores = min(joblib.cpu_count(), int(share)) if share.isdigit() else joblib.cpu_count()
+    return max(1, cores + 1 + int(n_jobs))
+
+
+def control(n_jobs: int | None, progress: ProgressCallback | None) -> dict[str, Any]:
+    if progress is None:
+        return {"threads": thread_count(n_jobs)}
+    if not callable(progress):
+        raise ValueError(f"progress must be a function or None, got {progress!r}")
+    return {"threads": thread_count(n_jobs), "progress": lambda *state: progress(Progress(*state))}

@@ -1,0 +1,56 @@
+"""A result in words."""
+
+from typing import Any
+
+import numpy as np
+
+from .._input.names import time_labels
+from .record import Record
+from .tables import changes, segments
+
+
+def describe_change(change: Any) -> str:
+    """One row of the table of changes, in words."""
+    values = f"{change.before:.4g} to {change.after:.4g}"
+    if change.kind in ("mean", "variance"):
+        return (
+            f"{change.kind} of {change.source} {'rose' if change.after > change.before else 'fell'}: {values}"
+        )
+    link = (
+        f"{change.source} -> {change.target} at lag {change.lag}"
+        if change.lag
+        else f"{change.source} -- {change.target}"
+    )
+    return f"edge {link} {change.kind}: {change.before:.2f} to {change.after:.2f}"
+
+
+def describe_evidence(regimes: Record, change: int) -> str:
+    if np.isnan(p_value := regimes.p_values[change]):
+        return ""
+    earliest, latest = time_labels(regimes.times, regimes.intervals[change])
+    return f"{'p < 1e-06' if p_value < 1e-6 else f'p = {p_value:.2g}'}; 95% interval {earliest} to {latest}"
+
+
+def headline(regimes: Record) -> str:
+    found = {0: "No change point", 1: "1 change point"}.get(
+        regimes.n_segments - 1, f"{regimes.n_segments - 1} change points"
+    )
+    return f"{found} in {regimes.n_rows} rows of {len(regimes.columns)} variables"
+
+
+def summary(regimes: Record, top: int) -> str:
+    table, changed = segments(regimes), changes(regimes)
+    firsts, lasts = time_labels(regimes.times, table["start"]), time_labels(regimes.times, table["stop"] - 1)
+    lines = [headline(regimes)]
+    for k, row in enumerate(table.itertuples()):
+        if k > 0:
+            evidence = describe_evidence(regimes, k - 1)
+            lines += [
+                "",
+                f"  Change at {firsts[k]}, row {row.start}" + (f" ({evidence})" if evidence else ""),
+            ]
+            leading = changed[changed["change_point"] == row.start].head(top)
+            lines += [f"    {describe_change(change)}" for change in leading.itertuples()]
+        lagged = f", {row.lagged_edges} lagged" if regimes.order else ""
+        lines += ["", f"Segment {k}: {firsts[k]} to {lasts[k]} ({row.rows} rows, {row.edges} edges{lagged})"]
+    return "\n".join(lines)
