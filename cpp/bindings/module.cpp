@@ -11,6 +11,7 @@ void bind_autoregressive(py::module_& module);
 void bind_regression(py::module_& module);
 void bind_segmentation(py::module_& module);
 void bind_detect(py::module_& module);
+void bind_strongest(py::module_& module);
 
 void bind_core(py::module_& module) {
   py::register_local_exception_translator([](std::exception_ptr error) {
@@ -35,6 +36,7 @@ void bind_core(py::module_& module) {
   bind_regression(module);
   bind_segmentation(module);
   bind_detect(module);
+  bind_strongest(module);
 }
 
 }  // namespace graphshift::bindings

@@ -62,6 +62,7 @@ _PARAMETERS = """
 
 class _FusedGraphicalLasso(BaseEstimator):
     _fusion: ClassVar[str]
+    _notes: tuple[str, ...] = ()  # For pickles that have none.
 
     def __init_subclass__(cls, **kwargs: Any) -> None:
         super().__init_subclass__(**kwargs)
@@ -157,7 +158,13 @@ class _FusedGraphicalLasso(BaseEstimator):
         sums = np.add.reduceat(np.einsum("kii->ki", self.precisions_), firsts)
         np.einsum("kii->ki", precisions)[:] = sums / np.diff([*firsts, len(self.precisions_)])[:, None]
         return assembly.from_precisions(
-            self.change_points_, precisions, self.location_, self._counts, self._names, self._index
+            self.change_points_,
+            precisions,
+            self.location_,
+            self._counts,
+            self._names,
+            self._index,
+            self._notes,
         )
 
     def edge_change_points(self) -> dict[tuple[Hashable, Hashable], IntArray]:
@@ -203,7 +210,7 @@ class _FusedGraphicalLasso(BaseEstimator):
         self.precisions_ = fit["precisions"].reshape(-1, p, p)
         self.location_ = fit["location"]
         self.lambda1_, self.lambda2_ = fit["lambda1"], fit["lambda2"]
-        self._names = series.names
+        self._names, self._notes = series.names, tuple(fit["notes"])
         every_time = series.rows_of(np.arange(1, len(self.precisions_)))
         self._later_starts = self.change_points_ if self.fuse_diagonal else every_time
         self._index, self._counts = series.index, series.counts

@@ -83,3 +83,17 @@ def test_a_gross_outlier_is_found_among_rain_or_counts(x):
     x[400, 1] = 999
     with pytest.warns(gs.DataWarning, match="^1 gross outlier.* row 400, column 1$"):
         assert one_segment(x).means_[0, 1] == pytest.approx(np.delete(x[:, 1], 400).mean())
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        gs.detect,
+        lambda frame: gs.GraphSegmentation().fit(frame).regimes_,
+        lambda frame: gs.IndependentFusedGraphicalLasso().fit(frame).regimes_,
+    ],
+)
+def test_the_result_keeps_the_notes(call):
+    with pytest.warns(gs.DataWarning) as caught:
+        regimes = call(spoiled())
+    assert regimes.notes == [str(warning.message) for warning in caught]

@@ -1,6 +1,6 @@
 """Builds a :class:`Regimes` from what the core fitted."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -8,6 +8,7 @@ import pandas as pd
 
 from .._input.arrays import Array, IntArray
 from .._input.table import Table
+from .record import segment_fields
 from .result import Regimes
 
 
@@ -24,15 +25,11 @@ def untested(change_points: IntArray) -> dict[str, Any]:
 
 
 def from_segments(fit: Mapping[str, Any], points: dict[str, Any], table: Table) -> Regimes:
-    (segments, p), order = fit["means"].shape, fit.get("order", 0)
-    lag_coefs = fit["lag_coefs"] if order else np.empty(0)
+    """``points`` has the fields of the changes, and may have ``curve`` and ``settings``."""
     return Regimes(
         **points,
-        means=fit["means"],
-        variances=fit["variances"],
-        observed=fit["observed"],
-        precisions=fit["precisions"].reshape(segments, p, p),
-        lag_coefs=lag_coefs.reshape(segments, order, p, p),
+        **segment_fields(fit),
+        notes=list(fit["notes"]),
         columns=table.columns,
         index=table.index,
         n_rows=len(table.values),
@@ -47,6 +44,7 @@ def from_precisions(
     counts: Array,
     columns: list[Hashable],
     index: pd.Index | None,
+    notes: Sequence[str],
 ) -> Regimes:
     """For a model with one mean. ``counts`` has the observations behind each of the caller's rows."""
     segments, p = len(precisions), len(columns)
@@ -61,4 +59,5 @@ def from_precisions(
         columns=columns,
         index=index,
         n_rows=len(counts),
+        notes=list(notes),
     )

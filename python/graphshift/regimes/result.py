@@ -9,7 +9,7 @@ import pandas as pd
 from .. import report
 from .._engine.optional import require
 from .._files import PathLike, replacing, write_csv
-from . import storage, tables, text
+from . import storage, strongest, tables, text
 from .record import Record
 
 
@@ -36,8 +36,26 @@ class Regimes(Record):
     columns, index, n_rows
         The names of the variables, the labels of the rows (or None), and the number of rows.
     data : (rows, p) or None
-        A copy of the series, for pictures.
+        A copy of the series, for pictures and for :meth:`strongest`.
+    kinds : list of K - 1 tuples
+        What changed at each change point, among "mean", "variance", "memory" and "graph". Empty if unknown.
+    effects : (K - 1,)
+        The size of each change, free of units. It ranks changes whose p-values are all tiny. NaN if unknown.
+    curve : (rows,) or None
+        The evidence for a change at each row, in standard deviations.
+    notes : list of str
+        Every warning about the data.
+    settings : dict
+        The arguments of the call, as JSON can hold them. Empty unless from ``detect``.
     """
+
+    def strongest(self, k: int, *, n_jobs: int | None = None) -> "Regimes":
+        """A result with only the ``k`` changes of largest effect, and its segments refitted from ``data``.
+
+        Those changes keep their p-values, intervals, kinds and effects. Where effects are unknown, ``evidence``
+        ranks. If there are no more than ``k`` changes, all are kept.
+        """
+        return strongest.strongest(self, k, n_jobs)
 
     def segments(self) -> pd.DataFrame:
         """One row per segment: its rows, dates, number of edges, and the evidence for the change that opens it."""

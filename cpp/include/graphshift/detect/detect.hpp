@@ -23,6 +23,7 @@ struct ChangePoint {
   double evidence =
       kMissing;  ///< Standard deviations by which the test statistic exceeds that of shuffled rows.
   Index earliest = 0, latest = 0;  ///< A 95% interval for the row, inclusive.
+  double effect = kMissing;        ///< The size of the change, free of units.
 };
 
 struct Regimes {
@@ -39,5 +40,10 @@ struct Regimes {
 
 /// NaN marks a missing value. Empty, constant and duplicated columns come back as isolated nodes.
 Regimes detect(const MatrixView& rows, const DetectOptions& options = {}, const Control& control = {});
+
+/// `regimes` with only its `count` changes of largest effect, and its segments refitted to the `rows` that it
+/// came from. Where effects are unknown, the evidence ranks. Of the options, only `order` counts.
+Regimes strongest(const MatrixView& rows, const Regimes& regimes, Index count,
+                  const DetectOptions& options = {}, const Control& control = {});
 
 }  // namespace graphshift

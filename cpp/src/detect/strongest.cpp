@@ -1,0 +1,54 @@
+#include "core/require.hpp"
+#include "graphshift/detect/detect.hpp"
+#include "series/stretch_models.hpp"
+
+namespace graphshift {
+namespace {
+
+/// The `wanted` strongest, in the order of their rows. Of equals, the earlier is kept.
+std::vector<ChangePoint> strongest_changes(std::vector<ChangePoint> changes, Index wanted) {
+  const auto known = [&](double ChangePoint::* measure) {
+    return std::none_of(changes.begin(), changes.end(),
+                        [&](const ChangePoint& c) { return std::isnan(c.*measure); });
+  };
+  // The two are in different units, so one of them ranks all the changes.
+  const auto measure = known(&ChangePoint::effect) ? &ChangePoint::effect : &ChangePoint::evidence;
+  require(
+      known(measure),
+      "there is nothing to rank the changes by: they have no effects and no evidence, which detect gives");
+  std::stable_sort(changes.begin(), changes.end(),
+                   [&](const ChangePoint& a, const ChangePoint& b) { return a.*measure > b.*measure; });
+  changes.resize(std::min(wanted, count(changes)));
+  std::sort(changes.begin(), changes.end(),
+            [](const ChangePoint& a, const ChangePoint& b) { return a.row < b.row; });
+  return changes;
+}
+
+}  // namespace
+
+Regimes strongest(const MatrixView& rows, const Regimes& regimes, Index count, const DetectOptions& options,
+                  const Control& control) {
+  require(count >= 0, "the number of changes to keep must not be negative, got ", count);
+  const Index order = options.order.value_or(0);
+  require(order >= 0 && order < rows.rows(), "order must be at least 0 and below the number of rows, got ",
+          order);
+  Index previous = 0;
+  for (const ChangePoint& change : regimes.changes) {
+    require(previous < change.row && change.row < rows.rows(), "the changes must ascend and lie inside the ",
+            rows.rows(), " rows; got one at row ", change.row);
+    previous = change.row;
+  }
+  Regimes result = regimes;
+  result.changes = strongest_changes(regimes.changes, count);
+  Indices change_rows;
+  for (const ChangePoint& change : result.changes) change_rows.push_back(change.row);
+  Runtime runtime(control);
+  StretchModels models =
+      fit_stretches(WorkingSeries(rows, true, runtime), change_rows, options.order, runtime);
+  result.segments = std::move(models.segments);
+  result.order = models.order;
+  result.lag_coefficients = std::move(models.lag_coefficients);
+  return result;
+}
+
+}  // namespace graphshift

@@ -1,0 +1,34 @@
+"""A result cut down to its strongest changes."""
+
+import dataclasses
+from typing import TypeVar
+
+import numpy as np
+
+from .._engine.control import control
+from .._engine.native import core
+from .._input.arrays import as_array
+from .._input.parameters import integer, integer_or_auto
+from .record import Record, segment_fields
+
+Result = TypeVar("Result", bound=Record)
+
+
+def strongest(regimes: Result, k: int, n_jobs: int | None) -> Result:
+    count = integer(k, "k")
+    if regimes.data is None:
+        raise ValueError("refitting needs the series, which this result does not hold")
+    order = integer_or_auto(regimes.settings.get("order", regimes.order), "order")
+    changes = list(zip(regimes.change_points, regimes.effects, regimes.evidence, strict=True))
+    values = as_array(regimes.data, "data", missing=None)
+    fit = core.strongest(values, changes, count, {"order": order, **control(n_jobs, None)})
+    kept = np.searchsorted(regimes.change_points, fit["change_points"])
+    per_change = ("change_points", "p_values", "evidence", "intervals", "effects")
+    return dataclasses.replace(
+        regimes,
+        **{name: getattr(regimes, name)[kept] for name in per_change},
+        **segment_fields(fit),
+        kinds=[regimes.kinds[i] for i in kept],
+        notes=list(regimes.notes),
+        settings=dict(regimes.settings),
+    )
