@@ -1,3 +1,4 @@
+import dataclasses
 import os
 from pathlib import Path
 
@@ -33,3 +34,16 @@ def frame():
 @pytest.fixture(scope="session")
 def regimes(frame):
     return gs.detect(frame, min_size=30)
+
+
+@pytest.fixture(scope="session")
+def described(regimes):
+    """With a known value in every optional field."""
+    return dataclasses.replace(
+        regimes,
+        kinds=[("variance", "graph")],
+        effects=np.array([0.625]),
+        curve=np.linspace(0, 1, 240),
+        notes=["column '<b>' is odd"],
+        settings={"order": "auto", "min_size": np.int64(30), "kinds": ["graph"]},
+    )

@@ -1,4 +1,5 @@
 import dataclasses
+import io
 import json
 import zipfile
 from pathlib import Path
@@ -44,6 +45,9 @@ def test_a_version_1_file_opens():
     assert loaded.columns == ["a", "b", "é"]
     assert loaded.data.shape == (120, 3)
     assert loaded.order == 1
+    assert (loaded.kinds, loaded.curve, loaded.notes, loaded.settings) == ([()], None, [], {})
+    assert np.isnan(loaded.effects).tolist() == [True]
+    assert loaded.strongest(1).change_points == loaded.change_points
     assert loaded.changes().iloc[0][["kind", "source", "target"]].tolist() == ["appeared", "a", "b"]
 
 
@@ -61,8 +65,8 @@ def test_every_truncation_is_a_clear_error(regimes, tmp_path):
 
 def test_a_newer_version_asks_for_an_upgrade(tmp_path):
     with zipfile.ZipFile(tmp_path / "out", "w") as archive:
-        archive.writestr("header.json", json.dumps({"format": "graphshift-regimes", "version": 2}))
-    with pytest.raises(ValueError, match=r"version 2.*Upgrade"):
+        archive.writestr("header.json", json.dumps({"format": "graphshift-regimes", "version": 3}))
+    with pytest.raises(ValueError, match=r"version 3.*Upgrade"):
         gs.load(tmp_path / "out")
 
 
@@ -72,3 +76,42 @@ def test_a_failed_save_leaves_the_old_file(regimes, tmp_path):
         dataclasses.replace(regimes, data=np.array([None])).save(tmp_path / "out")
     assert gs.load(tmp_path / "out").data is None
     assert [path.name for path in tmp_path.iterdir()] == ["out"]
+
+
+def altered(regimes, path, header=None, **arrays):
+    """Loads a saved result after changing header keys and members. None deletes a member."""
+    regimes.save(path)
+    with zipfile.ZipFile(path) as archive:
+        members = {name: archive.read(name) for name in archive.namelist()}
+    members["header.json"] = json.dumps(json.loads(members["header.json"]) | (header or {}))
+    for name, array in arrays.items():
+        members.pop(f"{name}.npy", None)
+        if array is not None:
+            np.save(content := io.BytesIO(), array)
+            members[f"{name}.npy"] = content.getvalue()
+    with zipfile.ZipFile(path, "w") as archive:
+        for name, content in members.items():
+            archive.writestr(name, content)
+    return gs.load(path)
+
+
+def test_optional_fields_survive_and_unknown_ones_are_skipped(described, tmp_path):
+    header = {"optional": ["effects", "curve", "later"], "a later key": {"a": 1}}
+    loaded = altered(described, tmp_path / "out", header, later=np.ones(3))
+    for name in ("kinds", "effects", "curve", "notes", "settings"):
+        np.testing.assert_equal(getattr(loaded, name), getattr(described, name))
+    assert loaded.kinds == [("variance", "graph")]
+
+
+@pytest.mark.parametrize(
+    "damage",
+    [
+        *({name: bad} for name in ("effects", "curve") for bad in (None, np.ones(7), np.array(1.0))),
+        {"effects": np.array(["a"])},
+        *({"header": {"kinds": bad}} for bad in (None, [], ["mean"], [["colour"]], [[1]], "m")),
+        *({"header": {key: bad}} for key in ("notes", "settings", "optional") for bad in (None, "text", [1])),
+    ],
+)
+def test_damage_to_an_optional_field_is_a_clear_error(described, tmp_path, damage):
+    with pytest.raises(ValueError, match="truncated, damaged"):
+        altered(described, tmp_path / "out", **damage)

@@ -3,6 +3,7 @@
 import json
 import zipfile
 import zlib
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -10,10 +11,10 @@ import numpy as np
 from .._engine.native import __version__
 from .._files import PathLike, replacing
 from . import labels
-from .record import Record
+from .record import KINDS, Record
 
 FORMAT = "graphshift-regimes"
-VERSION = 1
+VERSION = 2
 _HEADER = "header.json"
 _ARRAYS = (
     "change_points",
@@ -26,10 +27,20 @@ _ARRAYS = (
     "precisions",
     "lag_coefs",
 )
+# A reader skips the members and header keys that it does not know, so this list can grow within a version.
+_OPTIONAL_ARRAYS = ("effects", "curve")
+
+
+def _plain(value: object) -> Any:
+    """For JSON, which has no NumPy numbers."""
+    if not isinstance(value, np.generic | np.ndarray):
+        raise ValueError(f"the setting {value!r} cannot be saved as JSON")
+    return value.tolist()
 
 
 def save(regimes: Record, path: PathLike, *, data: bool = True) -> None:
     index, index_values = (None, None) if regimes.index is None else labels.encode_index(regimes.index)
+    optional = {name: array for name in _OPTIONAL_ARRAYS if (array := getattr(regimes, name)) is not None}
     header = {
         "format": FORMAT,
         "version": VERSION,
@@ -38,14 +49,18 @@ def save(regimes: Record, path: PathLike, *, data: bool = True) -> None:
         "columns": [labels.encode_label(name) for name in regimes.columns],
         "index": index,
         "has_data": data and regimes.data is not None,
+        "optional": list(optional),
+        "kinds": regimes.kinds,
+        "notes": regimes.notes,
+        "settings": regimes.settings,
     }
-    arrays = {name: getattr(regimes, name) for name in _ARRAYS}
+    arrays = {name: getattr(regimes, name) for name in _ARRAYS} | optional
     arrays |= {"index": index_values, "data": regimes.data if data else None}
     with (
         replacing(path) as file,
         zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,
     ):
-        archive.writestr(_HEADER, json.dumps(header))
+        archive.writestr(_HEADER, json.dumps(header, default=_plain))
         for name, array in arrays.items():
             if array is not None:
                 with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
@@ -65,14 +80,35 @@ def _check_shapes(regimes: Record) -> None:
         raise ValueError("its arrays do not fit together")
 
 
+def _is_text_list(value: object) -> bool:
+    return isinstance(value, list) and all(isinstance(item, str) for item in value)
+
+
+def _optional_fields(header: dict[str, Any], array: Callable[[str], Any], changes: int) -> dict[str, Any]:
+    """The fields that a file need not have. They are checked here, as a record takes a misfit for unknown."""
+    listed, notes, settings = header.get("optional", []), header.get("notes", []), header.get("settings", {})
+    if not (_is_text_list(listed) and _is_text_list(notes) and isinstance(settings, dict)):
+        raise ValueError("its notes, settings or list of members have the wrong type")
+    kinds = header.get("kinds", [[]] * changes)
+    if len(kinds) != changes or not all(_is_text_list(some) and set(some) <= set(KINDS) for some in kinds):
+        raise ValueError("its kinds do not fit its changes")
+    arrays = {name: array(name) for name in _OPTIONAL_ARRAYS if name in listed}
+    shapes = {"effects": (changes,), "curve": (header["n_rows"],)}
+    if any(values.shape != shapes[name] or values.dtype.kind not in "fiu" for name, values in arrays.items()):
+        raise ValueError("its arrays do not fit together")
+    return {**arrays, "kinds": [tuple(some) for some in kinds], "notes": notes, "settings": settings}
+
+
 def _record(archive: zipfile.ZipFile, header: dict[str, Any]) -> Record:
     def array(name: str) -> Any:
         with archive.open(f"{name}.npy") as member:
             return np.lib.format.read_array(member, allow_pickle=False)
 
     index_values = array("index") if "index.npy" in archive.namelist() else None
+    arrays = {name: array(name) for name in _ARRAYS}
     regimes = Record(
-        **{name: array(name) for name in _ARRAYS},
+        **arrays,
+        **_optional_fields(header, array, len(arrays["change_points"])),
         columns=[labels.decode_label(name) for name in header["columns"]],
         index=None if header["index"] is None else labels.decode_index(header["index"], index_values),
         n_rows=header["n_rows"],
