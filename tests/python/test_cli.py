@@ -91,3 +91,26 @@ def test_long_work_shows_progress_on_standard_error(run, monkeypatch):
 def test_a_usage_error_from_a_real_process():
     result = subprocess.run([sys.executable, "-m", "graphshift", "detect"], capture_output=True, text=True)
     assert (result.returncode, result.stderr.count("\n")) == (2, 1)
+
+
+def test_show_gives_kinds_effects_and_notes(run, described):
+    described.save("s")
+    assert run("show", "s")[1] == described.summary() + "\n"
+    document = json.loads(run("show", "s", "--json")[1])
+    assert (document["kinds"], document["effects"]) == ([["variance", "graph"]], [0.625])
+    assert document["notes"] == described.notes
+    assert [segment["effect"] for segment in document["segments"]] == [None, 0.625]
+
+
+def test_a_note_reaches_the_terminal_once(run, frame):
+    frame.assign(flat=1.5).to_csv("flat.csv")
+    _, out, err = run("detect", "flat.csv", "--save", "s")
+    assert (out.count("'flat' is constant"), err.count("'flat' is constant")) == (0, 1)
+    _, out, err = run("show", "s")
+    assert (out.count("'flat' is constant"), err) == (1, "")
+
+
+@pytest.mark.parametrize("option", ["--kinds=mean,colour", "--n-changes=-1"])
+def test_a_wrong_kind_or_count_is_a_usage_error(run, option):
+    with pytest.raises(SystemExit, match="2"):
+        run("detect", "in.csv", option)

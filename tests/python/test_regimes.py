@@ -81,3 +81,16 @@ def test_strongest_says_why_it_cannot(steps):
     for k in (-1, 1.5, True, "2", None):
         with pytest.raises(ValueError, match="k must be an integer"):
             steps.strongest(k)
+
+
+def test_kinds_effects_and_notes_are_shown(described):
+    table = described.segments().iloc[:, -2:]
+    np.testing.assert_equal(
+        table.to_dict("list"), {"kinds": ["", "variance, graph"], "effect": [np.nan, 0.625]}
+    )
+    assert "kinds: variance, graph; effect 0.625)" in described.summary()
+    assert described.summary().endswith("\nNote: column '<b>' is odd")
+    for html in (described.to_html(), described._repr_html_()):
+        assert "kinds: variance, graph; effect 0.625" in html
+        assert "&lt;b&gt;&#x27; is odd" in html
+    assert not any(word in bare(described).summary() for word in ("kinds", "effect", "Note"))

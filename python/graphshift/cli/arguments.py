@@ -6,6 +6,7 @@ from collections.abc import Callable
 from typing import Any, NoReturn
 
 from .._engine.native import __version__
+from ..regimes.record import KINDS
 from . import commands
 
 
@@ -27,6 +28,13 @@ def _or_auto(kind: Callable[[str], Any]) -> Callable[[str], Any]:
 
 def _names(text: str) -> list[str]:
     return [name.strip().replace("\\,", ",") for name in re.split(r"(?<!\\),", text)]
+
+
+def _kinds(text: str) -> list[str]:
+    kinds = _names(text)
+    if unknown := [kind for kind in kinds if kind not in (*KINDS, "all")]:
+        raise argparse.ArgumentTypeError(f"{unknown[0]!r} is not one of {', '.join(KINDS)} or all")
+    return kinds
 
 
 def _count(text: str) -> int:
@@ -108,6 +116,16 @@ def parser() -> argparse.ArgumentParser:
 
     detect = command(commands.detect)
     _add_input(detect)
+    detect.add_argument(
+        "--kinds",
+        type=_kinds,
+        action="extend",
+        metavar="A,B",
+        help=f"what counts as a change, among {', '.join(KINDS)} (default: all)",
+    )
+    detect.add_argument(
+        "--n-changes", type=_count, metavar="N", help="report the best N changes, whatever their p-values"
+    )
     detect.add_argument(
         "--min-size",
         type=_or_auto(float),

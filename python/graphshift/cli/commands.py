@@ -86,7 +86,8 @@ def _print(arguments: Namespace, text: str, document: dict[str, Any]) -> None:
     print(json.dumps(document, default=str) if arguments.json else printable(text))
 
 
-def _present(regimes: "gs.Regimes", arguments: Namespace) -> None:
+def _present(regimes: "gs.Regimes", arguments: Namespace, *, warned: bool) -> None:
+    """``warned`` tells that the notes are on the terminal already, as warnings."""
     if arguments.csv:
         regimes.to_csv(arguments.csv)
     if arguments.report:
@@ -100,6 +101,9 @@ def _present(regimes: "gs.Regimes", arguments: Namespace) -> None:
         "change_times": time_labels(regimes.times, regimes.change_points),
         "p_values": [None if np.isnan(p) else p for p in regimes.p_values.tolist()],
         "intervals": regimes.intervals.tolist(),
+        "kinds": regimes.kinds,
+        "effects": [None if np.isnan(effect) else effect for effect in regimes.effects.tolist()],
+        "notes": regimes.notes,
         "rows": regimes.n_rows,
         "columns": regimes.columns,
         "order": regimes.order,
@@ -108,26 +112,30 @@ def _present(regimes: "gs.Regimes", arguments: Namespace) -> None:
             changes.assign(time=time_labels(regimes.times, changes["change_point"].astype(int)))
         ),
     }
-    _print(arguments, regimes.summary(arguments.top), document)
+    _print(arguments, regimes.summary(arguments.top, notes=not warned), document)
 
 
 def detect(arguments: Namespace) -> None:
     """Find when a series changed, and what changed."""
     frame = _read(arguments)
     options = {name: getattr(arguments, name) for name in ("min_size", "order", "false_alarm_rate", "method")}
+    if arguments.kinds is not None:
+        options["kinds"] = "all" if "all" in arguments.kinds else arguments.kinds
+    if arguments.n_changes is not None:
+        options["n_changes"] = arguments.n_changes
     with progress_display(arguments.quiet) as progress:
         regimes = gs.detect(
             frame, random_state=arguments.seed, n_jobs=arguments.threads, progress=progress, **options
         )
     if arguments.save:
         regimes.save(arguments.save)
-    _present(regimes, arguments)
+    _present(regimes, arguments, warned=True)
 
 
 def show(arguments: Namespace) -> None:
     """Print or report a saved result."""
     _check_outputs(arguments)
-    _present(gs.load(arguments.file), arguments)
+    _present(gs.load(arguments.file), arguments, warned=False)
 
 
 def regress(arguments: Namespace) -> None:

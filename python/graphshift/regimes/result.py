@@ -58,7 +58,7 @@ class Regimes(Record):
         return strongest.strongest(self, k, n_jobs)
 
     def segments(self) -> pd.DataFrame:
-        """One row per segment: its rows, dates, number of edges, and the evidence for the change that opens it."""
+        """One row per segment: its rows, dates, number of edges, and the test, kinds and effect of its start."""
         return tables.segments(self)
 
     def edges(self, segment: int) -> pd.DataFrame:
@@ -80,9 +80,9 @@ class Regimes(Record):
         """
         return tables.changes(self, min_score)
 
-    def summary(self, top: int = 5) -> str:
-        """The segments with their dates, and the ``top`` changes between each two, as text."""
-        return text.summary(self, top)
+    def summary(self, top: int = 5, *, notes: bool = True) -> str:
+        """The segments with their dates, the ``top`` changes between each two, and the ``notes``, as text."""
+        return text.summary(self, top, notes)
 
     def to_networkx(self, segment: int, *, lagged: bool = False) -> Any:
         """A segment's graph with a ``weight`` on each edge: undirected, or with ``lagged`` its directed lags."""

@@ -36,6 +36,8 @@ def segments(regimes: Record) -> pd.DataFrame:
         "p_value": [np.nan, *regimes.p_values],
         "earliest_start": [0, *earliest],
         "latest_start": [0, *latest],
+        "kinds": ["", *map(", ".join, regimes.kinds)],
+        "effect": [np.nan, *regimes.effects],
     }
     return pd.DataFrame(table).rename_axis("segment")
 

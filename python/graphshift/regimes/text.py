@@ -25,10 +25,19 @@ def describe_change(change: Any) -> str:
 
 
 def describe_evidence(regimes: Record, change: int) -> str:
-    if np.isnan(p_value := regimes.p_values[change]):
-        return ""
-    earliest, latest = time_labels(regimes.times, regimes.intervals[change])
-    return f"{'p < 1e-06' if p_value < 1e-6 else f'p = {p_value:.2g}'}; 95% interval {earliest} to {latest}"
+    """What is known of a change point: its test, its interval, its kinds and its effect."""
+    parts = []
+    if not np.isnan(p_value := regimes.p_values[change]):
+        earliest, latest = time_labels(regimes.times, regimes.intervals[change])
+        parts += [
+            "p < 1e-06" if p_value < 1e-6 else f"p = {p_value:.2g}",
+            f"95% interval {earliest} to {latest}",
+        ]
+    if kinds := regimes.kinds[change]:
+        parts.append(f"kinds: {', '.join(kinds)}")
+    if not np.isnan(effect := regimes.effects[change]):
+        parts.append(f"effect {effect:.3g}")
+    return "; ".join(parts)
 
 
 def headline(regimes: Record) -> str:
@@ -38,7 +47,7 @@ def headline(regimes: Record) -> str:
     return f"{found} in {regimes.n_rows} rows of {len(regimes.columns)} variables"
 
 
-def summary(regimes: Record, top: int) -> str:
+def summary(regimes: Record, top: int, notes: bool) -> str:
     table, changed = segments(regimes), changes(regimes)
     firsts, lasts = time_labels(regimes.times, table["start"]), time_labels(regimes.times, table["stop"] - 1)
     lines = [headline(regimes)]
@@ -53,4 +62,6 @@ def summary(regimes: Record, top: int) -> str:
             lines += [f"    {describe_change(change)}" for change in leading.itertuples()]
         lagged = f", {row.lagged_edges} lagged" if regimes.order else ""
         lines += ["", f"Segment {k}: {firsts[k]} to {lasts[k]} ({row.rows} rows, {row.edges} edges{lagged})"]
+    if notes and regimes.notes:
+        lines += ["", *(f"Note: {note}" for note in regimes.notes)]
     return "\n".join(lines)

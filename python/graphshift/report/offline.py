@@ -12,7 +12,7 @@ import numpy as np
 from .._input.names import time_labels
 from ..regimes import tables, text
 from ..regimes.record import Record
-from .parts import changes_table, segments_table
+from .parts import changes_table, notes, segments_table
 
 _MOST_PICTURED = 12
 _TOP_CHANGES = 12
@@ -46,19 +46,21 @@ def page(regimes: Record, title: str) -> str:
     height = min(1.2 + 0.4 * len(regimes.columns), 6.5)
     parts = [
         f"<h1>{escape(title)}</h1><p>{text.headline(regimes)}.</p>",
+        notes(regimes),
         _picture(partial(plot.series, regimes), (10, height), "The series and its segments"),
         '<p class="note">Vertical lines are changes, with their 95% intervals shaded. Grey is missing. '
         "An edge joins two variables that depend on each other given all the rest.</p>",
         segments_table(regimes),
     ]
+    strength = regimes.evidence if np.isnan(regimes.effects).any() else regimes.effects
     changes, pictured = (
         tables.changes(regimes),
-        np.argsort(-np.nan_to_num(regimes.evidence), kind="stable")[:_MOST_PICTURED],
+        np.argsort(-np.nan_to_num(strength), kind="stable")[:_MOST_PICTURED],
     )
     if regimes.n_segments == 1:
         parts.append(f'<div class="graphs">{graph(0)}</div>')
     elif regimes.n_segments - 1 > _MOST_PICTURED:
-        parts.append(f'<p class="note">Graphs are drawn for the {_MOST_PICTURED} clearest changes.</p>')
+        parts.append(f'<p class="note">Graphs are drawn for the {_MOST_PICTURED} strongest changes.</p>')
     for k, time in enumerate(time_labels(regimes.times, regimes.change_points)):
         parts.append(
             f'<h2>Change at {escape(time)}</h2><p class="note">{escape(text.describe_evidence(regimes, k))}</p>'

@@ -10,10 +10,18 @@ from ..regimes import tables, text
 from ..regimes.record import Record
 
 
+def _literal(content: object) -> str:
+    # A notebook would typeset what lies between two dollar signs, unless they stand in elements of their own.
+    return escape(str(content)).replace("$", "<span>$</span>")
+
+
+def notes(regimes: Record) -> str:
+    return "".join(f'<p class="note">Note: {_literal(note)}</p>' for note in regimes.notes)
+
+
 def _table(header: list[str], rows: list[list[Any]]) -> str:
     def line(tag: str, cells: list[Any]) -> str:
-        # A notebook would typeset what lies between two dollar signs, unless they stand in elements of their own.
-        return "".join(f"<{tag}>{escape(str(cell)).replace('$', '<span>$</span>')}</{tag}>" for cell in cells)
+        return "".join(f"<{tag}>{_literal(cell)}</{tag}>" for cell in cells)
 
     return (
         "<table>"
