@@ -5,7 +5,14 @@ from numpy.typing import ArrayLike
 
 from ._input.arrays import Array, as_array
 
-__all__ = ["adjusted_rand", "change_point_error", "change_point_f1", "edge_f_score", "hausdorff"]
+__all__ = [
+    "adjusted_rand",
+    "change_point_error",
+    "change_point_f1",
+    "edge_f_score",
+    "hausdorff",
+    "matched_f1",
+]
 
 
 def _points(points: ArrayLike) -> Array:
@@ -61,6 +68,22 @@ def change_point_f1(found: ArrayLike, truth: ArrayLike, margin: float) -> float:
         if gaps.min(initial=np.inf) <= margin:
             del unmatched[gaps.argmin()]
             hits += 1
+    return 2 * hits / total if total else 1.0
+
+
+def matched_f1(found: ArrayLike, truth: ArrayLike, margin: float) -> float:
+    """F1 under the largest one-to-one matching within ``margin``. 1 if both are empty.
+
+    :func:`change_point_f1` gives each true point its nearest, which can leave the next one without a match. It also
+    merges repeats, which here count.
+    """
+    points, true = (np.sort(as_array(some, "change points").ravel()) for some in (found, truth))
+    hits = unclaimed = 0
+    for point in true:
+        unclaimed = max(unclaimed, int(np.searchsorted(points, point - margin)))
+        if unclaimed < len(points) and points[unclaimed] <= point + margin:
+            hits, unclaimed = hits + 1, unclaimed + 1
+    total = len(points) + len(true)
     return 2 * hits / total if total else 1.0
 
 

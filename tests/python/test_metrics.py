@@ -33,3 +33,9 @@ def test_simulated_rows_follow_their_precision_matrices():
         assert np.count_nonzero(np.triu(precision, 1)) == 4
         np.testing.assert_allclose(np.linalg.inv(precision).diagonal(), 1)
         np.testing.assert_allclose(np.cov(rows.T), np.linalg.inv(precision), atol=0.04)
+
+
+def test_matched_f1_finds_the_largest_matching():
+    assert gs.metrics.change_point_f1([7, 11], [10, 14], margin=3) == 0.5
+    assert gs.metrics.matched_f1([11, 7], [10, 14], margin=3) == gs.metrics.matched_f1([], [], 3) == 1
+    assert gs.metrics.matched_f1([9, 9, 70], [10, 40], margin=2) == pytest.approx(0.4)

@@ -1,4 +1,4 @@
-"""Seeded series with known change points. Rows are time."""
+"""Gaussian series, gaps and regressions, most of them as the papers design them."""
 
 from collections.abc import Callable, Sequence
 from typing import Literal, NamedTuple, TypeVar
@@ -6,26 +6,9 @@ from typing import Literal, NamedTuple, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._engine.native import core
-from ._input.arrays import Array
-from ._input.parameters import integer
-
-__all__ = [
-    "GraphSeries",
-    "autocorrelate",
-    "autoregressive_series",
-    "block_gaps",
-    "chain_covariance",
-    "expand",
-    "fused_series",
-    "gappy_series",
-    "graph_series",
-    "random_covariance",
-    "random_gaps",
-    "regression_series",
-    "sparse_covariance",
-    "stationary_series",
-]
+from .._engine.native import core
+from .._input.arrays import Array
+from .._input.parameters import integer
 
 Option = TypeVar("Option")
 Seed = int | np.random.Generator | None

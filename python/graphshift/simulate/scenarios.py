@@ -1,0 +1,93 @@
+"""Series in which known edges change, with the habits of real data."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.random import Generator
+from numpy.typing import ArrayLike
+
+from .._input.arrays import Array, as_matrix
+from .._input.parameters import integer
+from .designs import GraphSeries, Seed, _chosen, _gaussian_rows
+from .habits import HABITS
+
+_WEIGHT = 0.35  # The size of each partial correlation. A chain stays definite below 0.5.
+_LEAST_EIGENVALUE = 0.1  # Of a rewired precision matrix, so that no segment is nearly singular.
+_MOST_DRAWS = 100_000  # A few seconds' worth. Heavy rewiring seldom leaves a matrix that is definite.
+
+
+def _chain(p: int, rng: Generator) -> Array:
+    """A precision matrix with a unit diagonal: a chain in random order, with random signs."""
+    order, precision = rng.permutation(integer(p, "p", 1)), np.eye(p)
+    precision[order[:-1], order[1:]] = precision[order[1:], order[:-1]] = _WEIGHT * rng.choice([-1, 1], p - 1)
+    return precision
+
+
+def _rewire(precision: Array, edges: int, rng: Generator) -> Array:
+    """Removes ``edges // 2`` edges and adds the rest. Every other partial correlation stays as it is."""
+    rows, cols = np.triu_indices(len(precision), 1)
+    present, absent = np.flatnonzero(precision[rows, cols]), np.flatnonzero(precision[rows, cols] == 0)
+    removals = integer(edges, "edges") // 2
+    possible = removals <= len(present) and edges - removals <= len(absent)
+    for _ in range(_MOST_DRAWS if possible else 0):
+        removed = rng.choice(present, removals, replace=False)
+        added = rng.choice(absent, edges - removals, replace=False)
+        result = precision.copy()
+        for chosen, values in (removed, 0), (added, _WEIGHT * rng.choice([-1, 1], len(added))):
+            result[rows[chosen], cols[chosen]] = result[cols[chosen], rows[chosen]] = values
+        if np.linalg.eigvalsh(result)[0] > _LEAST_EIGENVALUE:
+            return result
+    raise ValueError(
+        f"no way was found to change {edges} edges among {len(precision)} variables; ask for fewer"
+    )
+
+
+def _rows(precisions: Sequence[Array], sizes: Sequence[int], rng: Generator) -> Array:
+    pairs = zip(np.linalg.inv(np.array(precisions)).astype(np.float64), sizes, strict=True)
+    return np.vstack([_gaussian_rows(covariance, integer(n, "each size", 1), rng) for covariance, n in pairs])
+
+
+def rewired(sizes: Sequence[int], p: int, edges: int, seed: Seed = None) -> GraphSeries:
+    """Gaussian segments of these sizes. At each change point, ``edges`` edges of a chain vanish or appear."""
+    if len(sizes) == 0:
+        raise ValueError("sizes needs at least one segment")
+    rng = np.random.default_rng(seed)
+    precisions = [_chain(p, rng)]
+    for _ in sizes[1:]:
+        precisions.append(_rewire(precisions[-1], edges, rng))
+    return GraphSeries(_rows(precisions, sizes, rng), np.cumsum(sizes)[:-1].tolist(), np.array(precisions))
+
+
+def recurring(
+    states: int, visits: int, length: int, p: int, seed: Seed = None
+) -> tuple[Array, list[int], list[int]]:
+    """A series that visits a few graphs again and again, for about ``length`` rows at a time.
+
+    Returns the rows, the change points and the state of each segment.
+    """
+    rng = np.random.default_rng(seed)
+    path = list(range(integer(states, "states", 2)))
+    precisions = [_chain(p, rng) for _ in path]
+    while len(path) < integer(visits, "visits", states):
+        path.append(int(rng.choice([state for state in range(states) if state != path[-1]])))
+    sizes = rng.integers(integer(length, "length", 2) // 2, 3 * length // 2, visits).tolist()
+    return _rows([precisions[state] for state in path], sizes, rng), np.cumsum(sizes)[:-1].tolist(), path
+
+
+def with_habit(name: str, sizes: Sequence[int], p: int, edges: int, seed: Seed = None) -> GraphSeries:
+    """:func:`rewired`, seen through one of ``HABITS``. One size gives a series whose graph never changes.
+
+    The precision matrices are those of the rows before the habit.
+    """
+    habit, series = _chosen(HABITS, name, "name"), rewired(sizes, p, edges, seed)
+    # A stream of its own keeps the habit's draws independent of the rows.
+    rng = np.random.default_rng(seed if seed is None or isinstance(seed, Generator) else [seed, 1])
+    return series._replace(values=habit(series.values, rng))
+
+
+def surrogate(x: ArrayLike, seed: Seed = None) -> Array:
+    """A stationary Gaussian series with the auto- and cross-spectra of ``x``: one random phase per frequency."""
+    values = as_matrix(x, "x")
+    spectrum = np.fft.rfft(values - values.mean(axis=0), axis=0)
+    phase = np.exp(2j * np.pi * np.random.default_rng(seed).random(len(spectrum)))
+    return np.fft.irfft(spectrum * phase[:, None], len(values), axis=0)
