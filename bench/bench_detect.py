@@ -115,6 +115,7 @@ def coverage() -> Iterator[Row]:
             for row, (first, last) in zip(truth, regimes.intervals, strict=True)
         ]
 
+    warnings.simplefilter("ignore", gs.DataWarning)
     for name, draw in (
         ("900 x 10, autocorrelated", with_memory),
         ("450 x 5, weak changes", partial(gs.simulate.fused_series, 450, 5, 3)),
@@ -137,6 +138,7 @@ def real_data() -> Iterator[Row]:
     for name, frame in (
         ("stock returns, holidays missing", stock_returns(gaps=True)),
         ("PM10 stations", stations),
+        ("452 stocks", pd.DataFrame(np.load(data_path("stocks452.npz"))["returns"])),
     ):
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", gs.DataWarning)
@@ -148,7 +150,7 @@ def real_data() -> Iterator[Row]:
             "missing": f"{frame.isna().to_numpy().mean():.0%}",
             "seconds": seconds,
             "changes": regimes.n_segments - 1,
-            "clearest": ", ".join(clearest.strftime("%Y-%m-%d")),
+            "clearest": ", ".join(str(time)[:10] for time in clearest),
         }
 
 

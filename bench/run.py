@@ -19,6 +19,7 @@ MODULES = [
     "regression",
     "autoregressive",
     "detect",
+    "changes",
     "recovery",
     "scaling",
     "trust",

@@ -1,5 +1,6 @@
 """The main entry point."""
 
+from collections.abc import Iterable
 from typing import Any, Literal
 
 import numpy as np
@@ -10,9 +11,10 @@ from ._engine.native import core
 from ._engine.warning import warn_of
 from ._input.arrays import as_array
 from ._input.names import naming
-from ._input.parameters import RandomState, integer_or_auto, real, real_or_auto, seed_from
+from ._input.parameters import RandomState, integer, integer_or_auto, real, real_or_auto, seed_from
 from ._input.table import as_table
 from .regimes import Regimes, assembly
+from .regimes.record import KINDS
 
 Method = Literal["auto", "segmentation", "group_fused", "independent_fused"]
 
@@ -24,9 +26,18 @@ def _as_columns(X: Any) -> Any:
     return values[:, None] if values.ndim == 1 else values
 
 
+def _as_kinds(kinds: Any) -> list[str]:
+    names = list(kinds) if isinstance(kinds, Iterable) and not isinstance(kinds, str) else [kinds]
+    if not all(isinstance(name, str) for name in names):
+        raise ValueError(f"kinds must be 'all', the name of a kind, or several names; got {kinds!r}")
+    return [kind for name in names for kind in (KINDS if name == "all" else [str(name)])]
+
+
 def detect(
     X: Any,
     *,
+    kinds: str | Iterable[str] = "all",
+    n_changes: int | None = None,
     min_size: float | Literal["auto"] = "auto",
     order: int | Literal["auto"] = "auto",
     false_alarm_rate: float = 0.05,
@@ -41,39 +52,49 @@ def detect(
     ----------
     X : array or DataFrame of (rows, variables)
         Rows are time, and NaN is missing. A DataFrame's names and index appear in the result.
+    kinds : "all", or one or several of "mean", "variance", "memory" and "graph"
+        What counts as a change. "graph" alone asks when the dependence between the variables changed, and is
+        blind to their levels, drift, seasons, volatility and filtering.
+    n_changes : int or None
+        Report the best so many changes, whatever their p-values.
     min_size : int, float or "auto"
-        The shortest segment: a number of rows, or a share of them when below 1. "auto" is a twentieth of the
-        rows, kept between 10 and 100, but at least a thousandth.
+        The shortest segment: a number of rows, or a share of them when below 1. A number is obeyed, and says
+        that changes may come that often. "auto" is a twentieth of the rows, kept between 10 and 100 but at least
+        a thousandth, and yields to an unmistakable change.
     order : int or "auto"
-        The number of lags to model; 0 if the rows are known to be independent. "auto" chooses up to 4.
+        The lags in each segment's model; "auto" chooses up to 4. 0 declares the rows independent.
     false_alarm_rate : float
         The chance of reporting any change in a series that has none.
     method : {"auto", "segmentation", "group_fused", "independent_fused"}
         Where candidates come from. All are then tested, relocated and refitted alike.
     random_state : int, Generator or None
-        Seeds the shuffles behind the p-values.
+        Has no effect: nothing is drawn at random.
     n_jobs : int or None
         Threads. The answer does not depend on it.
     progress : callable or None
         Called with a :class:`Progress` as the work goes.
     """
     table = as_table(_as_columns(X), missing=None)
+    seed_from(random_state)  # Only checked.
     options = {
+        "kinds": _as_kinds(kinds),
+        "n_changes": None if n_changes is None else integer(n_changes, "n_changes"),
         "min_size": real_or_auto(min_size, "min_size"),
         "order": integer_or_auto(order, "order"),
         "false_alarm_rate": real(false_alarm_rate, "false_alarm_rate"),
         "method": method,
-        "seed": seed_from(random_state),
-        **control(n_jobs, progress),
-        **naming(table.columns, table.index),
     }
-    fit = core.detect(table.values, options)
+    fit = core.detect(table.values, options | control(n_jobs, progress) | naming(table.columns, table.index))
     warn_of(fit["notes"])
-    changes = np.array(fit["changes"], dtype=np.float64).reshape(-1, 5)
+    changes = np.array(fit["changes"], dtype=np.float64).reshape(-1, 6)
     points = {
         "change_points": changes[:, 0].astype(np.intp),
         "intervals": changes[:, 1:3].astype(np.intp),
         "p_values": changes[:, 3].copy(),
         "evidence": changes[:, 4].copy(),
+        "effects": changes[:, 5].copy(),
+        "kinds": fit["kinds"],
+        "curve": fit["curve"],
+        "settings": options | {name: "auto" for name in ("min_size", "order") if options[name] is None},
     }
     return assembly.from_segments(fit, points, table)

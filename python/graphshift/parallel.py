@@ -67,7 +67,7 @@ def _resampled_edges(rows: Array, order: int, seed: list[int]) -> pd.DataFrame:
     starts = np.random.default_rng(seed).integers(0, max(len(rows) - length, 0) + 1, -(-len(rows) // length))
     gap = np.full((min(order, 1), rows.shape[1]), np.nan)  # No lag reaches across a joint.
     sample = np.vstack([part for start in starts for part in (rows[start : start + length], gap)])
-    return detect(sample, min_size=len(sample), order=order).edges(0)
+    return detect(sample, n_changes=0, kinds="mean", order=order).edges(0)
 
 
 def edge_stability(

@@ -114,3 +114,10 @@ def test_a_note_reaches_the_terminal_once(run, frame):
 def test_a_wrong_kind_or_count_is_a_usage_error(run, option):
     with pytest.raises(SystemExit, match="2"):
         run("detect", "in.csv", option)
+
+
+def test_kinds_and_n_changes_reach_the_detector(run):
+    graph = json.loads(run("detect", "in.csv", "--json", "--kinds", "graph,memory")[1])
+    assert (graph["change_points"], graph["kinds"]) == (pytest.approx([120], abs=8), [["graph"]])
+    assert json.loads(run("detect", "in.csv", "--json", "--kinds", "mean")[1])["change_points"] == []
+    assert len(json.loads(run("detect", "in.csv", "--json", "--n-changes", "3")[1])["change_points"]) == 3

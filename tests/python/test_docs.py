@@ -42,4 +42,6 @@ def test_links_exist(page):
 def test_the_demo_finds_the_great_moderation(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     runpy.run_path(str(ROOT / "examples" / "demo.py"), run_name="__main__")
-    assert re.search(r"Change at 198[1-5]Q\d", capsys.readouterr().out)
+    out = capsys.readouterr().out
+    assert re.search(r"Change at 198[1-5]Q\d", out)
+    assert re.search(r"When did the dependence change\?\s+Most likely at \d{4}Q\d, with p = ", out)

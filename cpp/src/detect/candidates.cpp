@@ -22,19 +22,18 @@ ScatterSeries clipped_rows(const Matrix& innovations, Runtime& runtime) {
 }
 
 /// The largest jumps of a fit with a low penalty. Each true change draws a cluster of them.
-Indices fused_candidates(const Matrix& innovations, const DetectContext& context) {
+Indices fused_candidates(const Matrix& innovations, Candidates source, Index min_size, Runtime& runtime) {
   constexpr double kLambda1 = 0.1, kTolerance = 1e-4, kLowestShare = 0.2;
   const Index n = innovations.rows();
   FusedGraphOptions options;
-  options.fusion =
-      context.options.candidates == Candidates::group_fused ? Fusion::group : Fusion::independent;
+  options.fusion = source == Candidates::group_fused ? Fusion::group : Fusion::independent;
   options.tol = kTolerance;
-  const ScatterSeries series = clipped_rows(innovations, context.runtime);
+  const ScatterSeries series = clipped_rows(innovations, runtime);
   Vector weights(n - 1);  // These give a spurious jump the same chance at every row.
   for (Index t = 1; t < n; ++t) weights[t - 1] = std::sqrt(static_cast<double>(t) * (n - t)) / n;
-  FusedGraphProblem problem(series, weights, options, context.runtime);
+  FusedGraphProblem problem(series, weights, options, runtime);
   const double largest = problem.lambda2_max(kLambda1);
-  for (double share = 0.7; share > kLowestShare && count(problem.change_points()) < 3 * n / context.min_size;
+  for (double share = 0.7; share > kLowestShare && count(problem.change_points()) < 3 * n / min_size;
        share *= 0.7) {
     problem.solve(kLambda1, share * largest, kTolerance);
   }
@@ -46,22 +45,20 @@ Indices fused_candidates(const Matrix& innovations, const DetectContext& context
   Indices bounds{0, n};
   for (const auto& [size, row] : jumps) {
     const auto next = std::lower_bound(bounds.begin(), bounds.end(), row);
-    if (std::min(*next - row, row - next[-1]) >= context.min_size) bounds.insert(next, row);
+    if (std::min(*next - row, row - next[-1]) >= min_size) bounds.insert(next, row);
   }
   return {bounds.begin() + 1, bounds.end() - 1};
 }
 
 }  // namespace
 
-Indices estimator_candidates(const DetectContext& context) {
-  const Index n = context.values.rows();
-  if (n < 2 * context.min_size) return {};
-  const Matrix innovations = context.innovations({0, n});
-  if (context.options.candidates != Candidates::segmentation) return fused_candidates(innovations, context);
+Indices estimator_candidates(const Matrix& innovations, Candidates source, Index min_size, Runtime& runtime) {
+  if (innovations.rows() < 2 * min_size) return {};
+  if (source != Candidates::segmentation) return fused_candidates(innovations, source, min_size, runtime);
   SegmentationOptions options;
-  options.min_size = static_cast<double>(context.min_size);
+  options.min_size = static_cast<double>(min_size);
   options.search = Search::combined;
-  return kept_splits(segment(innovations, options, context.runtime));
+  return kept_splits(segment(innovations, options, runtime));
 }
 
 }  // namespace graphshift

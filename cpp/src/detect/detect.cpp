@@ -1,166 +1,99 @@
 #include "graphshift/detect/detect.hpp"
 
-#include <map>
-
 #include "core/require.hpp"
 #include "detect/candidates.hpp"
-#include "detect/change_test.hpp"
-#include "detect/crowded.hpp"
-#include "detect/level_shifts.hpp"
-#include "detect/relocation.hpp"
-#include "linalg/dense.hpp"
-#include "series/stretch_models.hpp"
+#include "detect/description.hpp"
+#include "detect/stages.hpp"
+#include "series/habits.hpp"
 
 namespace graphshift {
 namespace {
 
-/// Finds, prunes and relocates change points. `changes_` always has the two ends of the series at its ends.
-class Detector {
- public:
-  explicit Detector(const DetectContext& context) : context_(context), changes_(2) {
-    changes_[1].row = context.values.rows();
-  }
-
-  std::vector<ChangePoint> run() {
-    constexpr int kRounds = 3;
-    const bool scans = context_.options.candidates == Candidates::scan;
-    if (!scans) {
-      for (const Index row : estimator_candidates(context_)) changes_.insert(changes_.end() - 1, {row});
-    }
-    for (int round = 0; round < kRounds; ++round) {
-      const bool grew = scans ? split_segments() : round == 0;
-      if (!grew) break;
-      relocate_all();
-      if (prune()) relocate_all();
-    }
-    if (scans && can_partition(context_) && crowded()) return partition_crowded(context_);
-    return {changes_.begin() + 1, changes_.end() - 1};
-  }
-
- private:
-  Interval around(Index k) const { return {changes_[k - 1].row, changes_[k + 1].row}; }
-  Interval allowed_in(Interval rows) const {
-    return {rows.start + context_.min_size, rows.stop - context_.min_size};
-  }
-
-  /// The false alarm rate is shared out in proportion to length. Parts of the series get a quarter of their
-  /// share, since a stretch is tested several times as its ends move.
-  double share(Interval rows) const {
-    const Index n = context_.values.rows();
-    return rows.size() == n ? 1 : 0.25 * rows.size() / n;
-  }
-
-  /// With its p-value on the scale of the whole series.
-  const ChangeTest& test(Interval rows) {
-    const auto [entry, is_new] = tests_.try_emplace({rows.start, rows.stop});
-    if (is_new) {
-      context_.runtime.report({"testing segments", count(tests_) - 1});
-      entry->second = test_for_change(rows, context_.options.false_alarm_rate * share(rows), context_);
-      entry->second.p_value = std::min(entry->second.p_value / share(rows), 1.0);
-    }
-    return entry->second;
-  }
-
-  bool split_segments() {
-    const std::size_t before = changes_.size();
-    for (Index k = 1; k < count(changes_);) {
-      const Interval rows{changes_[k - 1].row, changes_[k].row};
-      const ChangeTest& found = test(rows);
-      if (found.p_value > context_.options.false_alarm_rate) {
-        ++k;
-        continue;
-      }
-      const Interval sides{std::min(found.window.start, found.split - context_.min_size),
-                           std::max(found.window.stop, found.split + context_.min_size)};
-      changes_.insert(changes_.begin() + k, relocate(found.split, sides, allowed_in(rows), context_));
-    }
-    return changes_.size() > before;
-  }
-
-  /// Whether the segments that are left still change throughout, taken together.
-  bool crowded() {
-    constexpr double kClearUnrest = 3.5;
-    double sum = 0;
-    for (Index k = 1; k < count(changes_); ++k) {
-      const Interval rows{changes_[k - 1].row, changes_[k].row};
-      sum += std::sqrt(static_cast<double>(rows.size()) / context_.values.rows()) * test(rows).unrest;
-    }
-    return sum > kClearUnrest;
-  }
-
-  void relocate_all() {
-    for (Index k = 1; k + 1 < count(changes_); ++k) {
-      context_.runtime.report({"relocating", k - 1, count(changes_) - 2});
-      ChangePoint moved = relocate(changes_[k].row, around(k), allowed_in(around(k)), context_);
-      moved.p_value = changes_[k].p_value;
-      moved.evidence = changes_[k].evidence;
-      changes_[k] = moved;
-    }
-  }
-
-  /// Removes the weakest change for as long as one fails its test.
-  bool prune() {
-    for (bool removed = false;; removed = true) {
-      Index weakest = 0;
-      for (Index k = 1; k + 1 < count(changes_); ++k) {
-        const ChangeTest& result = test(around(k));
-        changes_[k].p_value = result.p_value;
-        changes_[k].evidence = result.evidence;
-        const bool fails = result.p_value > context_.options.false_alarm_rate;
-        if (fails && (weakest == 0 || result.evidence < changes_[weakest].evidence)) weakest = k;
-      }
-      if (weakest == 0) return removed;
-      changes_.erase(changes_.begin() + weakest);
-    }
-  }
-
-  const DetectContext& context_;
-  std::vector<ChangePoint> changes_;
-  std::map<std::pair<Index, Index>, ChangeTest> tests_;
-};
-
-Indices wandering_columns(const Matrix& levelled, Runtime& runtime) {
-  constexpr double kNearUnitRoot = 0.98;
-  const Matrix coefficients = OwnLags(levelled, std::nullopt, runtime).coefficients();
-  const double limit =
-      std::clamp(1 - 14.0 / levelled.rows(), 0.9, kNearUnitRoot);  // Dickey and Fuller's 5% point.
-  Indices columns;
-  for (Index j = 0; j < coefficients.rows(); ++j) {
-    if (linalg::total(coefficients.row(j)) > limit) columns.push_back(j);
-  }
-  return columns;
+/// A twentieth of the rows is about what a person can read. A graph needs the fewest rows below, and is well
+/// known from the most; beyond that the size grows only to keep the segments countable.
+Index default_min_size(Index rows, Index wanted_changes) {
+  constexpr Index kUsualSegments = 20, kFewestRows = 10, kMostRows = 100, kMostSegments = 1000;
+  const Index usual =
+      std::max(std::clamp(rows / kUsualSegments, kFewestRows, kMostRows), rows / kMostSegments);
+  // Half the mean length leaves room for another change, wherever the earlier ones fell.
+  return wanted_changes > 0 ? std::clamp<Index>(rows / 2 / (wanted_changes + 1), 2, usual) : usual;
 }
 
-Index default_min_size(Index rows) { return std::max(std::clamp<Index>(rows / 20, 10, 100), rows / 1000); }
+void check(const DetectOptions& options, const Matrix& values, Index min_size) {
+  const Index n = values.rows(), order = options.order.value_or(0), changes = options.n_changes.value_or(0);
+  require(order >= 0 && order <= 100 && order < n,
+          "order must be from 0 to 100 and below the number of rows, got ", order);
+  require(changes >= 0, "n_changes must not be negative, got ", changes);
+  require(changes == 0 || changes < n / min_size, "n_changes is ", changes, ", but ", n,
+          " rows hold at most ", n / min_size, " segments of min_size (", min_size, " rows)");
+  const Kinds kinds = options.kinds;
+  require(!kinds.empty(), "kinds must name at least one of mean, variance, memory and graph");
+  require(
+      kinds.has(Kind::mean) || kinds.has(Kind::variance) || (kinds.has(Kind::memory) && options.order != 0) ||
+          (kinds.has(Kind::graph) && values.cols() > 1),
+      "none of these kinds can be tested: graph needs two columns that vary, and memory an order above 0");
+}
+
+/// Fills in the changes, their curve and the notes of `regimes`.
+void find_changes(const WorkingSeries& series, const DetectOptions& options, Runtime& runtime,
+                  Regimes& regimes) {
+  const Index n = series.values.rows();
+  const auto note = [&](Topic topic, Indices rows) {
+    if (!rows.empty()) regimes.notes.push_back({topic, std::move(rows), {}});
+  };
+  const bool too_short = n < 2 * regimes.min_size;
+  const Assumptions assumptions{regimes.min_size, options.min_size.has_value(), options.order == 0};
+  const Cleaning cleaning(series.values, runtime);
+  const Kinds kinds = too_short && assumptions.given ? Kinds{} : options.kinds;
+  CleanedSeries cleaned = clean_in_stages(cleaning, kinds, assumptions, runtime);
+  for (Note& habit : note_habits(cleaning, cleaned.level_steps, runtime)) {
+    habit.columns = series.callers_columns(habit.columns);
+    if (habit.topic == Topic::wandering) regimes.wandering = habit.columns;
+    regimes.notes.push_back(std::move(habit));
+  }
+
+  SearchRules rules{assumptions, options.false_alarm_rate, options.n_changes};
+  if (options.candidates != Candidates::scan) {
+    const Matrix errors = cleaning.errors({}, {}, !assumptions.independent_rows).cast<double>();
+    rules.candidates = estimator_candidates(errors, options.candidates, regimes.min_size, runtime);
+  }
+  const Evidence evidence(cleaned.families, runtime);
+  const SearchResult found = search(evidence, rules);
+  require(count(found.cuts) >= options.n_changes.value_or(0), "n_changes is ", options.n_changes.value_or(0),
+          ", but after the best ", count(found.cuts), " no segment can be split; lower min_size");
+  regimes.changes = describe_cuts(found, evidence, series.values, options.false_alarm_rate);
+  regimes.curve = evidence_curve(found, evidence, n);
+  note(Topic::min_size_binds, found.crowded_out);
+  note(Topic::faint_changes, found.faint);
+  if (too_short && found.cuts.empty() && options.n_changes != 0)
+    note(Topic::nothing_tested, {n, regimes.min_size});
+}
 
 }  // namespace
+
+Indices Regimes::labels(Index rows) const {
+  Indices result(rows);
+  for (Index t = 0, segment = 0; t < rows; ++t) {
+    segment += segment < count(changes) && changes[segment].row == t;
+    result[t] = segment;
+  }
+  return result;
+}
 
 Regimes detect(const MatrixView& rows, const DetectOptions& options, const Control& control) {
   require(options.false_alarm_rate > 0 && options.false_alarm_rate < 1,
           "false_alarm_rate must lie between 0 and 1, got ", options.false_alarm_rate);
   Runtime runtime(control);
   const WorkingSeries series(rows, true, runtime);
-  const Index order = options.order.value_or(0);
-  require(order >= 0 && order <= 100 && order < rows.rows(),
-          "order must be from 0 to 100 and below the number of rows, got ", order);
   Regimes regimes;
   regimes.outliers = series.outliers;
   regimes.notes = series.notes;
-  regimes.min_size =
-      options.min_size ? minimum_rows(*options.min_size, rows.rows()) : default_min_size(rows.rows());
-  DetectContext context{series.values, without_level_shifts(series.values, regimes.min_size, runtime),
-                        regimes.min_size, options, runtime};
-  regimes.wandering = series.callers_columns(wandering_columns(context.levelled, runtime));
-  if (!regimes.wandering.empty()) regimes.notes.push_back({Topic::wandering, {}, regimes.wandering});
-  regimes.changes = Detector(context).run();
-  context.levelled.resize(0, 0);
+  regimes.min_size = options.min_size ? minimum_rows(*options.min_size, rows.rows())
+                                      : default_min_size(rows.rows(), options.n_changes.value_or(0));
+  check(options, series.values, regimes.min_size);
+  find_changes(series, options, runtime, regimes);
   runtime.report({"refitting", 0, count(regimes.changes) + 1});
-  Indices change_rows;
-  for (const ChangePoint& change : regimes.changes) change_rows.push_back(change.row);
-  StretchModels models = fit_stretches(series, change_rows, options.order, runtime);
-  regimes.segments = std::move(models.segments);
-  regimes.order = models.order;
-  regimes.lag_coefficients = std::move(models.lag_coefficients);
+  refit(series, options.order, runtime, regimes);
   return regimes;
 }
 

@@ -1,27 +1,59 @@
+// Features are functions of a row whose means are constant unless the series changes in one way.
 #pragma once
 
-#include "detect/context.hpp"
-#include "kernels/windows.hpp"
+#include "core/runtime.hpp"
 
 namespace graphshift {
 
-using FeatureMatrix =
-    Eigen::Matrix<float, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor | Eigen::DontAlign>;
+/// The running sums of some features, kept at every `bin` rows so that they take no more memory than the
+/// series.
+class Features {
+ public:
+  /// Writes the features of a row and their weights. A weight of 0 marks a value that is missing or NaN.
+  using Fill = std::function<void(Index row, float* values, float* weights)>;
 
-/// Bounded functions of a row whose means move when one aspect of the model does. Each has mean 0 and
-/// variance 1 over the rows, and is summed over bins of consecutive rows.
-struct FeatureFamily {
-  FeatureMatrix sums;    ///< One row per bin, padded for kernels::compare_windows.
-  FeatureMatrix counts;  ///< The rows behind each sum; a single column if all features have the same.
-  Index features;        ///< Without the padding.
+  struct Layout {
+    Index rows, size;
+    Index bin;    ///< A power of two.
+    bool uneven;  ///< Whether the weights differ within a row. Otherwise only the first is written.
+  };
+
+  /// Sums from the first row. There is one count for each feature if they are uneven, and otherwise one.
+  struct Totals {
+    const double *sums, *counts;
+  };
+
+  /// The totals before any row. It is quickest on a multiple of the bin, and then when moving forwards.
+  class Cursor {
+   public:
+    explicit Cursor(const Features& features) : features_(features) {}
+    Totals before(Index row);
+
+   private:
+    const Features& features_;
+    Index row_ = -1;
+    Vector sums_, counts_;
+    std::vector<float> buffer_;
+  };
+
+  Features(const Layout& layout, Fill fill, Runtime& runtime);
+
+  const Layout& layout() const { return layout_; }
+
+ private:
+  void add_rows(Index first, Index last, std::vector<float>& buffer, double* sums, double* counts) const;
+
+  Layout layout_;
+  Fill fill_;
+  Matrix sums_, counts_;
 };
 
-/// The families for levels, spreads, pairs and lags of `innovations`, in the bins that start at `bins`.
-///
-/// Complete rows are whitened and weighted as under Student's t, which gives the likelihood's score and sees
-/// changes among strongly correlated variables. That would make a feature's mean depend on the pattern of
-/// gaps, so rows with gaps are served by clipped products of single cells.
-std::vector<FeatureFamily> change_features(Matrix innovations, const Indices& bins,
-                                           const DetectContext& context);
+/// For that many features of a series with those rows and columns.
+Features::Layout choose_layout(Index rows, Index columns, Index features, bool uneven);
+
+/// Sets each weight to 1, or to 0 where its value is NaN.
+inline void mark_gaps(const float* values, Index size, float* weights) {
+  for (Index j = 0; j < size; ++j) weights[j] = values[j] == values[j] ? 1.0f : 0.0f;
+}
 
 }  // namespace graphshift

@@ -1,6 +1,5 @@
 #include "core/require.hpp"
-#include "graphshift/detect/detect.hpp"
-#include "series/stretch_models.hpp"
+#include "detect/description.hpp"
 
 namespace graphshift {
 namespace {
@@ -40,14 +39,8 @@ Regimes strongest(const MatrixView& rows, const Regimes& regimes, Index count, c
   }
   Regimes result = regimes;
   result.changes = strongest_changes(regimes.changes, count);
-  Indices change_rows;
-  for (const ChangePoint& change : result.changes) change_rows.push_back(change.row);
   Runtime runtime(control);
-  StretchModels models =
-      fit_stretches(WorkingSeries(rows, true, runtime), change_rows, options.order, runtime);
-  result.segments = std::move(models.segments);
-  result.order = models.order;
-  result.lag_coefficients = std::move(models.lag_coefficients);
+  refit(WorkingSeries(rows, true, runtime), options.order, runtime, result);
   return result;
 }
 

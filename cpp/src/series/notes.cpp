@@ -59,8 +59,7 @@ std::string describe(const Note& note, const Namer& name_column, const Namer& na
       return all_columns() + " drift smoothly, which is not reported as changes of the mean";
     case Topic::held:
       return all_columns() +
-             " mostly repeat their last value, so only their fresh values enter the tests of variance, "
-             "memory and graph";
+             " repeat or interpolate between their measurements, so only their fresh values are tested";
     case Topic::stuck:
       return listing(columns, "; ", [&](Index i) {
         return "column " + column(i) + " does not move from row " + row(2 * i) + " to row " + row(2 * i + 1);
@@ -68,6 +67,11 @@ std::string describe(const Note& note, const Namer& name_column, const Namer& na
     case Topic::min_size_binds:
       return "changes near row(s) " + listing(count(note.rows), ", ", row) +
              " were moved or left out to keep min_size; lower it to see them";
+    case Topic::faint_changes:
+      return "the changes at row(s) " + listing(count(note.rows), ", ", row) +
+             " are too faint to pass one by one, and some may be false. They are listed, with the false "
+             "alarm rate "
+             "as their p-value, because far more such changes show than chance allows";
     case Topic::nothing_tested:
       require(count(note.rows) == 2, "the note needs the number of rows and min_size");
       return concatenate("nothing could be tested, as two segments of min_size (", note.rows[1],

@@ -42,7 +42,6 @@ LagFits::LagFits(const Vector& series, Index largest) : coefficients{Vector()}, 
       linalg::axpy(-(solution[a] /= factor(a, a)), &factor(a, 0), solution.data(), a);
     coefficients.emplace_back(solution.tail(k));
     gains.push_back((rows - k - 1) * std::log1p(last * last / (error * error)));
-    deviance = rows * std::log(error * error / rows);
   }
 }
 
@@ -73,40 +72,23 @@ OwnLags::OwnLags(const MatrixView& rows, std::optional<Index> order, Runtime& ru
   coefficients_ = coefficients_.leftCols(used).eval();
 }
 
-Matrix OwnLags::residuals(const MatrixView& rows) const { return run(rows, true); }
-
-Matrix OwnLags::filled(const MatrixView& rows) const { return run(rows, false); }
-
-Matrix OwnLags::run(const MatrixView& rows, bool errors) const {
-  constexpr double kMostInflation =
-      6;  // Of an error's variance. Beyond it, the error says little of one step.
+Matrix OwnLags::filled(const MatrixView& rows) const {
   const Index n = rows.rows(), order = coefficients_.cols();
-  if (order == 0 && errors) return rows;
   const Vector center = column_means(rows, runtime_);
   Matrix result(n, rows.cols());
   const auto run_column = [&](Index j) {
-    Vector past(order + n), doubt(order + n);
+    Vector past(order + n);
     const Vector phi = coefficients_.row(j);
     const double reach = (rows.col(j).array() - center[j]).abs().maxCoeff<Eigen::PropagateNumbers>();
     past.head(order).setZero();
-    // `doubt` is a forecast's standard deviation in innovations, with the lags' errors taken as aligned.
-    const double memory = std::min(std::abs(linalg::total(phi)), 0.999),
-                 widest = 1 / std::sqrt(1 - memory * memory);
-    doubt.head(order).setConstant(widest);
     for (Index t = 0; t < n; ++t) {
-      double forecast = 0, carried = 0;
-      for (Index k = 0; k < order; ++k) {
-        forecast += phi[k] * past[order + t - 1 - k];
-        carried += phi[k] * doubt[order + t - 1 - k];
-      }
-      const double value = rows(t, j) - center[j], inflation = 1 + carried * carried;
-      const bool seen = !std::isnan(value);
-      past[order + t] = seen ? value : std::isnan(reach) ? 0 : std::clamp(forecast, -reach, reach);
-      doubt[order + t] = seen ? 0 : std::min(std::sqrt(inflation), widest);
-      const double error = carried == 0                 ? value - forecast
-                           : inflation > kMostInflation ? kMissing
-                                                        : (value - forecast) / std::sqrt(inflation);
-      result(t, j) = errors ? error : past[order + t] + center[j];
+      double forecast = 0;
+      for (Index k = 0; k < order; ++k) forecast += phi[k] * past[order + t - 1 - k];
+      const double value = rows(t, j) - center[j];
+      past[order + t] = !std::isnan(value)  ? value
+                        : std::isnan(reach) ? 0
+                                            : std::clamp(forecast, -reach, reach);
+      result(t, j) = past[order + t] + center[j];
     }
   };
   // Threads keep to their own cache lines of a row.

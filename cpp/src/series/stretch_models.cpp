@@ -32,7 +32,8 @@ class LagSelection {
   /// `thresholds` is the gain in deviance that each predictor must bring.
   Vector select(const Vector& thresholds) {
     constexpr Index kRowsPerPredictor = 8;
-    const double least_error = 1e-10 * error_;
+    // The series has a variance of 1, so the second term is what rounding leaves of a constant stretch.
+    const double least_error = 1e-10 * error_ + 1e-26 * rows_;
     std::vector<Vector> basis;  // The columns of a pivoted Cholesky factor.
     std::vector<double> weights;
     Indices chosen;

@@ -144,7 +144,7 @@ def parser() -> argparse.ArgumentParser:
     detect.add_argument(
         "--method", choices=["auto", "segmentation", "group_fused", "independent_fused"], default="auto"
     )
-    detect.add_argument("--seed", type=_count, default=0, metavar="N")
+    detect.add_argument("--seed", type=_count, default=0, metavar="N", help="has no effect")
     _add_regimes_output(detect)(
         "--save", metavar="FILE", help="save the result, for `graphshift show` and graphshift.load"
     )

@@ -118,11 +118,9 @@ def _present(regimes: "gs.Regimes", arguments: Namespace, *, warned: bool) -> No
 def detect(arguments: Namespace) -> None:
     """Find when a series changed, and what changed."""
     frame = _read(arguments)
-    options = {name: getattr(arguments, name) for name in ("min_size", "order", "false_alarm_rate", "method")}
-    if arguments.kinds is not None:
-        options["kinds"] = "all" if "all" in arguments.kinds else arguments.kinds
-    if arguments.n_changes is not None:
-        options["n_changes"] = arguments.n_changes
+    names = "kinds", "n_changes", "min_size", "order", "false_alarm_rate", "method"
+    options = {name: getattr(arguments, name) for name in names}
+    options["kinds"] = arguments.kinds or "all"
     with progress_display(arguments.quiet) as progress:
         regimes = gs.detect(
             frame, random_state=arguments.seed, n_jobs=arguments.threads, progress=progress, **options

@@ -22,8 +22,8 @@ class Regimes(Record):
     change_points : (K - 1,) int
         The first row of each new segment.
     p_values, evidence : (K - 1,)
-        For a change between its two neighbours: the p-value, adjusted for the search, and the standard
-        deviations by which the test statistic exceeds that of shuffled rows. NaN unless from ``detect``.
+        For a change between its two neighbours: the p-value, adjusted for the search, and the same in
+        standard deviations, which still ranks where p-values are all 0. NaN unless from ``detect``.
     intervals : (K - 1, 2) int
         The first and last row of a 95% interval for each change. Of width zero unless from ``detect``.
     means, variances, observed : (K, p)

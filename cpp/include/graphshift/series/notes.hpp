@@ -16,10 +16,11 @@ enum class Topic {
   outliers,           ///< The value at rows[i], columns[i] is a gross outlier.
   wandering,          ///< The columns trend, or are close to a random walk.
   drift,              ///< The columns drift smoothly, which is not reported as changes of the mean.
-  held,               ///< The columns mostly repeat their last value.
+  held,               ///< The columns repeat or interpolate between their measurements.
   stuck,              ///< columns[i] does not move from rows[2i] to rows[2i + 1], inclusive.
   min_size_binds,     ///< Changes near the rows were moved or left out to keep min_size.
-  nothing_tested      ///< Two segments do not fit. `rows` holds the number of rows, and then min_size.
+  nothing_tested,     ///< Two segments do not fit. `rows` holds the number of rows, and then min_size.
+  faint_changes       ///< The changes at the rows are significant together, and not one by one.
 };
 
 struct Note {

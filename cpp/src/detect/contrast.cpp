@@ -1,0 +1,231 @@
+#include "detect/contrast.hpp"
+
+#include <utility>
+
+#include "core/indices.hpp"
+#include "detect/tails.hpp"
+#include "linalg/dense.hpp"
+
+namespace graphshift {
+namespace {
+
+constexpr double kRootTwo = 1.4142135623730951;
+/// Counts are differences of running sums, so one below this is rounding.
+constexpr double kLeastCount = 1e-7;
+/// A side's own variance is averaged with the whole series', which counts as this many values.
+constexpr double kPriorCells = 30;
+/// The same for contrasts of levels and sizes, of which a step spoils some.
+constexpr double kPriorContrasts = 60;
+/// A product counts on a side where it has a value in one row of this many, or has this many values. With
+/// fewer, one value of a column that is mostly missing would set all its products at once.
+constexpr double kLeastProducts = 8;
+/// Below this many standard deviations a sum decides no test, and a parabola stands in for its surprise.
+constexpr double kOrdinarySum = 2;
+/// Within two standard deviations, the tail of a mean of products is normal enough.
+constexpr double kLeastLightened = 4;
+
+}  // namespace
+
+Contrast::Contrast(const Family& family)
+    : family_(family),
+      first_(family.features),
+      split_(family.features),
+      last_(family.features),
+      differences_(family.features.layout().size),
+      precisions_(differences_.size()),
+      squares_(differences_.size()) {}
+
+const NoiseAtWidth& Contrast::noise_at(double width) const {
+  const Index octave = std::ilogb(std::max(kRootTwo * width / family_.narrowest, 1.0));
+  return family_.noise[std::min(octave, count(family_.noise) - 1)];
+}
+
+void Contrast::variance_at(double width, Vector& variance) const {
+  const double ratio = std::max(width / family_.narrowest, 1.0);
+  if (!family_.wanders()) {
+    variance = family_.noise[0].variance * (1 - family_.products.lag_rows / (ratio * family_.narrowest));
+    return;
+  }
+  const Index below = std::min<Index>(std::ilogb(ratio), count(family_.noise) - 2);
+  const double share = std::ldexp(ratio, static_cast<int>(-below)) - 1;
+  variance = (1 - share) * family_.noise[below].variance + share * family_.noise[below + 1].variance;
+}
+
+double Contrast::local_variance(Index first, Index last) const {
+  const LocalNoise& local = family_.local;
+  if (local.squares.size() == 0) return 1;
+  const Index from = first / local.step, to = (last + local.step - 1) / local.step;
+  const double prior = family_.wanders() ? kPriorContrasts : kPriorCells;
+  const double share =
+      (local.squares[to] - local.squares[from] + prior) / (local.cells[to] - local.cells[from] + prior);
+  // A level may wander as far where narrow windows are quiet.
+  return family_.wanders() ? std::max(share, 1.0) : share;
+}
+
+void Contrast::compare(Window window, const Vector& left_variance, const Vector& right_variance) {
+  const auto& [first, split, last] = totals_;
+  totals_[0] = first_.before(window.first);
+  totals_[1] = split_.before(window.split);
+  totals_[2] = last_.before(window.last);
+  // Levels and sizes share one factor, which is too coarse to say where a change is.
+  const double left_factor = local_variance(window.first, family_.wanders() ? window.last : window.split);
+  const double right_factor = family_.wanders() ? left_factor : local_variance(window.split, window.last);
+  const Index size = differences_.size();
+  const auto sums = [&](const Features::Totals& from, const Features::Totals& to) {
+    return Eigen::Map<const Vector>(to.sums, size).array() -
+           Eigen::Map<const Vector>(from.sums, size).array();
+  };
+  if (!family_.features.layout().uneven) {
+    const double left = *split.counts - *first.counts, right = *last.counts - *split.counts;
+    present_ = std::min(left, right) > 0 ? size : 0;
+    if (present_ == 0) {
+      differences_.setZero();
+      precisions_.setZero();
+      return;
+    }
+    differences_ = sums(split, last) * (1 / right) - sums(first, split) * (1 / left);
+    precisions_.setConstant(
+        1 / (left_factor * left_variance[0] / left + right_factor * right_variance[0] / right));
+    return;
+  }
+  const auto least = [&](Index rows) {
+    return family_.wanders() ? kLeastCount : std::min(rows / kLeastProducts, kLeastProducts);
+  };
+  const double least_left = least(window.split - window.first),
+               least_right = least(window.last - window.split);
+  const auto run = [&](const auto& left_noise, const auto& right_noise) {
+    double* __restrict difference = differences_.data(), * __restrict precision = precisions_.data(),
+                       present = 0;
+    const Features::Totals a = totals_[0], s = totals_[1], b = totals_[2];
+#pragma omp simd reduction(+ : present)
+    for (Index j = 0; j < size; ++j) {
+      const double left = s.counts[j] - a.counts[j], right = b.counts[j] - s.counts[j], both = left * right;
+      const double spread = left_factor * left_noise(j) * right + right_factor * right_noise(j) * left;
+      const bool seen = left > least_left && right > least_right && spread < kInfinity;
+      const double inverse = 1 / (both * spread);
+      const double cross = (b.sums[j] - s.sums[j]) * left - (s.sums[j] - a.sums[j]) * right;
+      difference[j] = seen ? cross * spread * inverse : 0;
+      precision[j] = seen ? both * both * inverse : 0;
+      present += seen ? 1 : 0;
+    }
+    present_ = present;
+  };
+  const double *left = left_variance.data(), *right = right_variance.data();
+  if (left_variance.size() == size)
+    return run([=](Index j) { return left[j]; }, [=](Index j) { return right[j]; });
+  run([value = *left](Index) { return value; }, [value = *right](Index) { return value; });
+}
+
+void Contrast::compare(Window window, double left_width, double right_width) {
+  if (std::exchange(left_width_, left_width) != left_width) variance_at(left_width, left_variance_);
+  if (std::exchange(right_width_, right_width) != right_width) variance_at(right_width, right_variance_);
+  compare(window, left_variance_, right_variance_);
+  squares_ = differences_.cwiseAbs2().cwiseProduct(precisions_);
+}
+
+const Vector& Contrast::scores(Window window, const Vector& variance) {
+  compare(window, variance, variance);
+  return squares_ = differences_.cwiseProduct(precisions_.cwiseSqrt());
+}
+
+// A mean of few values is far from normal. This divisor matches the first terms of the cumulant expansion of
+// its tail, and turns exponential beyond them, as the tail of a product of two shocks does.
+double Contrast::lighten_tail(Index feature) const {
+  const Index j = family_.features.layout().uneven ? feature : 0;
+  const double a = 1 / (totals_[1].counts[j] - totals_[0].counts[j]),
+               b = 1 / (totals_[2].counts[j] - totals_[1].counts[j]);
+  const double precision = precisions_[feature];
+  double square = squares_[feature];
+  if (!family_.wanders()) {  // A product of unit normal variables with mean m has variance 1 + m^2.
+    const double center = family_.products.center[feature];
+    const double mean = center + (totals_[2].sums[feature] - totals_[0].sums[feature]) / (1 / a + 1 / b) /
+                                     family_.products.scale[feature];
+    square *= std::min((1 + center * center) / (1 + std::min(mean * mean, 1.0)), 1.0);
+  }
+  const double third =
+      family_.third[feature] * (b * b - a * a) * precision * precision * differences_[feature];
+  const double fourth = family_.fourth[feature] * (a * a * a + b * b * b) * precision * precision * square;
+  return square / (std::sqrt(1 + std::max(fourth, 0.0) / 6) + std::max(third, 0.0) / 3);
+}
+
+double Contrast::surprise(Window window) {
+  compare(window, window.split - window.first, window.last - window.split);
+  if (present_ == 0) return 0;
+  const NoiseAtWidth& noise = noise_at(window.width());
+  // Below this a square is no surprise, and its tail needs no care.
+  const double ordinary = 2 * std::log(present_) + 2;
+  double total = linalg::total(squares_), peak = squares_.maxCoeff();
+  const double standard = (total - present_) / std::sqrt(2 * present_ * std::min(noise.overlap, present_));
+  if (peak < ordinary && standard < kOrdinarySum)
+    return std::log(2.0) + (standard > 0 ? standard * (0.8 + 0.2 * standard) : 0);
+  // Products are many and their noise is well known, so only those that stand out need care.
+  const double least = family_.wanders() ? 1 : ordinary;
+  if (peak > least) {
+    peak = least;
+    for (Index j = 0; j < squares_.size(); ++j) {
+      if (squares_[j] <= least) continue;
+      const double doubt = family_.wanders() ? noise.doubt[j] : noise.common_doubt;
+      const double square = std::max(normal_square(lighten_tail(j), doubt), least);
+      total -= squares_[j] - square, peak = std::max(peak, square);
+    }
+  }
+  const double overlap = std::min(noise.overlap, present_);
+  const double variance = 2 * present_ * overlap + noise.common_doubt * present_ * (present_ - 1);
+  const double third = std::max(8 * present_ * std::min(noise.triple_overlap, present_ * present_),
+                                2 * variance * variance / present_);
+  double many = skewed_surprise(total - present_, variance, third);
+  if (!family_.wanders()) {  // Where a few common factors make up the sum, it has the tail of their products.
+    const double factors = 8 * std::pow(variance, 3) / (third * third);
+    many /= std::sqrt(1 + many * (1 - 1 / overlap) / (window.width() * std::max(factors, 1.0)));
+  }
+  const double few = normal_surprise(std::sqrt(peak)) - std::log(2 * present_);
+  return std::max(many, few);
+}
+
+double Contrast::log_likelihood(Window window, double width) {
+  compare(window, width, width);
+  if (present_ == 0) return 0;
+  // A few large products beside an edge would otherwise draw the change there.
+  for (Index j = 0; j < squares_.size() && !family_.wanders(); ++j) {
+    if (squares_[j] > kLeastLightened) squares_[j] = std::max(lighten_tail(j), kLeastLightened);
+  }
+  const double ratio = std::max(linalg::total(squares_) / present_, 1.0), entry_cost = std::log(present_) + 1;
+  // With the differences drawn from a normal law of the best variance, or each zero unless it pays its entry.
+  const double many = present_ / 2 * (ratio - 1 - std::log(ratio));
+  const double few = linalg::total((squares_.array() / 2 - entry_cost).max(0));
+  return std::max(many, few) / noise_at(width).overlap;
+}
+
+bool Contrast::is_step(Window window) {
+  // A quarter of the window keeps all of a step, a quarter of a ramp, and up to 0.6 of a wave. Twice the
+  // window doubles a ramp; the limit lies a little below halfway there.
+  constexpr Index kNarrowing = 4;
+  constexpr double kLeastKept = 0.65, kMostGained = 0.4;
+  const Index left = window.split - window.first, right = window.last - window.split;
+  compare(window, left, right);
+  // Features count by how surely they differ.
+  const Vector direction = differences_.cwiseProduct(precisions_).cwiseProduct(squares_);
+  const Vector parts = direction.cwiseProduct(differences_);
+  // The difference in another window as a multiple of this one's, among the features that it holds.
+  const auto multiple = [&](Window other) {
+    compare(other, left, right);
+    const double own = linalg::total((precisions_.array() > 0).select(parts, 0));
+    return own > linalg::total(parts) / 2
+               ? linalg::dot(direction.data(), differences_.data(), direction.size()) / own
+               : 1;
+  };
+  const Window narrow{window.split - (left - 1) / kNarrowing - 1, window.split,
+                      window.split + (right - 1) / kNarrowing + 1};
+  const Window wide{std::max<Index>(window.first - left, 0), window.split,
+                    std::min(window.last + right, family_.features.layout().rows)};
+  const double ramp = static_cast<double>(wide.last - wide.first) / (left + right);
+  return multiple(narrow) > kLeastKept && multiple(wide) < 1 + kMostGained * std::max(ramp - 1, 0.5);
+}
+
+double Contrast::squared_distance(Window window) {
+  compare(window, window.split - window.first, window.last - window.split);
+  const auto excess = differences_.array().square() - precisions_.array().inverse();
+  return std::max(linalg::total((precisions_.array() > 0).select(excess, 0)), 0.0);
+}
+
+}  // namespace graphshift

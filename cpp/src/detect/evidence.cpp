@@ -1,0 +1,179 @@
+#include "detect/evidence.hpp"
+
+#include <utility>
+
+#include "core/indices.hpp"
+#include "detect/tails.hpp"
+
+namespace graphshift {
+namespace {
+
+/// Splits to a window's width. One that misses a change by half a step loses an eighth of its squared scores.
+constexpr Index kSplitsPerWidth = 8;
+/// Splits closer than this tell little more, in all but the narrowest windows.
+constexpr Index kUsualFinestStep = 4;
+/// Fewer rows than this on a side are an outlier, and no segment.
+constexpr Index kNarrowestSide = 4;
+/// Products need more rows before their sums are near normal.
+constexpr Index kNarrowestProductSide = 8;
+/// The windows of width w are worth kTries * (rows / w)^kTriesPower independent tests. A power above 1
+/// favours wide windows, and makes the sum over all widths finite. Simulated white noise gives kTries /
+/// kSafety; the rest is room for what cleaning leaves of a real series' habits.
+constexpr double kTries = 45, kTriesPower = 1.25, kSafety = 3;
+/// That room matters in the far tail, where a small error in the noise multiplies a p-value. It is given up
+/// between these surprises, which are p-values of 0.05 and 0.4. A series with fewer rows than this has more
+/// to give, since its narrow windows can hardly pass.
+constexpr double kStrict = 2.99, kLenient = 0.92, kRowsForAllWidths = 800;
+/// The tests of a kind at one split, allowing for the widths, for the three other kinds, and for a split that
+/// was chosen where the evidence is strongest.
+constexpr double kTriesInPlace = 100;
+/// The graph is the question that users come with, and its changes are the faintest, so it has half the rate.
+constexpr double kGraphWeight = 3;
+/// A kind's surprise is the best of two statistics that move together, which adds about this much to it.
+constexpr double kBestOfTwo = 0.35;
+/// The test of all kinds together costs about what one kind's does, a fifth of the rate.
+constexpr double kTogetherCost = 1.5;
+/// A smaller surprise decides nothing, so whether it comes from a step is not asked.
+constexpr double kLeastNotable = 3;
+
+/// The window of that width at the split, within `rows`, with its outer edges on multiples of the bin.
+Window window_at(Index split, Index width, Interval rows, Index bin) {
+  return {std::max(rows.start, std::max<Index>(split - width, 0) / bin * bin), split,
+          std::min(rows.stop, round_up(split + width, bin))};
+}
+
+}  // namespace
+
+/// Judges windows by each family alone, and by the kinds together: a real change often shows a little in
+/// several.
+class Evidence::Jury {
+ public:
+  Jury(const Evidence& evidence, Interval rows) : evidence_(evidence), rows_(rows) {
+    for (const Family* family : evidence.families_) contrasts_.emplace_back(*family);
+  }
+
+  /// With a `verdict`, it looks closely and records each family's best. Without, it asks only the families
+  /// whose sums are at hand.
+  Finding judge(Index split, Index width, Verdict* verdict) {
+    Finding best;
+    double strongest = -kInfinity, by_kind[kEveryKind.size()] = {};
+    for (Index f = 0; f < count(contrasts_); ++f) {
+      const Family& family = *evidence_.families_[f];
+      const Index bin = family.features.layout().bin,
+                  least = family.wanders() ? kNarrowestSide : kNarrowestProductSide;
+      if (width < std::max(bin, least) || std::min(split - rows_.start, rows_.stop - split) < least) continue;
+      if (!verdict && split % bin != 0) continue;
+      const Window window = window_at(split, width, rows_, bin);
+      double surprise = std::max(contrasts_[f].surprise(window) - family.handicap, 0.0);
+      if (verdict && family.wanders() && surprise > kLeastNotable && !contrasts_[f].is_step(window))
+        surprise = 0;
+      double& of_kind = by_kind[static_cast<int>(family.kind)];
+      of_kind = std::max(of_kind, surprise);
+      surprise -= evidence_.share_costs_[f];
+      if (surprise > strongest) strongest = surprise, best = {0, window, f};
+      if (!verdict) continue;
+      surprise -= evidence_.cost(window.width());
+      if (surprise > verdict->by_family[f].surprise) verdict->by_family[f] = {surprise, window, f};
+    }
+    if (strongest == -kInfinity) return best;
+    // Fisher's rule: the sum of k independent surprises is half a chi-square with 2k degrees.
+    double sum = 0, kinds = 0;
+    for (const double surprise : by_kind) sum += std::max(surprise - kBestOfTwo, 0.0), kinds += surprise > 0;
+    if (kinds > 1 && sum > 2 * kinds)
+      strongest = std::max(strongest, chi_square_surprise(sum / kinds, 2 * kinds) - kTogetherCost);
+    if (const double even = best.window.width(); std::exchange(costed_width_, even) != even)
+      cost_ = evidence_.cost(even);
+    best.surprise = strongest - cost_;
+    return best;
+  }
+
+ private:
+  const Evidence& evidence_;
+  Interval rows_;
+  double costed_width_ = 0, cost_ = 0;
+  std::vector<Contrast> contrasts_;
+};
+
+Evidence::Evidence(std::vector<Family>& families, Runtime& runtime) : runtime_(runtime) {
+  for (Family& family : families) families_.push_back(&family);
+  double total = 0;
+  for (const Family* family : families_) {
+    const auto alike = [&](const Family* other) { return other->kind == family->kind; };
+    total += share_costs_.emplace_back((family->kind == Kind::graph ? kGraphWeight : 1) /
+                                       std::count_if(families_.begin(), families_.end(), alike));
+    rows_ = family->features.layout().rows;
+  }
+  for (double& share : share_costs_) share = std::log(total / share);
+}
+
+double Evidence::cost(double width) const { return std::log(kTries) + kTriesPower * std::log(rows_ / width); }
+
+double Evidence::surprise_in_place(const Finding& finding) const {
+  return finding.surprise + cost(finding.window.width()) + share_costs_[finding.family] -
+         std::log(kTriesInPlace);
+}
+
+double Evidence::spare_margin() const { return std::log(kSafety * std::max(kRowsForAllWidths / rows_, 1.0)); }
+
+double Evidence::threshold(double false_alarm_rate) const {
+  const double surprise = -std::log(false_alarm_rate);
+  return surprise - spare_margin() * std::clamp((kStrict - surprise) / (kStrict - kLenient), 0.0, 1.0);
+}
+
+double Evidence::p_value(double surprise) const {
+  const double spent = std::clamp((kStrict - surprise) / (kStrict - kLenient + spare_margin()), 0.0, 1.0);
+  return std::min(std::exp(-surprise - spent * spare_margin()), 1.0);
+}
+
+double Evidence::expected_by_chance(double surprise) { return std::exp(-surprise) / kSafety; }
+
+double Evidence::deviations(double surprise) const {
+  return std::sqrt(2 * std::max(surprise + cost(rows_ / 2.0), 0.0));
+}
+
+std::vector<Finding> Evidence::scan(Interval rows, double least, const Indices* splits) const {
+  Index finest = rows_;
+  double features = 0;
+  for (const Family* family : families_) {
+    finest = std::min(finest, family->features.layout().bin);
+    features += static_cast<double>(family->features.layout().size) / family->features.layout().bin;
+  }
+  Indices widths{std::max(kNarrowestSide, finest)};
+  while (3 * widths.back() < 2 * rows.size()) widths.push_back(2 * widths.back());
+  std::vector<std::vector<Finding>> found(widths.size());
+  runtime_.parallel_for(count(widths), 50 * features * rows.size(), [&](Index i) {
+    const Index width = widths[i],
+                step = std::max({width / kSplitsPerWidth / (2 * width > rows.size() ? 2 : 1), finest,
+                                 std::min(width / 2, kUsualFinestStep)});
+    Jury jury(*this, rows);
+    const auto examine = [&](Index split, Verdict* verdict) {
+      runtime_.poll();
+      const Finding finding = jury.judge(split, width, verdict);
+      if (finding.surprise > least) found[i].push_back(finding);
+    };
+    if (splits) {
+      Verdict unused{{}, std::vector<Finding>(families_.size())};
+      for (const Index split : *splits) examine(split, &unused);
+    } else {
+      for (Index split = round_up(rows.start, step); split < rows.stop; split += step)
+        examine(split, nullptr);
+    }
+  });
+  std::vector<Finding> all;
+  for (const std::vector<Finding>& part : found) all.insert(all.end(), part.begin(), part.end());
+  return all;
+}
+
+Verdict Evidence::weigh(Window sides) const {
+  Verdict verdict{{-kInfinity, sides, 0}, {}};
+  for (Index f = 0; f < count(families_); ++f) verdict.by_family.push_back({-kInfinity, sides, f});
+  Jury jury(*this, {sides.first, sides.last});
+  for (Index width = kNarrowestSide;; width *= 2) {
+    runtime_.poll();
+    const Finding finding = jury.judge(sides.split, width, &verdict);
+    if (finding.surprise > verdict.overall.surprise) verdict.overall = finding;
+    if (width >= std::max(sides.split - sides.first, sides.last - sides.split)) return verdict;
+  }
+}
+
+}  // namespace graphshift

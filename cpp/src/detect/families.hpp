@@ -1,0 +1,31 @@
+// The features of each kind of change.
+#pragma once
+
+#include "detect/family.hpp"
+#include "series/cleaning.hpp"
+
+namespace graphshift {
+
+/// Each column, weighted by its local precision.
+Family level_family(const Cleaning& cleaning, const Levels& levels, Runtime& runtime);
+
+/// The size of each column's error.
+Family size_family(const Cleaning& cleaning, const FloatColumns& errors, Runtime& runtime);
+
+/// The sizes of `combinations` of shocks that nearly cancel, as the difference of twin sensors does. They
+/// change when the twins come apart, which hardly moves their product.
+Family twin_family(const FloatColumns& combinations, Runtime& runtime);
+
+/// Each shock times the one before in its column, and, apart so as not to dilute those, times a few earlier
+/// ones.
+std::vector<Family> own_lag_families(const FloatColumns& shocks, Runtime& runtime);
+
+/// The products of two columns' shocks, in one row (Kind::graph) or in successive rows (Kind::memory).
+///
+/// Complete rows are whitened first, which makes the products the likelihood's scores, and shows a change
+/// among strongly correlated columns. That would make their means depend on the pattern of gaps, so a series
+/// with many gaps has a family of plain products too.
+std::vector<Family> pair_families(const FloatColumns& shocks, const Indices& memory_steps, Kinds kinds,
+                                  Runtime& runtime);
+
+}  // namespace graphshift

@@ -1,0 +1,15 @@
+#pragma once
+
+#include "detect/evidence.hpp"
+
+namespace graphshift {
+
+struct Place {
+  Index row = 0, earliest = 0, latest = 0;
+};
+
+/// Where the change is that the verdict shows within `rows`. Every split gets the likelihood
+/// that the families give it together. The row is the median of that distribution, and the interval its bulk.
+Place locate(const Evidence& evidence, const Verdict& verdict, Interval rows);
+
+}  // namespace graphshift

@@ -1,0 +1,242 @@
+#include "detect/noise.hpp"
+
+#include <iterator>
+
+#include "core/indices.hpp"
+#include "detect/quiet_windows.hpp"
+#include "linalg/dense.hpp"
+#include "series/smoothing.hpp"
+
+namespace graphshift {
+namespace {
+
+/// Windows that give a variance to within a tenth.
+constexpr Index kMostWindows = 512;
+/// The noise keeps to what is expected unless it departs from that by this many standard errors. Too little
+/// noise costs false alarms, so a rise is believed sooner than a fall.
+constexpr double kErrorsToRise = 1.5, kErrorsToFall = 2;
+
+/// The share of a departure to believe, given the variance of its measurement: the non-negative garrote.
+double belief(double departure, double variance, double errors_to_rise = kErrorsToRise) {
+  const double errors = departure > 0 ? errors_to_rise : kErrorsToFall;
+  return std::max(1 - errors * errors * variance / std::max(departure * departure, 1e-300), 0.0);
+}
+
+/// Follows each feature's noise from the narrowest windows to the widest. At each width it expects the growth
+/// of the last doubling to go on, and corrects that as far as the contrasts show otherwise, for all features
+/// together and then for each. White noise so keeps a precise variance at widths that the series holds twice.
+class WanderingNoise {
+ public:
+  WanderingNoise(Family& family, const Indices& bounds)
+      : family_(family),
+        traits_(family.columns),
+        bounds_(bounds),
+        size_(family.features.layout().size),
+        contrast_(family),
+        noise_{Vector::Constant(size_, kInfinity), Vector::Zero(size_)},
+        narrowest_(noise_),
+        within_regime_(noise_),
+        growth_(Vector::Ones(size_)) {}
+
+  void measure(const Assumptions& assumptions, Index widest) {
+    // The share of a growth that is in doubt when it is carried to the next width, and the most doubt: that
+    // of four contrasts.
+    constexpr double kGrowthDoubt = 0.1, kMostDoubt = 0.5;
+    family_.narrowest = std::max<Index>(family_.features.layout().bin, 2);
+    for (Index width = family_.narrowest; count(family_.noise) < 2 || width < 2 * bounds_.back();
+         width *= 2) {
+      const Vector before = noise_.variance;
+      noise_.variance.array() *= growth_.array();
+      noise_.doubt.array() = (noise_.doubt.array().sqrt() + kGrowthDoubt * growth_.array().log()).square();
+      if (width <= widest || !before.allFinite())
+        correct(before, observe(width, before, width <= widest), width);
+      noise_.doubt = noise_.doubt.cwiseMin(kMostDoubt);
+      if (assumptions.given) limit_volatility(width, assumptions.min_size);
+      noise_.common_doubt = linalg::total(noise_.doubt) / size_ * std::min(noise_.overlap / size_, 1.0);
+      family_.noise.push_back(noise_);
+    }
+    measure_stretches();
+  }
+
+ private:
+  /// A change of scale or memory leaves one stretch noisier than another, in all its features.
+  void measure_stretches() {
+    constexpr Index kWidth = 8;  // The narrowest that shows most of a short memory.
+    // Squared scores beyond the first for each feature, and the second in all, come from a step.
+    constexpr double kMostEach = 3, kMostMore = 8;
+    const Index octave =
+        std::min<Index>(std::ilogb(std::max<Index>(kWidth / family_.narrowest, 1)), count(family_.noise) - 1);
+    const Index width = family_.narrowest << octave, rows = bounds_.back(),
+                blocks = (rows + width - 1) / width;
+    LocalNoise local{width, Vector::Zero(blocks + 1), Vector::Zero(blocks + 1)};
+    for (Index b = 1; b < blocks; ++b) {
+      const Window window{(b - 1) * width, b * width, std::min((b + 1) * width, rows)};
+      const double total = contrast_.scores(window, family_.noise[octave].variance).squaredNorm();
+      const bool quiet = total <= kMostEach * contrast_.present() + kMostMore;
+      local.squares[b + 1] = local.squares[b] + (quiet ? total : 0);
+      local.cells[b + 1] = local.cells[b] + (quiet ? contrast_.present() : 0);
+    }
+    if (!(local.squares[blocks] > 0)) return;
+    // Noise that was set above what narrow windows show is already on the safe side.
+    local.squares *= std::min(local.cells[blocks] / local.squares[blocks], 1.0);
+    family_.local = std::move(local);
+  }
+
+  /// The mean of squared scores, without those that changes made.
+  double trimmed_mean(std::vector<double> squares, Index feature, Index width) const {
+    // A chi-square has the second value as its quantile of the first. A series may be quiet for most of its
+    // rows, so the median would not do.
+    constexpr double kShare = 0.8, kQuantile = 1.64;
+    // Three standard deviations, and more in narrow windows, whose means have longer tails.
+    constexpr double kTrim = 9, kNarrowTrim = 64;
+    constexpr double kStill = 1e-12,
+                     kLeastMovingShare = 0.15;  // With less, the moves are the steps themselves.
+    if (!traits_.mostly_stuck.empty() && traits_.mostly_stuck[feature]) {
+      const auto still =
+          std::stable_partition(squares.begin(), squares.end(), [](double x) { return x > kStill; });
+      if (still - squares.begin() > kLeastMovingShare * count(squares)) squares.erase(still, squares.end());
+    }
+    const auto usual = squares.begin() + static_cast<Index>(kShare * count(squares));
+    std::nth_element(squares.begin(), usual, squares.end());
+    const double limit = (kTrim + kNarrowTrim / width) * std::max(*usual / kQuantile, traits_.least_variance);
+    squares.erase(std::remove_if(squares.begin(), squares.end(), [&](double x) { return x > limit; }),
+                  squares.end());
+    return std::accumulate(squares.begin(), squares.end(), 0.0) / count(squares);
+  }
+
+  /// What the windows of that width show: NaN for a feature with too few. Only the features that have no
+  /// noise yet are measured unless `all` are wanted.
+  NoiseAtWidth observe(Index width, const Vector& before, bool all) {
+    // With fewer contrasts, in all or for each feature, the changes themselves would be taken for the noise.
+    // A feature with no noise yet takes what there is.
+    constexpr double kLeastInAll = 100, kFewestEach = 6, kEnoughEach = 20, kLeastAtFirst = 4;
+    const double needed = std::clamp(kLeastInAll / size_, kFewestEach, kEnoughEach);
+    const QuietWindows quiet(bounds_, width, std::max(width / 2, family_.features.layout().bin),
+                             kMostWindows);
+    const Vector ones = Vector::Ones(size_);
+    std::vector<std::vector<double>> squares(size_);
+    for (const Window& window : quiet.windows) {
+      const Vector& scores = contrast_.scores(window, ones);
+      for (Index j = 0; j < size_; ++j) {
+        if (contrast_.holds(j)) squares[j].push_back(scores[j] * scores[j]);
+      }
+    }
+    NoiseAtWidth seen{Vector::Constant(size_, kMissing), Vector::Constant(size_, kMissing)};
+    for (Index j = 0; j < size_; ++j) {
+      const double contrasts = quiet.worth * count(squares[j]);
+      if (std::isinf(before[j]) ? contrasts < kLeastAtFirst : contrasts < needed || !all) continue;
+      const double share = traits_.understatement.size() > 0 ? traits_.understatement[j] : 1;
+      seen.variance[j] =
+          std::max(trimmed_mean(std::move(squares[j]), j, width) / share, traits_.least_variance);
+      seen.doubt[j] = 2 / contrasts;
+    }
+    return seen;
+  }
+
+  void correct(const Vector& before, const NoiseAtWidth& seen, Index width) {
+    // A doubling of the width multiplies the noise of a random walk by 4, and that of a cycle by no less than
+    // half.
+    constexpr double kMostGrowth = 4, kLeastGrowth = 0.5;
+    if (seen.variance.array().isNaN().all()) return;
+    measure_overlap(contrast_, bounds_, width, seen.variance, noise_);
+    // The logarithm of a chi-square falls short by half its variance.
+    const Vector departures =
+        (seen.variance.cwiseQuotient(noise_.variance).array().log() + seen.doubt.array() / 2)
+            .unaryExpr([](double x) { return std::isfinite(x) ? x : kMissing; });
+    const double known = (departures.array() == departures.array()).count();
+    const double common = known > 2 ? typical_value(departures) : known > 0 ? observed_mean(departures) : 0;
+    const double common_doubt = typical_value(seen.doubt) * std::min(noise_.overlap / known, 1.0);
+    const double common_belief = belief(common, common_doubt);
+    for (Index j = 0; j < size_; ++j) {
+      double &variance = noise_.variance[j], &doubt = noise_.doubt[j];
+      if (std::isnan(seen.variance[j])) continue;
+      if (std::isinf(before[j])) {
+        variance = narrowest_.variance[j] = seen.variance[j];
+        doubt = seen.doubt[j];
+        continue;
+      }
+      const double own = departures[j] - common_belief * common, own_belief = belief(own, seen.doubt[j]);
+      variance = std::max({variance * std::exp(common_belief * common + own_belief * own),
+                           kLeastGrowth * before[j], traits_.least_variance});
+      doubt =
+          std::max(std::min(doubt + common_belief * common_doubt, seen.doubt[j]), own_belief * seen.doubt[j]);
+      growth_[j] = std::clamp(variance / before[j], 1.0, kMostGrowth);
+    }
+  }
+
+  /// Changes of variance every few dozen rows look like strong volatility. A caller who expects segments that
+  /// short has the noise of wider windows grow no faster than that of daily returns does.
+  void limit_volatility(Index width, Index min_size) {
+    constexpr double kGrowthPerRow = 0.04;  // A GARCH(1, 1) with weights 0.08 and 0.9 reaches 0.035.
+    constexpr Index kWindowsPerRegime = 3;
+    for (Index j = 0; j < traits_.persistence.size(); ++j) {
+      if (std::isinf(within_regime_.variance[j]) || kWindowsPerRegime * width <= min_size) {
+        within_regime_.variance[j] = noise_.variance[j];
+        within_regime_.doubt[j] = noise_.doubt[j];
+      }
+      const double first = narrowest_.variance[j];
+      const double most = std::max(within_regime_.variance[j], first * traits_.persistence[j]) +
+                          first * kGrowthPerRow * width;
+      if (!(noise_.variance[j] > most)) continue;
+      noise_.variance[j] = most;
+      noise_.doubt[j] = within_regime_.doubt[j];
+    }
+  }
+
+  Family& family_;
+  const ColumnTraits& traits_;
+  const Indices& bounds_;
+  const Index size_;
+  Contrast contrast_;
+  NoiseAtWidth noise_, narrowest_, within_regime_;
+  Vector growth_;
+};
+
+/// The shocks' autocorrelation predicts a noise of 1. That stands unless windows too narrow to hold a segment
+/// show otherwise.
+void measure_products(Family& family, const Indices& bounds, Index min_size) {
+  // Few such windows cross an unknown change, and the allowance for autocorrelation in them is a quarter at
+  // most.
+  constexpr double kWindowsPerSegment = 4, kLagRowsMultiple = 4;
+  // An excess comes from memory that the prediction missed, of which a narrow window shows only part.
+  constexpr double kExcessPower = 1.5, kErrorsToExcess = 0.75;
+  constexpr double kLeastNoise = 0.25;
+  // Cleaning leaves the mean of very many squared scores uncertain by this share.
+  constexpr double kModelDoubt = 0.015;
+  const Index bin = family.features.layout().bin;
+  const double wanted =
+      std::max({min_size / kWindowsPerSegment, kLagRowsMultiple * family.products.lag_rows, 2.0});
+  const Index width = family.narrowest = round_up(static_cast<Index>(std::ceil(wanted)), bin);
+  const Vector predicted = Vector::Constant(1, 1 - family.products.lag_rows / width);
+  Contrast contrast(family);
+  NoiseAtWidth noise;
+  const Index plentiful = round_up(std::max<Index>(bounds.back() / kMostOverlapWindows, 2), bin);
+  measure_overlap(contrast, bounds, std::min(width, plentiful), predicted, noise);
+  const QuietWindows quiet(bounds, width, round_up(width / 2, bin), kMostWindows);
+  double total = 0, present = 0;
+  for (const Window& window : quiet.windows) {
+    total += contrast.scores(window, predicted).squaredNorm();
+    present += contrast.present();
+  }
+  const double doubt = present > 0 ? 2 * noise.overlap / (present * quiet.worth) : 0;
+  const double departure = present > 0 ? std::log(std::max(total / present, kLeastNoise)) : 0;
+  const double believed = belief(departure, doubt, kErrorsToExcess);
+  noise.variance = Vector::Constant(1, std::exp(believed * departure * (departure > 0 ? kExcessPower : 1)));
+  noise.common_doubt = believed * doubt + kModelDoubt * kModelDoubt;
+  family.noise.push_back(noise);
+}
+
+}  // namespace
+
+void measure_noise(Family& family, const Indices& cuts, const Assumptions& assumptions, Index widest) {
+  Indices steps;
+  std::set_union(cuts.begin(), cuts.end(), family.steps.begin(), family.steps.end(),
+                 std::back_inserter(steps));
+  const Indices bounds = bounds_of(steps, family.features.layout().rows);
+  family.noise.clear();
+  if (!family.wanders()) return measure_products(family, bounds, assumptions.min_size);
+  family.local = {};
+  WanderingNoise(family, bounds).measure(assumptions, assumptions.independent_rows ? 0 : widest);
+}
+
+}  // namespace graphshift

@@ -1,0 +1,229 @@
+#include "core/indices.hpp"
+#include "core/ranges.hpp"
+#include "detect/families.hpp"
+#include "linalg/dense.hpp"
+#include "series/float_rows.hpp"
+#include "series/smoothing.hpp"
+
+namespace graphshift {
+namespace {
+
+/// As far back as the segments' models look.
+constexpr Index kLastOwnLag = 4;
+/// Beyond this many columns, the products across rows would swamp the few that change, and treble the time.
+constexpr Index kWidestCrossLags = 30;
+/// Whitened products serve alone above the first share of complete rows, and are not worth a test below the
+/// second.
+constexpr double kMostlyComplete = 0.9, kSeldomComplete = 0.25;
+/// What cleaning leaves of the shocks' autocorrelation is mostly spent within the first number of rows. A
+/// narrow band rings up to the second, where a correlation counts if it is this many standard errors from
+/// zero.
+constexpr Index kNearLags = 10, kResidualLags = 128;
+constexpr double kFarErrors = 3.5;
+
+/// Whether some row has both values and gaps.
+bool has_partial_rows(const FloatRows& rows) {
+  for (Index t = 0; t < rows.rows(); ++t) {
+    const Index gaps = rows.row(t).array().isNaN().count();
+    if (gaps > 0 && gaps < rows.cols()) return true;
+  }
+  return false;
+}
+
+/// Which shocks are multiplied: those of one column or of two, and how many rows apart.
+struct Pairing {
+  bool own;
+  Index first_lag, last_lag;
+};
+
+class Products {
+ public:
+  Products(SharedRows rows, Pairing pairing) : rows_(std::move(rows)), pairing_(pairing) {}
+
+  Index size() const {
+    const Index p = rows_->cols(), lags = pairing_.last_lag - pairing_.first_lag + 1;
+    return pairing_.own ? lags * p : p * (p - 1) / (pairing_.last_lag == 0 ? 2 : 1);
+  }
+
+  /// Pairs the entries of `now` with those of earlier(lag).
+  template <class Real, class Earlier>
+  void multiply(const Real* now, const Earlier& earlier, Real* __restrict out) const {
+    const Index p = rows_->cols();
+    for (Index lag = pairing_.first_lag; lag <= pairing_.last_lag; ++lag) {
+      const Real* then = earlier(lag);
+      if (pairing_.own) {
+        for (Index j = 0; j < p; ++j) *out++ = now[j] * then[j];
+        continue;
+      }
+      for (Index i = 0; i < p; ++i) {
+        for (Index j = 0; j < i; ++j) *out++ = now[i] * then[j];
+        for (Index j = lag > 0 ? i + 1 : p; j < p; ++j) *out++ = now[i] * then[j];
+      }
+    }
+  }
+
+  void operator()(Index t, float* out) const {
+    if (t < pairing_.last_lag) {
+      std::fill_n(out, size(), NAN);
+      return;
+    }
+    multiply(&(*rows_)(t, 0), [&](Index lag) { return &(*rows_)(t - lag, 0); }, out);
+  }
+
+ private:
+  SharedRows rows_;
+  Pairing pairing_;
+};
+
+/// The number of each product's values and the means of their first four powers, from a sample of the rows.
+Matrix product_moments(const Products& products, Index rows, Runtime& runtime) {
+  constexpr Index kParts = 4;
+  const Index size = products.size(), step = 1 + rows / kMostSampledRows;
+  Matrix sums = sum_over_parts(runtime, kParts, 10.0 * size * rows / step, [&](Index part) {
+    FloatRows powers = FloatRows::Zero(6, size);
+    float *seen = &powers(0, 0), *one = seen + size, *two = one + size, *three = two + size,
+          *four = three + size, *values = four + size;
+    for (Index t = part * step; t < rows; t += kParts * step) {
+      runtime.poll();
+      products(t, values);
+#pragma omp simd
+      for (Index j = 0; j < size; ++j) {
+        const float x = values[j] == values[j] ? values[j] : 0.0f, square = x * x;
+        seen[j] += values[j] == values[j] ? 1.0f : 0.0f;
+        one[j] += x, two[j] += square, three[j] += square * x, four[j] += square * square;
+      }
+    }
+    return Matrix(powers.topRows(5).cast<double>());
+  });
+  sums.bottomRows(4).array().rowwise() /= sums.row(0).array().max(1);
+  return sums;
+}
+
+/// The autocorrelations of a sample of these rows.
+Matrix residual_memory(const FloatRows& rows, Interval span) {
+  const Index sampled = std::min(span.size(), kMostSampledRows);
+  Matrix memory =
+      autocorrelations(rows.middleRows(span.start + (span.size() - sampled) / 2, sampled), kResidualLags);
+  auto far = memory.bottomRows(kResidualLags - kNearLags).array();
+  far = (far.abs() > kFarErrors / std::sqrt(sampled)).select(far, 0);
+  return memory;
+}
+
+/// The long-run variance of a usual product, over its variance.
+double long_run_factor(const Matrix& memory) {
+  double factor = 1;
+  for (Index lag = 0; lag < memory.rows(); ++lag)
+    factor += 2 * std::pow(linalg::total(memory.row(lag)) / memory.cols(), 2);
+  return factor;
+}
+
+Family product_family(const SharedRows& rows, Pairing pairing, const Indices& memory_steps,
+                      Runtime& runtime) {
+  const Products products(rows, pairing);
+  const Kind kind = pairing.last_lag == 0 ? Kind::graph : Kind::memory;
+  const Index n = rows->rows(), size = products.size();
+  using Array = Eigen::Array<double, Eigen::Dynamic, 1, Eigen::DontAlign>;
+  const Matrix moments = product_moments(products, n, runtime);
+  const Array mean = moments.row(1), two = moments.row(2), three = moments.row(3), four = moments.row(4);
+  const Array variance = two - mean.square();
+  constexpr double kLeastRelativeVariance = 1e-4;  // Single precision leaves nothing of less.
+  const Array unit = (variance > kLeastRelativeVariance * two).select(variance.rsqrt(), kMissing);
+  ProductTraits traits;
+  const Array third = (three - 3 * mean * two + 2 * mean.cube()) * unit.cube();
+  const Array fourth =
+      (four - 4 * mean * three + 6 * mean.square() * two - 3 * mean.pow(4)) * unit.pow(4) - 3;
+
+  // The autocorrelation of a product of independent columns is the product of theirs.
+  const Matrix own = residual_memory(*rows, {0, n});
+  Vector long_run = Vector::Ones(size), term(size);
+  for (Index lag = 1; lag <= own.rows(); ++lag) {
+    products.multiply(&own(lag - 1, 0), [&](Index) { return &own(lag - 1, 0); }, term.data());
+    long_run += 2 * term;
+    traits.lag_rows += 3 * std::min(lag, kNearLags) * linalg::total(term);
+  }
+  long_run = long_run.cwiseMax(1);
+  traits.lag_rows = std::max(traits.lag_rows / linalg::total(long_run), 0.0);
+
+  const FloatRows center = mean.transpose().cast<float>(), plain = unit.transpose().cast<float>(),
+                  scale = (unit * long_run.array().rsqrt()).transpose().cast<float>();
+  traits.center = mean, traits.scale = scale.transpose().cast<double>();
+  LocalNoise local;
+  local.squares.setZero(n + 1);
+  local.cells.setZero(n + 1);
+  for_each_range(runtime, n, 4.0 * size, [&](Index first, Index last) {
+    runtime.poll();
+    FloatRows row(1, size);
+    for (Index t = first; t < last; ++t) {
+      products(t, row.data());
+      row = (row - center).cwiseProduct(plain).cwiseAbs2();
+      local.squares[t + 1] = (row.array() == row.array()).select(row, 0).sum();
+      local.cells[t + 1] = (row.array() == row.array()).count();
+    }
+  });
+  // Cleaning leaves more memory in a stretch that was filtered than in one that was not.
+  const Indices bounds = bounds_of(memory_steps, n);
+  for (Index k = 0; k + 1 < count(bounds) && !memory_steps.empty(); ++k) {
+    local.squares.segment(bounds[k] + 1, bounds[k + 1] - bounds[k]) *=
+        long_run_factor(residual_memory(*rows, {bounds[k], bounds[k + 1]})) / long_run_factor(own);
+  }
+  for (Index t = 0; t < n; ++t)
+    local.squares[t + 1] += local.squares[t], local.cells[t + 1] += local.cells[t];
+
+  const bool uneven =
+      has_partial_rows(*rows) || unit.hasNaN() || (pairing.first_lag < pairing.last_lag && rows->hasNaN());
+  const auto fill = [=](Index t, float* values, float* weights) {
+    products(t, values);
+    for (Index j = 0; j < size; ++j) values[j] = (values[j] - center.data()[j]) * scale.data()[j];
+    mark_gaps(values, uneven ? size : 1, weights);
+  };
+  return {kind,
+          Features(choose_layout(n, rows->cols(), size, uneven), fill, runtime),
+          third,
+          fourth,
+          {},
+          std::move(traits),
+          std::move(local)};
+}
+
+}  // namespace
+
+std::vector<Family> own_lag_families(const FloatColumns& shocks, Runtime& runtime) {
+  const SharedRows rows = by_rows(shocks);
+  std::vector<Family> families;
+  for (const Pairing pairing : {Pairing{true, 1, 1}, Pairing{true, 2, kLastOwnLag}})
+    families.push_back(product_family(rows, pairing, {}, runtime));
+  return families;
+}
+
+std::vector<Family> pair_families(const FloatColumns& shocks, const Indices& memory_steps, Kinds kinds,
+                                  Runtime& runtime) {
+  const Index n = shocks.rows(), p = shocks.cols();
+  std::vector<Pairing> wanted;
+  if (kinds.has(Kind::graph)) wanted.push_back({false, 0, 0});
+  if (kinds.has(Kind::memory) && p <= kWidestCrossLags) wanted.push_back({false, 1, 1});
+  if (p < 2 || wanted.empty()) return {};
+  const SharedRows rows = by_rows(shocks);
+  Indices complete;
+  Index observed = 0;
+  for (Index t = 0; t < n; ++t) {
+    const Index gaps = rows->row(t).array().isNaN().count();
+    if (gaps <= kToleratedGaps * p) complete.push_back(t);
+    observed += gaps + 1 < p;
+  }
+  std::vector<SharedRows> sources;
+  std::vector<Family> families;
+  if (count(complete) > kSeldomComplete * observed) {
+    const Whitened white = whiten(*rows, complete, runtime);
+    sources.push_back(white.rows);
+    if (kinds.has(Kind::graph) && white.twins.cols() > 0)
+      families.push_back(twin_family(white.twins, runtime));
+  }
+  if (count(complete) < kMostlyComplete * observed) sources.push_back(rows);
+  for (const Pairing pairing : wanted) {
+    for (const SharedRows& source : sources)
+      families.push_back(product_family(source, pairing, memory_steps, runtime));
+  }
+  return families;
+}
+
+}  // namespace graphshift

@@ -1,0 +1,18 @@
+// To judge one kind of change the others are taken out first. So the steps of the level are found and
+// removed, then those of the scale, then those of each column's memory. What is left shows the graph.
+#pragma once
+
+#include "detect/family.hpp"
+#include "series/cleaning.hpp"
+
+namespace graphshift {
+
+struct CleanedSeries {
+  std::vector<Family> families;  ///< Of the kinds asked for.
+  Indices level_steps;
+};
+
+CleanedSeries clean_in_stages(const Cleaning& cleaning, Kinds kinds, const Assumptions& assumptions,
+                              Runtime& runtime);
+
+}  // namespace graphshift

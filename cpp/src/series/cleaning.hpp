@@ -1,0 +1,66 @@
+// Takes a series apart by the model
+//
+//     row = level + memory of earlier rows + scale * shock
+//
+// Each step works on one column at a time, and locally, so that neither the drift nor the known steps of one
+// part leak into the next. NaN marks a cell that has nothing to say.
+#pragma once
+
+#include <optional>
+
+#include "core/runtime.hpp"
+#include "series/repeats.hpp"
+
+namespace graphshift {
+
+/// Stored by column. Single precision is ample for values that only tests read, and halves their memory.
+using FloatColumns = Eigen::Matrix<float, Eigen::Dynamic, Eigen::Dynamic, Eigen::ColMajor | Eigen::DontAlign>;
+
+struct Levels {
+  FloatColumns values;   ///< In units of the column's usual move from row to row.
+  FloatColumns weights;  ///< The inverse of the local variance on that scale, and no more than 1.
+  Vector quietness;      ///< Each column's mean variance, as a share of what its weights imply.
+};
+
+class Cleaning {
+ public:
+  /// Keeps a reference to `values`, whose columns have a variance of 1.
+  Cleaning(const Matrix& values, Runtime& runtime);
+
+  const std::vector<Repeats>& repeats() const { return repeats_; }
+
+  Levels levels() const;
+
+  /// The same for the columns that have a season, without it, and NaN for the others. A season raises the
+  /// noise of the levels so far that it would hide a step.
+  std::optional<Levels> levels_out_of_season() const;
+
+  /// One column's measurements where it moves, less their median between each two of `level_steps`.
+  Vector levelled(Index column, const Indices& level_steps) const;
+
+  /// What each column's own past does not predict, about its median, with one autoregression between each two
+  /// of `memory_steps`. Without `memory`, the rows are taken to be independent.
+  FloatColumns errors(const Indices& level_steps, const Indices& memory_steps, bool memory) const;
+
+  /// Each measurement less the mean of its two neighbours. An autoregression predicts a fast oscillation
+  /// away, and these keep it.
+  FloatColumns wiggles(const Indices& level_steps) const;
+
+  /// The normal scores of the errors' sizes. A stuck column has the smallest.
+  FloatColumns sizes(const FloatColumns& errors) const;
+
+  /// The normal scores of the errors, each relative to the size of those around it, less their local mean.
+  FloatColumns shocks(const FloatColumns& errors, const Indices& scale_steps) const;
+
+ private:
+  Vector measurements(Index column) const;
+  Levels levels_of(const std::function<Vector(Index)>& make) const;
+  FloatColumns by_column(const std::function<Vector(Index)>& make) const;
+
+  const Matrix& values_;
+  Runtime& runtime_;
+  std::vector<Repeats> repeats_;
+  std::vector<char> skewed_;  ///< Such a column is replaced by its normal scores.
+};
+
+}  // namespace graphshift

@@ -1,0 +1,77 @@
+#include "series/float_rows.hpp"
+
+#include "core/indices.hpp"
+#include "core/ranges.hpp"
+#include "linalg/dense.hpp"
+#include "linalg/spectral.hpp"
+
+namespace graphshift {
+namespace {
+
+/// Added to the correlations' eigenvalues before whitening. Each column's local scale errs by about a tenth,
+/// and slowly, so the difference of two near copies would otherwise be all such error.
+constexpr double kWhiteningRidge = 0.3;
+/// A combination with less variance than this, as of two columns correlated by 0.9, is hidden by that ridge.
+constexpr double kMostTwinVariance = 0.1;
+/// Rows are weighted as under Student's t with these degrees of freedom.
+constexpr double kRowDegrees = 4;
+
+}  // namespace
+
+Matrix autocorrelations(const FloatColumns& series, Index lags) {
+  const Index n = std::min(series.rows(), kMostSampledRows), start = (series.rows() - n) / 2;
+  Matrix result = Matrix::Zero(lags, series.cols());
+  for (Index j = 0; j < series.cols(); ++j) {
+    const Vector column = series.col(j).segment(start, n).unaryExpr([](float x) { return x == x ? x : 0.0; });
+    const double squares = linalg::dot(column.data(), column.data(), n);
+    for (Index lag = 1; lag <= std::min(lags, n - 1) && squares > 0; ++lag)
+      result(lag - 1, j) = linalg::dot(column.data(), column.data() + lag, n - lag) / squares;
+  }
+  return result;
+}
+
+Whitened whiten(const FloatRows& shocks, const Indices& complete, Runtime& runtime) {
+  const Index p = shocks.cols(), n = count(complete);
+  const auto filled = [&](Index first, Index last, Index step) {
+    Matrix rows((last - first + step - 1) / step, p);
+    for (Index i = 0; i < rows.rows(); ++i)
+      rows.row(i) =
+          shocks.row(complete[first + i * step]).unaryExpr([](float x) { return x == x ? x : 0.0; });
+    return rows;
+  };
+  const Matrix sample = filled(0, n, 1 + n / kMostSampledRows);
+  const linalg::Spectrum spectrum =
+      linalg::eigen_decomposition(linalg::gram(sample, 1.0 / sample.rows(), &runtime));
+  // Nor are directions blown up that so few rows cannot resolve.
+  const double ridge = kWhiteningRidge + static_cast<double>(p) / n;
+  const Matrix map =
+      linalg::compose(spectrum.vectors, ((spectrum.values.array().max(0) + ridge) / (1 + ridge)).rsqrt());
+  // A column's gaps stay gaps, unless they are so few that zeros do no harm and spare counting each product.
+  std::vector<float> stand_in;
+  for (Index j = 0; j < p; ++j)
+    stand_in.push_back(shocks.col(j).array().isNaN().count() > kToleratedGaps * n ? NAN : 0);
+  // Chance alone leaves this share of the smallest eigenvalue (Marchenko and Pastur).
+  const double shrinkage = std::pow(std::max(1 - std::sqrt(static_cast<double>(p) / n), 0.0), 2);
+  const Index cancelling =
+      shrinkage > 0 ? (spectrum.values.array() < kMostTwinVariance * shrinkage).count() : 0;
+  FloatColumns twins = FloatColumns::Constant(shocks.rows(), cancelling, NAN);
+  FloatRows white = FloatRows::Constant(shocks.rows(), p, NAN);
+  constexpr double kFlopsForWholeBlocks = 250;  // Gives blocks of 200 rows, enough for a fast product.
+  for_each_range(runtime, n, kFlopsForWholeBlocks, [&](Index first, Index last) {
+    runtime.poll();
+    Matrix part(last - first, p);
+    const Matrix rows = filled(first, last, 1);
+    linalg::multiply(rows, map, part);
+    for (Index i = 0; i < part.rows(); ++i) {
+      const double weight = std::sqrt((kRowDegrees + p) / (kRowDegrees + part.row(i).squaredNorm()));
+      const Index t = complete[first + i];
+      for (Index k = 0; k < cancelling && !shocks.row(t).hasNaN(); ++k)
+        twins(t, k) = static_cast<float>(linalg::dot(&rows(i, 0), &spectrum.vectors(k, 0), p));
+      for (Index j = 0; j < p; ++j)
+        white(t, j) = std::isnan(shocks(t, j)) ? stand_in[j] : static_cast<float>(weight * part(i, j));
+    }
+  });
+  return {std::make_shared<const FloatRows>(std::move(white)), std::move(twins)};
+}
+
+}  // namespace graphshift

@@ -1,0 +1,34 @@
+// Cleaned values by row, as sums over time read them.
+#pragma once
+
+#include <memory>
+
+#include "series/cleaning.hpp"
+
+namespace graphshift {
+
+using FloatRows = Eigen::Matrix<float, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor | Eigen::DontAlign>;
+using SharedRows = std::shared_ptr<const FloatRows>;
+
+inline SharedRows by_rows(const FloatColumns& columns) { return std::make_shared<const FloatRows>(columns); }
+
+/// Rows that give moments and correlations as well as any more would.
+inline constexpr Index kMostSampledRows = 16384;
+
+/// A row is complete if it lacks no more than this share of its cells.
+inline constexpr double kToleratedGaps = 0.02;
+
+/// One row for each lag from 1, and a column for each of the series.
+Matrix autocorrelations(const FloatColumns& series, Index lags);
+
+struct Whitened {
+  /// By the symmetric map, under which each column stays close to its variable, and weighted so that no row
+  /// dominates.
+  SharedRows rows;
+  FloatColumns twins;  ///< The combinations of the columns that nearly cancel; there may be none.
+};
+
+/// Of the `complete` rows of some shocks. Other rows are NaN.
+Whitened whiten(const FloatRows& shocks, const Indices& complete, Runtime& runtime);
+
+}  // namespace graphshift

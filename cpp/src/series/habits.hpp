@@ -1,0 +1,11 @@
+#pragma once
+
+#include "graphshift/series/notes.hpp"
+#include "series/cleaning.hpp"
+
+namespace graphshift {
+
+/// Notes on the columns that wander, drift, are held or stick, once the `level_steps` are taken out.
+std::vector<Note> note_habits(const Cleaning& cleaning, const Indices& level_steps, Runtime& runtime);
+
+}  // namespace graphshift

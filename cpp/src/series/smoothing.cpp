@@ -1,0 +1,110 @@
+#include "series/smoothing.hpp"
+
+#include "core/indices.hpp"
+
+namespace graphshift {
+namespace {
+
+/// Enough to place a quantile within 2% of the rows. It also bounds a normal score, at about 3.2.
+constexpr Index kMostRanked = 1024;
+
+/// Up to kMostRanked observed values. Steps of the golden ratio fall in with no cycle of the series.
+std::vector<double> even_sample(const Eigen::Ref<const Vector>& values) {
+  constexpr double kGoldenRatio = 0.6180339887498949;
+  std::vector<double> seen;
+  seen.reserve(values.size());
+  for (Index t = 0; t < values.size(); ++t) {
+    if (!std::isnan(values[t])) seen.push_back(values[t]);
+  }
+  if (count(seen) <= kMostRanked) return seen;
+  std::vector<double> sample(kMostRanked);
+  const double stride = static_cast<double>(count(seen)) / kMostRanked;
+  for (Index i = 0; i < kMostRanked; ++i) {
+    const double within = i * kGoldenRatio - std::floor(i * kGoldenRatio);
+    sample[i] = seen[static_cast<Index>((i + within) * stride)];
+  }
+  return sample;
+}
+
+/// Polya's approximation, which is within 6% over the range used.
+double normal_quantile(double share) {
+  constexpr double kHalfPi = 1.5707963267948966;
+  return std::copysign(std::sqrt(std::max(-kHalfPi * std::log(4 * share * (1 - share)), 0.0)), share - 0.5);
+}
+
+}  // namespace
+
+Indices bounds_of(const Indices& cuts, Index rows) {
+  Indices bounds{0};
+  bounds.insert(bounds.end(), cuts.begin(), cuts.end());
+  bounds.push_back(rows);
+  return bounds;
+}
+
+Vector moving_mean(const Vector& values, Index back, Index ahead, const Indices& bounds) {
+  Vector means(values.size()), sums(values.size() + 1), seen(values.size() + 1);
+  for (Index k = 0; k + 1 < count(bounds); ++k) {
+    const Index start = bounds[k], rows = bounds[k + 1] - start, length = std::min(back + ahead + 1, rows);
+    double sum = sums[0] = 0, number = seen[0] = 0;
+    for (Index t = 0; t < rows; ++t) {
+      const double value = values[start + t];
+      sums[t + 1] = sum += value == value ? value : 0;
+      seen[t + 1] = number += value == value ? 1 : 0;
+    }
+    const Index windows = rows - length + 1, lead = std::min(back, rows - windows);
+    auto inner = means.segment(start + lead, windows);
+    inner = (sums.segment(length, windows) - sums.head(windows))
+                .cwiseQuotient(seen.segment(length, windows) - seen.head(windows));
+    means.segment(start, lead).setConstant(inner[0]);
+    means.segment(start + lead + windows, rows - lead - windows).setConstant(inner[windows - 1]);
+  }
+  return means;
+}
+
+double observed_mean(const Vector& values) {
+  double sum = 0, seen = 0;
+  for (const double value : values) {
+    sum += value == value ? value : 0;
+    seen += value == value ? 1 : 0;
+  }
+  return sum / seen;
+}
+
+double typical_value(const Eigen::Ref<const Vector>& values, double share) {
+  std::vector<double> sample = even_sample(values);
+  if (sample.empty()) return kMissing;
+  const auto middle = sample.begin() + static_cast<Index>(share * count(sample));
+  std::nth_element(sample.begin(), middle, sample.end());
+  return *middle;
+}
+
+Vector normal_scores(const Vector& values) {
+  std::vector<double> sample = even_sample(values), knots, scores;
+  if (sample.empty()) return values;
+  std::sort(sample.begin(), sample.end());
+  for (Index first = 0, last = 0; first < count(sample); first = last) {
+    while (last < count(sample) && sample[last] == sample[first]) ++last;
+    knots.push_back(sample[first]);
+    scores.push_back(normal_quantile((first + last) / (2.0 * count(sample))));
+  }
+  std::vector<double> slopes(knots.size());
+  for (Index i = 0; i + 1 < count(knots); ++i)
+    slopes[i] = (scores[i + 1] - scores[i]) / std::max(knots[i + 1] - knots[i], 1e-300);
+  // Several bisections run side by side, as each step waits on the one before.
+  constexpr Index kLanes = 8;
+  Vector result(values.size());
+  for (Index first = 0; first < values.size(); first += kLanes) {
+    const Index lanes = std::min(kLanes, values.size() - first);
+    double value[kLanes] = {};
+    Index below[kLanes] = {};
+    for (Index i = 0; i < lanes; ++i) value[i] = std::clamp(values[first + i], knots.front(), knots.back());
+    for (Index span = count(knots); span > 1; span -= span / 2) {
+      for (Index i = 0; i < kLanes; ++i) below[i] += (knots[below[i] + span / 2] <= value[i]) * (span / 2);
+    }
+    for (Index i = 0; i < lanes; ++i)
+      result[first + i] = scores[below[i]] + slopes[below[i]] * (value[i] - knots[below[i]]);
+  }
+  return result;
+}
+
+}  // namespace graphshift
