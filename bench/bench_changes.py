@@ -15,7 +15,7 @@ from bench_detect import by_changeforest
 from graphshift.metrics import matched_f1
 from harness import Row, data_path
 
-REPEATS = int(os.environ.get("REPEATS", "200"))
+REPEATS = int(os.environ.get("REPEATS", "100"))
 SEEDS = range(3000, 3000 + REPEATS)
 ROWS, STEP_ROW, MARGIN = 1500, 450, 50
 STEP_KINDS = {"level_step": "mean", "scale_step": "variance"}

@@ -159,7 +159,8 @@ TEST(notes_use_the_callers_names_and_list_ten_at_most) {
   CHECK(starts({Topic::wandering, {}, {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11}},
                "column(s) a, b, c, d, e, f, g, h, i, j, and 2 more trend"));
   CHECK(starts({Topic::drift, {}, {1}}, "column(s) b drift smoothly"));
-  CHECK(starts({Topic::held, {}, {1}}, "column(s) b mostly repeat"));
+  CHECK(starts({Topic::held, {}, {1}}, "column(s) b repeat or interpolate"));
+  CHECK(starts({Topic::faint_changes, {3, 8}, {}}, "the changes at row(s) 3h, 8h are too faint"));
   CHECK(starts({Topic::stuck, {1, 2, 5, 9}, {0, 2}},
                "column a does not move from row 1h to row 2h; column c does not move from row 5h to row 9h"));
   CHECK(starts({Topic::min_size_binds, {3, 8}, {}}, "changes near row(s) 3h, 8h were moved"));
