@@ -29,6 +29,15 @@ def test_many_steps_do_not_hide_each_other(step, ratio, margin):
     assert mean_f1(draw, range(120, 6000, 120), margin, seeds=2) > 0.97
 
 
+@pytest.mark.parametrize(("spacing", "p"), [(30, 1), (30, 3), (45, 1), (60, 3)])
+@pytest.mark.parametrize("jitter", [0, 3])
+def test_steps_that_crowd_even_narrow_windows_are_found(spacing, p, jitter):
+    cuts = np.arange(spacing, 1500 - spacing // 2, spacing)
+    cuts += np.random.default_rng(p).integers(-jitter, jitter + 1, len(cuts))
+    on = np.searchsorted(cuts, np.arange(1500), "right")[:, None] % 2
+    assert mean_f1(lambda seed: noise(1500, p, seed) + 5 * on, cuts, 2, seeds=2) > 0.97
+
+
 @pytest.mark.parametrize("height", [10, 50, 1e6])
 def test_steps_are_found_once_whatever_their_height(height):
     on = square_wave(2000, 200)

@@ -21,6 +21,8 @@ constexpr double kPriorContrasts = 60;
 constexpr double kLeastProducts = 8;
 /// Below this many standard deviations a sum decides no test, and a parabola stands in for its surprise.
 constexpr double kOrdinarySum = 2;
+/// That parabola has the normal tail's slope at zero, and stays below it.
+constexpr double kTailSlope = 0.8, kTailBend = 0.2;
 /// Within two standard deviations, the tail of a mean of products is normal enough.
 constexpr double kLeastLightened = 4;
 
@@ -157,7 +159,7 @@ double Contrast::surprise(Window window) {
   double total = linalg::total(squares_), peak = squares_.maxCoeff();
   const double standard = (total - present_) / std::sqrt(2 * present_ * std::min(noise.overlap, present_));
   if (peak < ordinary && standard < kOrdinarySum)
-    return std::log(2.0) + (standard > 0 ? standard * (0.8 + 0.2 * standard) : 0);
+    return std::log(2.0) + (standard > 0 ? standard * (kTailSlope + kTailBend * standard) : 0);
   // Products are many and their noise is well known, so only those that stand out need care.
   const double least = family_.wanders() ? 1 : ordinary;
   if (peak > least) {
@@ -201,6 +203,7 @@ bool Contrast::is_step(Window window) {
   // window doubles a ramp; the limit lies a little below halfway there.
   constexpr Index kNarrowing = 4;
   constexpr double kLeastKept = 0.65, kMostGained = 0.4;
+  constexpr double kLeastWidening = 0.5;  // Near an end the window cannot grow, and noise still needs room.
   const Index left = window.split - window.first, right = window.last - window.split;
   compare(window, left, right);
   // Features count by how surely they differ.
@@ -219,7 +222,8 @@ bool Contrast::is_step(Window window) {
   const Window wide{std::max<Index>(window.first - left, 0), window.split,
                     std::min(window.last + right, family_.features.layout().rows)};
   const double ramp = static_cast<double>(wide.last - wide.first) / (left + right);
-  return multiple(narrow) > kLeastKept && multiple(wide) < 1 + kMostGained * std::max(ramp - 1, 0.5);
+  return multiple(narrow) > kLeastKept &&
+         multiple(wide) < 1 + kMostGained * std::max(ramp - 1, kLeastWidening);
 }
 
 double Contrast::squared_distance(Window window) {

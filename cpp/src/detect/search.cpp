@@ -1,6 +1,7 @@
 #include "detect/search.hpp"
 
 #include <set>
+#include <utility>
 
 #include "core/indices.hpp"
 #include "detect/faint.hpp"
@@ -22,6 +23,11 @@ constexpr Index kNarrowWindow = 8, kNarrowWindowsPerSeries = 64;
 constexpr double kLeastKeptMargin = 0.5;
 /// Cuts on trial leave segments in which the growth of the noise can still be seen.
 constexpr Index kShortestOnTrial = 3 * kNarrowWindow;
+/// Steps crowd the narrow windows if one in eight of those holds a step. They must be a pair more than
+/// that, and than were found without them in mind.
+constexpr Index kCrowdedSpacing = 16 * kNarrowWindow, kFewestCrowded = 2;
+/// Crowded steps multiply the noise of wide windows by far more than this.
+constexpr double kNotableGrowth = 4;
 
 class CutSearch {
  public:
@@ -121,15 +127,38 @@ class CutSearch {
   void try_many_steps() {
     on_trial_ = true;
     measure(std::min(kNarrowWindow, rows_ / kNarrowWindowsPerSeries));
+    const bool grows = noise_grows();
+    std::vector<Cut> kept = survivors(1);
+    if (grows) {  // Steps that crowd even those windows look like a wandering level.
+      measure(0);
+      std::vector<Cut> crowded = survivors(std::max(count(kept), rows_ / kCrowdedSpacing) + kFewestCrowded);
+      if (!crowded.empty()) kept = std::move(crowded);
+    }
+    cuts_ = std::move(kept);
+    if (grows && !cuts_.empty()) measure(rows_);
+    on_trial_ = false;
+    relocate();
+  }
+
+  bool noise_grows() const {
+    return std::any_of(evidence_.families().begin(), evidence_.families().end(), [](const Family* family) {
+      return (family->noise.back().variance.array() > kNotableGrowth * family->noise[0].variance.array())
+          .any();
+    });
+  }
+
+  /// Cuts by the noise as it was last measured, and prunes by the noise between the cuts until that settles.
+  /// None survive unless the `fewest` do.
+  std::vector<Cut> survivors(Index fewest) {
     add_cuts(scan_segments(alone_, {}));
-    for (Index before = count(cuts_) + 1; count(cuts_) < before && !cuts_.empty();) {
+    for (Index before = count(cuts_) + 1; fewest <= count(cuts_) && count(cuts_) < before;) {
       before = count(cuts_);
       measure(rows_);
       reweigh();
       prune();
     }
-    on_trial_ = false;
-    relocate();
+    if (count(cuts_) < fewest) cuts_.clear();
+    return std::exchange(cuts_, {});
   }
 
   void measure(Index widest) {
@@ -250,6 +279,7 @@ class CutSearch {
   }
 
   void meet_count(Index wanted) {
+    if (count(cuts_) > wanted) result_.crowded_out.clear();  // The count binds, and not min_size.
     while (count(cuts_) > wanted) remove(weakest([](Index) { return true; }));
     while (count(cuts_) < wanted && add_best_cut()) {
     }

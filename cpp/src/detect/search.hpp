@@ -37,7 +37,8 @@ SearchResult search(const Evidence& evidence, const SearchRules& rules);
 /// yields.
 ///
 /// Many steps raise the noise of a family that wanders until none stands out. So its search starts from the
-/// cuts that the noise of narrow windows allows, and keeps those that hold against the noise between them.
+/// cuts that the noise of narrow windows allows, and keeps those that hold against the noise between them. If
+/// that noise grows with the width, it also starts from the narrowest alone.
 Indices find_steps(const Evidence& evidence, const Assumptions& assumptions, double false_alarm_rate);
 
 }  // namespace graphshift

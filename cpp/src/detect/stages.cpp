@@ -1,5 +1,6 @@
 #include "detect/stages.hpp"
 
+#include "core/indices.hpp"
 #include "detect/families.hpp"
 #include "detect/search.hpp"
 
@@ -11,6 +12,8 @@ namespace {
 /// nothing.
 constexpr double kLevelStepRate = 0.05, kOtherStepRate = 0.001;
 constexpr Index kStages = 4;
+/// Two steps a cycle, over three cycles.
+constexpr Index kFewestSeasonSteps = 6;
 
 }  // namespace
 
@@ -36,6 +39,13 @@ CleanedSeries clean_in_stages(const Cleaning& cleaning, Kinds kinds, const Assum
   if (const auto others = memory ? cleaning.levels_out_of_season() : std::nullopt)
     levels.push_back(level_family(cleaning, *others, runtime));
   cleaned.level_steps = steps_of(levels, kLevelStepRate);
+  // Nearly regular steps pass for a season, from which each early or late one would then seem to depart.
+  if (count(levels) > 1 && count(cleaned.level_steps) >= kFewestSeasonSteps &&
+      !cleaning.has_season(cleaned.level_steps)) {
+    levels.pop_back();
+    levels[0].steps.clear();
+    cleaned.level_steps = steps_of(levels, kLevelStepRate);
+  }
   keep(std::move(levels));
   if (kinds.empty() || kinds == Kind::mean) return cleaned;
 

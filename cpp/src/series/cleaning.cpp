@@ -113,6 +113,14 @@ std::optional<Levels> Cleaning::levels_out_of_season() const {
   return levels_of([&](Index j) { return columns[j].value_or(Vector::Constant(values_.rows(), kMissing)); });
 }
 
+bool Cleaning::has_season(const Indices& level_steps) const {
+  for (Index j = 0; j < values_.cols(); ++j) {
+    runtime_.poll();
+    if (without_season(levelled(j, level_steps))) return true;
+  }
+  return false;
+}
+
 Levels Cleaning::levels_of(const std::function<Vector(Index)>& make) const {
   const Index n = values_.rows();
   Levels levels{{}, FloatColumns(n, values_.cols()), Vector(values_.cols())};

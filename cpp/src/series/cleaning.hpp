@@ -35,6 +35,9 @@ class Cleaning {
   /// noise of the levels so far that it would hide a step.
   std::optional<Levels> levels_out_of_season() const;
 
+  /// Whether any column has a season that those steps do not explain.
+  bool has_season(const Indices& level_steps) const;
+
   /// One column's measurements where it moves, less their median between each two of `level_steps`.
   Vector levelled(Index column, const Indices& level_steps) const;
 

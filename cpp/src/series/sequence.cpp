@@ -5,13 +5,15 @@
 namespace graphshift {
 namespace {
 
-/// Gaps are usual where nine tenths of the measurements follow one. Then as many are bridged.
+/// Gaps are usual where all but one in this many measurements follow one. Then as many are bridged.
+constexpr Index kOneException = 10;
+
 Index usual_spacing(const Indices& seen, Index rows) {
   if (2 * count(seen) > rows + 1 || count(seen) < 2) return 1;
   Indices gaps;
   for (Index i = 1; i < count(seen); ++i) gaps.push_back(seen[i] - seen[i - 1]);
   std::sort(gaps.begin(), gaps.end());
-  return gaps[count(gaps) / 10] > 1 ? gaps[count(gaps) * 9 / 10] : 1;
+  return gaps[count(gaps) / kOneException] > 1 ? gaps[count(gaps) * (kOneException - 1) / kOneException] : 1;
 }
 
 }  // namespace
