@@ -24,7 +24,7 @@ test-cpp: build/tools/tools
 	$(call within,tools) ctest --test-dir build/cpp --label-exclude bench --output-on-failure
 
 test-python: build/test/installed
-	$(call within,test) pytest
+	$(call within,test) OPENBLAS_NUM_THREADS=1 pytest --numprocesses=$(JOBS) --maxprocesses=4 --dist=worksteal
 
 # The C++ tests under AddressSanitizer with UndefinedBehaviorSanitizer, and then under ThreadSanitizer.
 sanitize: build/tools/tools

@@ -1,6 +1,7 @@
 """Gibberd and Nelson's comparison of the two fused estimators (4.4), with `detect` beside them."""
 
 import os
+import time
 import warnings
 from collections.abc import Iterator
 from typing import Any
@@ -12,6 +13,7 @@ import graphshift as gs
 from harness import Row
 
 TRAINING, TESTS = 5, int(os.environ.get("REPEATS", "30"))
+NEAR_ROWS = 15
 ESTIMATORS = {"group": gs.GroupFusedGraphicalLasso, "independent": gs.IndependentFusedGraphicalLasso}
 
 
@@ -28,7 +30,8 @@ def draw(length: int, p: int, seed: int) -> tuple[np.ndarray, np.ndarray]:
 def scores(regimes: gs.Regimes, truth: np.ndarray) -> tuple[float, float]:
     """The mean F1 over rows, and the edges' mean distance from the true change as a share of the length."""
     length = len(truth)
-    changed = np.count_nonzero(np.triu(np.diff(regimes.precisions, axis=0), 1), axis=(1, 2))
+    weights = regimes.partial_correlations if regimes.settings else regimes.precisions  # What each ties.
+    changed = np.count_nonzero(np.triu(np.diff(weights, axis=0), 1), axis=(1, 2))
     error = gs.metrics.change_point_error(np.repeat(regimes.change_points, changed), [length // 2]) / length
     return gs.metrics.edge_f_score(
         gs.simulate.expand(regimes.precisions, regimes.change_points, length), truth
@@ -70,4 +73,38 @@ def fused_estimators() -> Iterator[Row]:
     yield from Parallel(-1)(delayed(compare)(*size) for size in sizes)
 
 
-TABLES = [fused_estimators]
+def default_fit(name: str, length: int, p: int, segments: int, seed: int) -> list[float]:
+    x, truth, precisions = gs.simulate.graph_series([length // segments] * segments, p, seed=seed)
+    start = time.process_time()
+    fit = ESTIMATORS[name]().fit(x)
+    seconds, rows = (
+        time.process_time() - start,
+        gs.simulate.expand(fit.precisions_, fit.change_points_, length),
+    )
+    near = np.abs(np.subtract.outer(fit.change_points_, truth)) <= NEAR_ROWS
+    sizes = np.abs(np.diff(fit.precisions_, axis=0)).sum(axis=(1, 2))
+    return [
+        gs.metrics.edge_f_score(rows, gs.simulate.expand(precisions, truth, length)),
+        near.any(axis=0).mean(),
+        len(sizes) / len(truth),
+        sizes[near.any(axis=1)].sum() / sizes.sum() if len(sizes) else 0,
+        seconds,
+    ]
+
+
+def default_penalties() -> Iterator[Row]:
+    names = "edge F1", "changes found", "jumps a change", "share of their size nearby", "seconds"
+    for name in ESTIMATORS:
+        for *size, repeats in (300, 10, 2, 100), (600, 10, 4, 30), (1000, 30, 4, 10), (1200, 100, 3, 2):
+            means = np.mean(
+                Parallel(-1)(delayed(default_fit)(name, *size, 100 + k) for k in range(repeats)), axis=0
+            )
+            yield {
+                "fusion": name,
+                "rows, p, segments": ", ".join(map(str, size)),
+                "series": repeats,
+                **{label: f"{value:.2f}" for label, value in zip(names, means, strict=True)},
+            }
+
+
+TABLES = [fused_estimators, default_penalties]

@@ -20,6 +20,7 @@ MODULES = [
     "autoregressive",
     "detect",
     "changes",
+    "explain",
     "recovery",
     "scaling",
     "trust",

@@ -25,12 +25,13 @@ RegressionOptions regression_options(const py::dict& given) {
   return options;
 }
 
-py::dict regression_dict(RegressionFit& fit) {
-  return py::dict(
-      "change_points"_a = to_array(fit.change_points), "coefs"_a = to_array(std::move(fit.coefficients)),
-      "intercepts"_a = to_array(std::move(fit.intercepts)), "lambda1"_a = fit.lambda1,
-      "lambda2"_a = fit.lambda2, "rss"_a = fit.residual_sum_of_squares, "n_parameters"_a = fit.parameters,
-      "aic"_a = fit.aic, "bic"_a = fit.bic, "hbic"_a = fit.hbic, **to_dict(fit.status));
+py::dict regression_dict(RegressionFit& fit, const py::dict& given) {
+  return py::dict("change_points"_a = to_array(fit.change_points),
+                  "coefs"_a = to_array(std::move(fit.coefficients)),
+                  "intercepts"_a = to_array(std::move(fit.intercepts)), "lambda1"_a = fit.lambda1,
+                  "lambda2"_a = fit.lambda2, "rss"_a = fit.residual_sum_of_squares,
+                  "n_parameters"_a = fit.parameters, "aic"_a = fit.aic, "bic"_a = fit.bic,
+                  "hbic"_a = fit.hbic, "notes"_a = worded(fit.notes, given), **to_dict(fit.status));
 }
 
 }  // namespace
@@ -40,7 +41,7 @@ void bind_regression(py::module_& module) {
     const RegressionOptions options = regression_options(given);
     const Control control = control_from(given);
     RegressionFit fit = without_gil([&] { return fit_regression(x, y, options, control); });
-    return regression_dict(fit);
+    return regression_dict(fit, given);
   });
   module.def("regression_path", [](const MatrixView& x, const MatrixView& y, const py::dict& given) {
     const RegressionOptions options = regression_options(given);
@@ -48,7 +49,7 @@ void bind_regression(py::module_& module) {
     const auto path = read_path<RegressionPathOptions>(given);
     py::list results;
     for (RegressionFit& fit : without_gil([&] { return regression_path(x, y, options, path, control); }))
-      results.append(regression_dict(fit));
+      results.append(regression_dict(fit, given));
     return results;
   });
   module.def("regression_lambda1_max", [](const MatrixView& x, const MatrixView& y, const py::dict& given) {

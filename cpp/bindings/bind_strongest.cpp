@@ -1,5 +1,5 @@
-#include "convert.hpp"
 #include "graphshift/detect/detect.hpp"
+#include "regimes.hpp"
 
 namespace graphshift::bindings {
 namespace {
@@ -16,10 +16,7 @@ py::dict run_strongest(const MatrixView& rows, const std::vector<std::tuple<Inde
   read(given, "order", options.order);
   const Control control = control_from(given);
   Regimes kept = without_gil([&] { return strongest(rows, all, count, options, control); });
-  Indices change_points;
-  for (const ChangePoint& change : kept.changes) change_points.push_back(change.row);
-  return py::dict("change_points"_a = to_array(change_points), "order"_a = kept.order,
-                  "lag_coefs"_a = to_array(std::move(kept.lag_coefficients)), **segments_dict(kept.segments));
+  return regimes_dict(kept, given);
 }
 
 }  // namespace

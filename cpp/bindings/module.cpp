@@ -10,6 +10,7 @@ void bind_fused_graph(py::module_& module);
 void bind_autoregressive(py::module_& module);
 void bind_regression(py::module_& module);
 void bind_segmentation(py::module_& module);
+void bind_compare(py::module_& module);
 void bind_detect(py::module_& module);
 void bind_strongest(py::module_& module);
 
@@ -35,6 +36,7 @@ void bind_core(py::module_& module) {
   bind_autoregressive(module);
   bind_regression(module);
   bind_segmentation(module);
+  bind_compare(module);
   bind_detect(module);
   bind_strongest(module);
 }

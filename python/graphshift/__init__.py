@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 from . import covariance, metrics, prox, simulate
 from ._engine.control import Progress
 from ._engine.native import __version__, show_config
+from .comparison import compare
 from .detection import detect
 from .exceptions import DataWarning, TooLargeError
 from .parallel import detect_many, edge_stability, penalty_grid
@@ -46,6 +47,7 @@ __all__ = [
     "SparseGroupFusedLasso",
     "TooLargeError",
     "__version__",
+    "compare",
     "covariance",
     "detect",
     "detect_many",

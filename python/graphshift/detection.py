@@ -3,34 +3,23 @@
 from collections.abc import Iterable
 from typing import Any, Literal
 
-import numpy as np
-import pandas as pd
-
 from ._engine.control import ProgressCallback, control
 from ._engine.native import core
 from ._engine.warning import warn_of
-from ._input.arrays import as_array
 from ._input.names import naming
-from ._input.parameters import RandomState, integer, integer_or_auto, real, real_or_auto, seed_from
-from ._input.table import as_table
+from ._input.parameters import (
+    RandomState,
+    integer,
+    integer_or_auto,
+    kind_names,
+    real,
+    real_or_auto,
+    seed_from,
+)
+from ._input.table import as_series
 from .regimes import Regimes, assembly
-from .regimes.record import KINDS
 
 Method = Literal["auto", "segmentation", "group_fused", "independent_fused"]
-
-
-def _as_columns(X: Any) -> Any:
-    if isinstance(X, pd.Series | pd.DataFrame):
-        return pd.DataFrame(X)
-    values = as_array(X, "X", missing=None)
-    return values[:, None] if values.ndim == 1 else values
-
-
-def _as_kinds(kinds: Any) -> list[str]:
-    names = list(kinds) if isinstance(kinds, Iterable) and not isinstance(kinds, str) else [kinds]
-    if not all(isinstance(name, str) for name in names):
-        raise ValueError(f"kinds must be 'all', the name of a kind, or several names; got {kinds!r}")
-    return [kind for name in names for kind in (KINDS if name == "all" else [str(name)])]
 
 
 def detect(
@@ -74,10 +63,10 @@ def detect(
     progress : callable or None
         Called with a :class:`Progress` as the work goes.
     """
-    table = as_table(_as_columns(X), missing=None)
+    table = as_series(X)
     seed_from(random_state)  # Only checked.
     options = {
-        "kinds": _as_kinds(kinds),
+        "kinds": kind_names(kinds),
         "n_changes": None if n_changes is None else integer(n_changes, "n_changes"),
         "min_size": real_or_auto(min_size, "min_size"),
         "order": integer_or_auto(order, "order"),
@@ -86,15 +75,5 @@ def detect(
     }
     fit = core.detect(table.values, options | control(n_jobs, progress) | naming(table.columns, table.index))
     warn_of(fit["notes"])
-    changes = np.array(fit["changes"], dtype=np.float64).reshape(-1, 6)
-    points = {
-        "change_points": changes[:, 0].astype(np.intp),
-        "intervals": changes[:, 1:3].astype(np.intp),
-        "p_values": changes[:, 3].copy(),
-        "evidence": changes[:, 4].copy(),
-        "effects": changes[:, 5].copy(),
-        "kinds": fit["kinds"],
-        "curve": fit["curve"],
-        "settings": options | {name: "auto" for name in ("min_size", "order") if options[name] is None},
-    }
-    return assembly.from_segments(fit, points, table)
+    settings = options | {name: "auto" for name in ("min_size", "order") if options[name] is None}
+    return assembly.from_tested(fit, table, settings)

@@ -26,7 +26,8 @@ _PARAMETERS = """
     Parameters
     ----------
     lambda1, lambda2 : float or "auto"
-        The penalties on edges and on jumps. "auto" chooses by the likelihood of held-out time points.
+        The penalties on edges and on jumps. "auto" chooses them so that the edges and jumps of the fit agree
+        with those that tests support.
     fuse_diagonal : bool
         False is the paper's objective, whose diagonal moves freely. It suits replicates and covariances.
     standardize : bool

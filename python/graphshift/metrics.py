@@ -9,6 +9,7 @@ __all__ = [
     "adjusted_rand",
     "change_point_error",
     "change_point_f1",
+    "changed_pairs",
     "edge_f_score",
     "hausdorff",
     "matched_f1",
@@ -102,3 +103,8 @@ def adjusted_rand(found: ArrayLike, truth: ArrayLike, length: int) -> float:
 
     chance = pairs(a) * pairs(b) / (length * (length - 1) / 2)
     return (pairs(both) - chance) / ((pairs(a) + pairs(b)) / 2 - chance)
+
+
+def changed_pairs(before: ArrayLike, after: ArrayLike) -> set[tuple[int, int]]:
+    """The pairs (i, j), with i < j, at which two precision matrices differ."""
+    return {(int(i), int(j)) for i, j in np.argwhere(np.triu(np.not_equal(before, after), 1))}

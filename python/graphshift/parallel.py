@@ -10,11 +10,14 @@ import pandas as pd
 from joblib import Parallel, delayed
 from numpy.typing import ArrayLike
 
+from ._engine.control import control
+from ._engine.native import core
 from ._input.arrays import Array, as_array
 from ._input.parameters import RandomState, integer, seed_from
+from ._input.table import as_series
 from .detection import detect
 from .exceptions import DataWarning
-from .regimes import Regimes
+from .regimes import Regimes, assembly
 
 
 def _run(jobs: Iterable[Callable[[], Any]], n_jobs: int | None) -> list[Any]:
@@ -67,7 +70,9 @@ def _resampled_edges(rows: Array, order: int, seed: list[int]) -> pd.DataFrame:
     starts = np.random.default_rng(seed).integers(0, max(len(rows) - length, 0) + 1, -(-len(rows) // length))
     gap = np.full((min(order, 1), rows.shape[1]), np.nan)  # No lag reaches across a joint.
     sample = np.vstack([part for start in starts for part in (rows[start : start + length], gap)])
-    return detect(sample, n_changes=0, kinds="mean", order=order).edges(0)
+    table = as_series(sample)
+    fit = core.compare_at(table.values, [], {"order": order, **control(1, None)})
+    return assembly.from_tested(fit, table, {}).edges(0)
 
 
 def edge_stability(

@@ -14,8 +14,9 @@ from sklearn.utils.validation import check_is_fitted
 
 from ._engine.control import ProgressCallback, control
 from ._engine.native import core
-from ._engine.warning import record_status
+from ._engine.warning import record_status, warn_of
 from ._input.arrays import Array, as_array, optional_vector
+from ._input.names import naming
 from ._input.parameters import (
     Penalty,
     RandomState,
@@ -208,9 +209,11 @@ class SparseGroupFusedLasso(RegressorMixin, BaseEstimator):
         """
         data = _data(X, y)
         options = {**self._options(data), **path_options(lambda1s, lambda2s, steps, ratio, max_segments)}
+        fits = core.regression_path(*data.arrays, options)
+        warn_of(fits[0]["notes"])
         return [
             copy.copy(self).set_params(lambda1=fit["lambda1"], lambda2=fit["lambda2"])._adopt(fit, data)
-            for fit in core.regression_path(*data.arrays, options)
+            for fit in fits
         ]
 
     def predict(self, X: ArrayLike, rows: ArrayLike | Literal["auto", "new"] = "auto") -> Array:
@@ -300,10 +303,13 @@ class SparseGroupFusedLasso(RegressorMixin, BaseEstimator):
             "seed": seed_from(self.random_state),
             **stopping_rule(self.tol, self.max_iter),
             **control(self.n_jobs, self.progress),
+            **naming(data.predictors, data.index),
         }
 
     def _fit(self, data: _Data) -> "SparseGroupFusedLasso":
-        return self._adopt(core.fit_regression(*data.arrays, self._options(data)), data)
+        fit = core.fit_regression(*data.arrays, self._options(data))
+        warn_of(fit["notes"])
+        return self._adopt(fit, data)
 
     def _adopt(self, fit: dict[str, Any], data: _Data) -> "SparseGroupFusedLasso":
         record_columns(self, data.predictors)

@@ -121,3 +121,36 @@ def test_kinds_and_n_changes_reach_the_detector(run):
     assert (graph["change_points"], graph["kinds"]) == (pytest.approx([120], abs=8), [["graph"]])
     assert json.loads(run("detect", "in.csv", "--json", "--kinds", "mean")[1])["change_points"] == []
     assert len(json.loads(run("detect", "in.csv", "--json", "--n-changes", "3")[1])["change_points"]) == 3
+
+
+def test_compare_takes_two_files_or_a_date(run, frame):
+    frame[:120].to_csv("a.csv")
+    frame.iloc[120:, ::-1].to_csv("b.csv")
+    ways = ("a.csv", "b.csv"), ("in.csv", "--at", str(frame.index[120].date())), ("in.csv", "--at", "120")
+    documents = [json.loads(run("compare", *way, "--json", "--save", "s")[1]) for way in ways]
+    assert documents[0] == documents[1] == documents[2] == json.loads(run("show", "s", "--json")[1])
+    assert documents[0]["kind_p_values"][0]["graph"] < 1e-6
+    assert {entry["variable"] for entry in documents[0]["variables"][:2]} == set(frame.columns[:2])
+    assert run("compare", "a.csv", "b.csv")[1] == gs.compare(frame, at=120).summary() + "\n"
+
+
+def test_the_false_discovery_rate_reaches_every_output(run):
+    options = "--false-discovery-rate", "1", "--top", "99", "--csv", "c"
+    _, out, _ = run("compare", "in.csv", "--at", "120", *options)
+    assert len(pd.read_csv("c")) == out.count("(q ") > 10
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ((), "either a second file"),
+        (("in.csv", "--at", "5"), "either a second file"),
+        (("--at", "1999-01-01"), "each side needs"),
+        (("--at", "soon"), "not a label"),
+        (("b.csv", "--csv", "b.csv"), "would overwrite"),
+    ],
+)
+def test_compare_names_what_is_wrong(run, arguments, message):
+    code, _, err = run("compare", "in.csv", *arguments)
+    assert code == 1
+    assert message in err

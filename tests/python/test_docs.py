@@ -29,7 +29,7 @@ def test_examples_run(page, tmp_path, monkeypatch):
     text, names = page.read_text(encoding="utf-8"), {}
     for code in re.findall(r"(?s)```python\n(.*?)```", text):
         exec(code, names)
-    for command in re.findall(r"(?m)^graphshift ((?:detect|show|regress|autoregress) .*)", text):
+    for command in re.findall(r"(?m)^graphshift ((?:detect|compare|show|regress|autoregress) .*)", text):
         assert main(shlex.split(command, comments=True)) == 0
 
 

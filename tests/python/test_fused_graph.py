@@ -144,15 +144,60 @@ def test_path_starts_without_change_and_equals_cold_fits(estimator):
     assert len(short[-2].precisions_) <= 5 < len(short[-1].precisions_)
 
 
+def default_fits(estimator, sizes, p, seeds):
+    """For each seed: the edge F1, the share of true edges kept, each jump's size, and its distance to each change."""
+    for seed in range(seeds):
+        x, truth, precisions = gs.simulate.graph_series(sizes, p, seed=seed)
+        fit, expected = estimator().fit(x), gs.simulate.expand(precisions, truth, len(x))
+        rows = per_row(fit, len(x))
+        sizes_of_jumps = np.abs(np.diff(fit.precisions_, axis=0)).sum(axis=(1, 2))
+        distances = np.abs(np.subtract.outer(fit.change_points_, truth))
+        yield (
+            gs.metrics.edge_f_score(rows, expected),
+            np.mean(rows[expected != 0] != 0),
+            sizes_of_jumps,
+            distances,
+        )
+
+
+@pytest.mark.parametrize(("sizes", "p"), [([150, 150], 10), ([400, 400], 10), ([250] * 3, 20)])
+def test_automatic_group_penalties_give_a_sparse_graph_and_a_few_jumps_at_each_change(sizes, p):
+    scores, kept, _, distances = zip(*default_fits(gs.GroupFusedGraphicalLasso, sizes, p, 8), strict=True)
+    assert np.mean(scores) > 0.7
+    assert np.mean(kept) > 0.9
+    assert sum(len(each) > 3 * (len(sizes) - 1) for each in distances) <= 1  # About 1 series in 100 has more.
+    assert max(each.min(axis=0).max() for each in distances) <= 10
+
+
+@pytest.mark.parametrize("sizes", [[150, 150], [400, 400]])
+def test_automatic_independent_penalties_put_the_jumps_at_the_changes(sizes):
+    scores, kept, jumps, distances = zip(
+        *default_fits(gs.IndependentFusedGraphicalLasso, sizes, 10, 8), strict=True
+    )
+    assert np.mean(scores) > 0.5  # A complete graph has 0.36.
+    assert np.mean(kept) > 0.85
+    assert max(each.min() for each in distances) <= 10
+    near = [size[each[:, 0] <= 15].sum() / size.sum() for size, each in zip(jumps, distances, strict=True)]
+    assert np.mean(near) > 0.85
+
+
 @both
-@pytest.mark.parametrize("seed", range(3))
-def test_automatic_penalties_find_the_changes_and_the_edges(estimator, seed):
-    x, truth, precisions = gs.simulate.graph_series([400, 400], 10, seed=seed)
+def test_automatic_penalties_give_the_optimum_for_those_penalties(estimator):
+    x = gs.simulate.fused_series(300, 10, 2, 0)[0]
     fit = estimator().fit(x)
-    assert gs.metrics.change_point_error(truth, fit.change_points_) <= 10
-    rows = per_row(fit, 800)
-    assert gs.metrics.edge_f_score(rows[[200, 600]], precisions) > 0.35
-    assert np.all(rows[[200, 600]][precisions != 0] != 0)
+    assert fit.duality_gap_ <= 1e-6 * fit.objective_
+    assert fit.objective_ == pytest.approx(
+        estimator(fit.lambda1_, fit.lambda2_, tol=1e-9).fit(x).objective_, rel=1e-6
+    )
+
+
+@both
+def test_automatic_penalties_serve_replicates_and_covariances(estimator):
+    x = gs.simulate.fused_series(1200, 6, 2, 1)[0].reshape(30, 40, 6)
+    covariances = np.einsum("tri,trj->tij", x, x) / 40
+    for fit in (estimator().fit(x), estimator().fit_covariances(covariances, np.full(30, 40))):
+        sizes = np.abs(np.diff(fit.precisions_, axis=0)).sum(axis=(1, 2))
+        assert sizes[abs(fit.change_points_ - 15) <= 2].sum() > 0.9 * sizes.sum()
 
 
 @both

@@ -22,6 +22,7 @@ LAYERS = [
     "glasso",
     "series",
     "static_graph fused_graph regression segmentation autoregressive",
+    "compare",
     "detect",
 ]
 

@@ -48,7 +48,23 @@ def test_a_version_1_file_opens():
     assert (loaded.kinds, loaded.curve, loaded.notes, loaded.settings) == ([()], None, [], {})
     assert np.isnan(loaded.effects).tolist() == [True]
     assert loaded.strongest(1).change_points == loaded.change_points
-    assert loaded.changes().iloc[0][["kind", "source", "target"]].tolist() == ["appeared", "a", "b"]
+    tested, ranked = loaded.changes(), dataclasses.replace(loaded, data=None).changes()
+    for table in (tested, ranked):
+        assert table.iloc[0][["kind", "source", "target"]].tolist() == ["appeared", "a", "b"]
+    assert tested["q_value"].max() <= 0.1
+    assert ranked[["p_value", "q_value"]].isna().all(axis=None)
+    assert "no tests" in ranked.attrs["notes"][0]
+    assert "no tests" in dataclasses.replace(loaded, data=None).summary()
+    assert "no tests" not in loaded.summary()
+
+
+def test_the_tests_are_saved_without_the_series(regimes, tmp_path):
+    regimes.save(tmp_path / "out", data=False)
+    loaded = gs.load(tmp_path / "out")
+    pd.testing.assert_frame_equal(
+        loaded.changes(false_discovery_rate=1), regimes.changes(false_discovery_rate=1)
+    )
+    pd.testing.assert_frame_equal(loaded.variables(), regimes.variables())
 
 
 def test_every_truncation_is_a_clear_error(regimes, tmp_path):
@@ -108,6 +124,12 @@ def test_optional_fields_survive_and_unknown_ones_are_skipped(described, tmp_pat
     [
         *({name: bad} for name in ("effects", "curve") for bad in (None, np.ones(7), np.array(1.0))),
         {"effects": np.array(["a"])},
+        *(
+            {name: bad}
+            for name in ("item_tests", "variable_tests", "kind_p_values")
+            for bad in (None, np.ones(7))
+        ),
+        {"item_tests": np.full((1, 10), 99.0)},
         *({"header": {"kinds": bad}} for bad in (None, [], ["mean"], [["colour"]], [[1]], "m")),
         *({"header": {key: bad}} for key in ("notes", "settings", "optional") for bad in (None, "text", [1])),
     ],

@@ -119,6 +119,8 @@ AutoregressiveFit fit_autoregressive(const MatrixView& rows, const Autoregressiv
   Columns columns = varying_columns(rows);
   require_order_fits(options.order.value_or(0), rows.rows(), count(columns.kept), runtime);
   screen_duplicates(rows, Duplicates::leave_out, columns);
+  // Choosing gamma needs unpenalised fits, which a combination makes singular.
+  screen_combinations(rows, options.gamma ? Duplicates::retain : Duplicates::leave_out, columns);
   const AutoregressiveOptions checked = narrowed(options, columns);
   AutoregressiveFit fit = columns.all_kept()
                               ? fit_columns(rows, checked, runtime)

@@ -92,21 +92,20 @@ class BlockFactor {
 };
 
 /// Of rows about the model's mean, with their gaps filled in by their expectations.
-struct WeightedSums {
+struct CompletedSums {
   Vector shift;
   Matrix scatter;  // Its lower triangle.
-  double used = 0, mass = 0;
+  double used = 0;
 
-  explicit WeightedSums(Index p = 0) : shift(Vector::Zero(p)), scatter(Matrix::Zero(p, p)) {}
+  explicit CompletedSums(Index p = 0) : shift(Vector::Zero(p)), scatter(Matrix::Zero(p, p)) {}
 
-  void operator+=(const WeightedSums& other) {
+  void operator+=(const CompletedSums& other) {
     shift += other.shift;
     scatter += other.scatter;
     used += other.used;
-    mass += other.mass;
   }
 
-  void add(const Gaussian& model, const MatrixView& rows, double degrees) {
+  void add(const Gaussian& model, const MatrixView& rows) {
     const Index p = rows.cols();
     CentredRows chunk(model, rows);
     BlockFactor block;
@@ -120,17 +119,11 @@ struct WeightedSums {
         for (Index b = 0; b <= a; ++b) scatter(missing[a], missing[b]) += count(members) * spread(a, b);
       }
       for (const Index t : members) {
-        double distance = chunk.distance(t);
         for (Index a = 0; a < m; ++a) pull[a] = chunk.pulled(t, missing[a]);
         for (Index a = 0; a < m; ++a) {
           chunk.centred(t, missing[a]) = -linalg::dot(spread.row(a).data(), pull.data(), m);
-          distance += chunk.centred(t, missing[a]) * pull[a];
         }
-        const double weight =
-            std::isfinite(degrees) ? (degrees + p - m) / (degrees + std::max(distance, 0.0)) : 1;
-        linalg::axpy(weight, &chunk.centred(t, 0), shift.data(), p);
-        chunk.centred.row(t) *= std::sqrt(weight);
-        mass += weight;
+        linalg::axpy(1, &chunk.centred(t, 0), shift.data(), p);
         ++used;
       }
     });
@@ -139,14 +132,6 @@ struct WeightedSums {
 };
 
 }  // namespace
-
-Vector RowTerms::student_deviance(double degrees) const {
-  Vector result(distance.size());
-  for (Index t = 0; t < result.size(); ++t) {
-    result[t] = (degrees + observed[t]) * std::log1p(distance[t] / degrees) - log_det[t];
-  }
-  return result;
-}
 
 RowTerms row_terms(const Gaussian& model, const MatrixView& rows, Likelihood likelihood) {
   const Index n = rows.rows(), p = rows.cols();
@@ -177,21 +162,19 @@ RowTerms row_terms(const Gaussian& model, const MatrixView& rows, Likelihood lik
   return terms;
 }
 
-Expectation expected_moments(const Gaussian& model, const MatrixView& rows, double degrees,
-                             Runtime& runtime) {
+Expectation expected_moments(const Gaussian& model, const MatrixView& rows, Runtime& runtime) {
   const Index n = rows.rows(), p = rows.cols(),
               parts = std::clamp<Index>(n / std::max<Index>(p, 256) / 2 * 2, 1, 8);
-  auto [shift, scatter, used, mass] = sum_over_parts(runtime, parts, 3.0 * n * p * p, [&](Index part) {
-    WeightedSums sums(p);
+  auto [shift, scatter, used] = sum_over_parts(runtime, parts, 3.0 * n * p * p, [&](Index part) {
+    CompletedSums sums(p);
     for (Index first = n * part / parts, last = n * (part + 1) / parts; first < last; first += kPatternChunk)
-      sums.add(model, rows.middleRows(first, std::min(kPatternChunk, last - first)), degrees);
+      sums.add(model, rows.middleRows(first, std::min(kPatternChunk, last - first)));
     return sums;
   });
-  shift /= mass;
-  for (Index i = 0; i < p; ++i) linalg::axpy(-mass * shift[i], shift.data(), &scatter(i, 0), i + 1);
+  shift /= used;
+  for (Index i = 0; i < p; ++i) linalg::axpy(-used * shift[i], shift.data(), &scatter(i, 0), i + 1);
   linalg::mirror_lower(scatter);
-  // Dividing by the weights and not by the rows has the same fixed point, and reaches it much sooner.
-  return {model.mean + shift, scatter / (rows.hasNaN() ? used : mass)};
+  return {model.mean + shift, scatter / used};
 }
 
 }  // namespace graphshift

@@ -20,8 +20,6 @@ struct RowTerms {
 
   /// Minus twice the log-density, without the 2 pi.
   Vector deviance() const { return distance - log_det; }
-  /// The same for Student's t with that scatter, up to a term in `observed` alone.
-  Vector student_deviance(double degrees) const;
 };
 
 RowTerms row_terms(const Gaussian& model, const MatrixView& rows,
@@ -32,8 +30,7 @@ struct Expectation {
   Matrix covariance;
 };
 
-/// EM's expectation step: the moments that the complete rows would have. With finite `degrees`, rows are
-/// weighted as under Student's t.
-Expectation expected_moments(const Gaussian& model, const MatrixView& rows, double degrees, Runtime& runtime);
+/// EM's expectation step: the moments that the complete rows would have.
+Expectation expected_moments(const Gaussian& model, const MatrixView& rows, Runtime& runtime);
 
 }  // namespace graphshift

@@ -2,6 +2,7 @@
 
 #include "core/require.hpp"
 #include "linalg/dense.hpp"
+#include "linalg/spectral.hpp"
 
 namespace graphshift {
 
@@ -73,6 +74,19 @@ Matrix Moments::covariance(CovarianceMethod method, const Indices& variables, bo
   }
   linalg::mirror_lower(result);
   return result;
+}
+
+Matrix Moments::starting_covariance(const Indices& variables) const {
+  Matrix result = covariance(CovarianceMethod::pairwise, variables);
+  const Matrix both = linalg::take(pairs, variables, variables);
+  if (both.minCoeff() == both.maxCoeff()) return result;
+  // Pairs that are seldom seen together are mostly noise. Clipping eigenvalues inflates the variances.
+  const Vector variances = result.diagonal();
+  result.array() *= (both.array() / (linalg::total(both) / both.size())).min(1.0);
+  result.diagonal() = variances;
+  result = linalg::positive_part(std::move(result));
+  const Vector scale = variances.cwiseMax(0).cwiseQuotient(result.diagonal().cwiseMax(1e-300)).cwiseSqrt();
+  return result.cwiseProduct(scale.lazyProduct(scale.transpose()));
 }
 
 RunningMoments::RunningMoments(const Matrix& values) : values_(values) {

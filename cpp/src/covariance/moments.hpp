@@ -23,6 +23,8 @@ struct Moments {
   /// Loh and Wainwright assume that variables go missing independently, and inflate the covariance of two
   /// that go missing together. With `joint_gaps`, such a pair is corrected by its own count of rows.
   Matrix covariance(CovarianceMethod method, const Indices& variables, bool joint_gaps = false) const;
+  /// The pairwise covariance, made positive semidefinite: a start for EM.
+  Matrix starting_covariance(const Indices& variables) const;
 };
 
 /// The moments of any run of rows, from checkpoints that take about as much memory as the rows.

@@ -7,14 +7,14 @@
 
 namespace graphshift {
 
-/// `values` is the series that the evidence came from.
-std::vector<ChangePoint> describe_cuts(const SearchResult& found, const Evidence& evidence,
-                                       const Matrix& values, double false_alarm_rate);
+/// Their effects are those of memory and the graph alone.
+std::vector<ChangePoint> describe_cuts(const SearchResult& found, const Evidence& evidence, Index rows,
+                                       double false_alarm_rate);
+
+/// Completes the effects with those of the means and variances, once the segments are fitted.
+void add_moments_to_effects(const WorkingSeries& series, Regimes& regimes);
 
 /// The evidence for a change at each row, with the nearest cut taken away and the others in place.
 Vector evidence_curve(const SearchResult& found, const Evidence& evidence, Index rows);
-
-/// Fits the models of the segments between the changes of `regimes`.
-void refit(const WorkingSeries& series, std::optional<Index> order, Runtime& runtime, Regimes& regimes);
 
 }  // namespace graphshift

@@ -1,5 +1,6 @@
 #include "graphshift/detect/detect.hpp"
 
+#include "compare/explain.hpp"
 #include "core/require.hpp"
 #include "detect/candidates.hpp"
 #include "detect/description.hpp"
@@ -20,37 +21,26 @@ Index default_min_size(Index rows, Index wanted_changes) {
 }
 
 void check(const DetectOptions& options, const Matrix& values, Index min_size) {
-  const Index n = values.rows(), order = options.order.value_or(0), changes = options.n_changes.value_or(0);
-  require(order >= 0 && order <= 100 && order < n,
-          "order must be from 0 to 100 and below the number of rows, got ", order);
+  const Index n = values.rows(), changes = options.n_changes.value_or(0);
+  check_explanation({}, options.order, n);
   require(changes >= 0, "n_changes must not be negative, got ", changes);
   require(changes == 0 || changes < n / min_size, "n_changes is ", changes, ", but ", n,
           " rows hold at most ", n / min_size, " segments of min_size (", min_size, " rows)");
-  const Kinds kinds = options.kinds;
-  require(!kinds.empty(), "kinds must name at least one of mean, variance, memory and graph");
-  require(
-      kinds.has(Kind::mean) || kinds.has(Kind::variance) || (kinds.has(Kind::memory) && options.order != 0) ||
-          (kinds.has(Kind::graph) && values.cols() > 1),
-      "none of these kinds can be tested: graph needs two columns that vary, and memory an order above 0");
+  require_testable(options.kinds, options.order, values.cols());
 }
 
 /// Fills in the changes, their curve and the notes of `regimes`.
-void find_changes(const WorkingSeries& series, const DetectOptions& options, Runtime& runtime,
-                  Regimes& regimes) {
+void find_changes(const WorkingSeries& series, const Cleaning& cleaning, const DetectOptions& options,
+                  Runtime& runtime, Regimes& regimes) {
   const Index n = series.values.rows();
   const auto note = [&](Topic topic, Indices rows) {
     if (!rows.empty()) regimes.notes.push_back({topic, std::move(rows), {}});
   };
   const bool too_short = n < 2 * regimes.min_size;
   const Assumptions assumptions{regimes.min_size, options.min_size.has_value(), options.order == 0};
-  const Cleaning cleaning(series.values, runtime);
   const Kinds kinds = too_short && assumptions.given ? Kinds{} : options.kinds;
   CleanedSeries cleaned = clean_in_stages(cleaning, kinds, assumptions, runtime);
-  for (Note& habit : note_habits(cleaning, cleaned.level_steps, runtime)) {
-    habit.columns = series.callers_columns(habit.columns);
-    if (habit.topic == Topic::wandering) regimes.wandering = habit.columns;
-    regimes.notes.push_back(std::move(habit));
-  }
+  keep_habits(note_habits(cleaning, cleaned.level_steps, runtime), series, regimes);
 
   SearchRules rules{assumptions, options.false_alarm_rate, options.n_changes};
   if (options.candidates != Candidates::scan) {
@@ -61,7 +51,7 @@ void find_changes(const WorkingSeries& series, const DetectOptions& options, Run
   const SearchResult found = search(evidence, rules);
   require(count(found.cuts) >= options.n_changes.value_or(0), "n_changes is ", options.n_changes.value_or(0),
           ", but after the best ", count(found.cuts), " no segment can be split; lower min_size");
-  regimes.changes = describe_cuts(found, evidence, series.values, options.false_alarm_rate);
+  regimes.changes = describe_cuts(found, evidence, n, options.false_alarm_rate);
   regimes.curve = evidence_curve(found, evidence, n);
   note(Topic::min_size_binds, found.crowded_out);
   note(Topic::faint_changes, found.faint);
@@ -71,29 +61,21 @@ void find_changes(const WorkingSeries& series, const DetectOptions& options, Run
 
 }  // namespace
 
-Indices Regimes::labels(Index rows) const {
-  Indices result(rows);
-  for (Index t = 0, segment = 0; t < rows; ++t) {
-    segment += segment < count(changes) && changes[segment].row == t;
-    result[t] = segment;
-  }
-  return result;
-}
-
 Regimes detect(const MatrixView& rows, const DetectOptions& options, const Control& control) {
   require(options.false_alarm_rate > 0 && options.false_alarm_rate < 1,
           "false_alarm_rate must lie between 0 and 1, got ", options.false_alarm_rate);
   Runtime runtime(control);
-  const WorkingSeries series(rows, true, runtime);
+  const WorkingSeries series(rows, true, Duplicates::leave_out, runtime);
   Regimes regimes;
   regimes.outliers = series.outliers;
   regimes.notes = series.notes;
   regimes.min_size = options.min_size ? minimum_rows(*options.min_size, rows.rows())
                                       : default_min_size(rows.rows(), options.n_changes.value_or(0));
   check(options, series.values, regimes.min_size);
-  find_changes(series, options, runtime, regimes);
-  runtime.report({"refitting", 0, count(regimes.changes) + 1});
-  refit(series, options.order, runtime, regimes);
+  const Cleaning cleaning(series.values, runtime);
+  find_changes(series, cleaning, options, runtime, regimes);
+  explain(series, cleaning, options.order, runtime, regimes);
+  add_moments_to_effects(series, regimes);
   return regimes;
 }
 

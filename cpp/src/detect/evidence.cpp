@@ -2,8 +2,8 @@
 
 #include <utility>
 
+#include "compare/tails.hpp"
 #include "core/indices.hpp"
-#include "detect/tails.hpp"
 
 namespace graphshift {
 namespace {

@@ -15,11 +15,6 @@ constexpr Index kWidestCrossLags = 30;
 /// Whitened products serve alone above the first share of complete rows, and are not worth a test below the
 /// second.
 constexpr double kMostlyComplete = 0.9, kSeldomComplete = 0.25;
-/// What cleaning leaves of the shocks' autocorrelation is mostly spent within the first number of rows. A
-/// narrow band rings up to the second, where a correlation counts if it is this many standard errors from
-/// zero.
-constexpr Index kNearLags = 10, kResidualLags = 128;
-constexpr double kFarErrors = 3.5;
 
 /// Whether some row has both values and gaps.
 bool has_partial_rows(const FloatRows& rows) {
@@ -99,14 +94,10 @@ Matrix product_moments(const Products& products, Index rows, Runtime& runtime) {
   return sums;
 }
 
-/// The autocorrelations of a sample of these rows.
-Matrix residual_memory(const FloatRows& rows, Interval span) {
+/// Of a sample of these rows.
+Matrix memory_within(const FloatRows& rows, Interval span) {
   const Index sampled = std::min(span.size(), kMostSampledRows);
-  Matrix memory =
-      autocorrelations(rows.middleRows(span.start + (span.size() - sampled) / 2, sampled), kResidualLags);
-  auto far = memory.bottomRows(kResidualLags - kNearLags).array();
-  far = (far.abs() > kFarErrors / std::sqrt(sampled)).select(far, 0);
-  return memory;
+  return residual_memory(rows.middleRows(span.start + (span.size() - sampled) / 2, sampled));
 }
 
 /// The long-run variance of a usual product, over its variance.
@@ -134,7 +125,7 @@ Family product_family(const SharedRows& rows, Pairing pairing, const Indices& me
       (four - 4 * mean * three + 6 * mean.square() * two - 3 * mean.pow(4)) * unit.pow(4) - 3;
 
   // The autocorrelation of a product of independent columns is the product of theirs.
-  const Matrix own = residual_memory(*rows, {0, n});
+  const Matrix own = memory_within(*rows, {0, n});
   Vector long_run = Vector::Ones(size), term(size);
   for (Index lag = 1; lag <= own.rows(); ++lag) {
     products.multiply(&own(lag - 1, 0), [&](Index) { return &own(lag - 1, 0); }, term.data());
@@ -164,7 +155,7 @@ Family product_family(const SharedRows& rows, Pairing pairing, const Indices& me
   const Indices bounds = bounds_of(memory_steps, n);
   for (Index k = 0; k + 1 < count(bounds) && !memory_steps.empty(); ++k) {
     local.squares.segment(bounds[k] + 1, bounds[k + 1] - bounds[k]) *=
-        long_run_factor(residual_memory(*rows, {bounds[k], bounds[k + 1]})) / long_run_factor(own);
+        long_run_factor(memory_within(*rows, {bounds[k], bounds[k + 1]})) / long_run_factor(own);
   }
   for (Index t = 0; t < n; ++t)
     local.squares[t + 1] += local.squares[t], local.cells[t + 1] += local.cells[t];

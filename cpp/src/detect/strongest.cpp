@@ -1,5 +1,6 @@
+#include "compare/explain.hpp"
 #include "core/require.hpp"
-#include "detect/description.hpp"
+#include "graphshift/detect/detect.hpp"
 
 namespace graphshift {
 namespace {
@@ -28,19 +29,12 @@ std::vector<ChangePoint> strongest_changes(std::vector<ChangePoint> changes, Ind
 Regimes strongest(const MatrixView& rows, const Regimes& regimes, Index count, const DetectOptions& options,
                   const Control& control) {
   require(count >= 0, "the number of changes to keep must not be negative, got ", count);
-  const Index order = options.order.value_or(0);
-  require(order >= 0 && order < rows.rows(), "order must be at least 0 and below the number of rows, got ",
-          order);
-  Index previous = 0;
-  for (const ChangePoint& change : regimes.changes) {
-    require(previous < change.row && change.row < rows.rows(), "the changes must ascend and lie inside the ",
-            rows.rows(), " rows; got one at row ", change.row);
-    previous = change.row;
-  }
+  check_explanation(regimes, options.order, rows.rows());
   Regimes result = regimes;
   result.changes = strongest_changes(regimes.changes, count);
   Runtime runtime(control);
-  refit(WorkingSeries(rows, true, runtime), options.order, runtime, result);
+  const WorkingSeries series(rows, true, Duplicates::leave_out, runtime);
+  explain(series, Cleaning(series.values, runtime), options.order, runtime, result);
   return result;
 }
 

@@ -5,7 +5,6 @@
 #include "fused/no_change.hpp"
 #include "fused_graph/problem.hpp"
 #include "fused_graph/selection.hpp"
-#include "glasso/selection.hpp"
 #include "graphshift/series/columns.hpp"
 #include "linalg/packed.hpp"
 #include "series/outliers.hpp"
@@ -25,7 +24,10 @@ struct Prepared {
     require_non_negative(options.bandwidth, "bandwidth");
     const double smoothed = options.bandwidth > 0 ? 1.5 * series.size() : 0;
     runtime.require_memory((40 + smoothed) * p * p, wide_table_hint(series.size(), columns.width()));
-    if (has_rows) screen_duplicates(series.rows(), Duplicates::leave_out, columns);
+    if (has_rows) {
+      screen_duplicates(series.rows(), Duplicates::leave_out, columns);
+      screen_combinations(series.rows(), Duplicates::retain, columns);
+    }
     if (!columns.all_kept()) series.keep_columns(columns.kept);
     if (repairs) outliers = remove_gross_outliers(series.rows(), true, columns.kept, columns.notes);
     weights = cut_weights(options.weights, series.size());
@@ -85,7 +87,7 @@ double fused_graph_lambda2_max(ScatterSeries series, const FusedGraphOptions& op
                                std::vector<Note>& notes) {
   Prepared input(series, options, control);
   notes = input.columns.notes;
-  const double lambda1 = options.lambda1 ? *options.lambda1 : select_alpha(series, input.runtime);
+  const double lambda1 = select_lambda1(series, input.weights, options, input.runtime);
   return FusedGraphProblem(series, std::move(input.weights), options, input.runtime).lambda2_max(lambda1);
 }
 
@@ -93,7 +95,7 @@ std::vector<FusedGraphFit> fused_graph_path(ScatterSeries series, const FusedGra
                                             const FusedGraphPathOptions& path, const Control& control) {
   Prepared input(series, options, control);
   std::vector<double> lambda1s = path.lambda1s;
-  if (lambda1s.empty()) lambda1s = {options.lambda1 ? *options.lambda1 : select_alpha(series, input.runtime)};
+  if (lambda1s.empty()) lambda1s = {select_lambda1(series, input.weights, options, input.runtime)};
   FusedGraphProblem problem(series, std::move(input.weights), options, input.runtime);
   std::vector<FusedGraphFit> fits;
   for (const double lambda1 : lambda1s) {

@@ -1,144 +1,135 @@
-// Interleaved folds are held out, and each held-out time point is scored under the fits of its neighbours.
-// lambda2 walks down from lambda2_max; lambda1 is then tuned at the chosen lambda2.
+// Held-out likelihood favours dense graphs and staircases, since the penalties also shrink what is real. So
+// the penalties are those whose optimum agrees best with the edges and changes that tests support.
 #include "fused_graph/selection.hpp"
 
-#include <deque>
-
-#include "core/require.hpp"
+#include "core/indices.hpp"
 #include "fused_graph/problem.hpp"
-#include "glasso/selection.hpp"
+#include "fused_graph/yardstick.hpp"
+#include "glasso/solver.hpp"
 #include "linalg/packed.hpp"
 
 namespace graphshift {
 namespace {
 
-constexpr Index kFolds = 3;
-constexpr int kSteps = 10;
-constexpr double kStepRatio = 0.7;
-constexpr double kFoldTolerance = 3e-4;
-constexpr Index kFoldIterations = 2000;
-constexpr double kEvidenceForChange =
-    2.5;  // Standard errors by which a fit must beat the one without change.
+/// A step of lambda1 changes the number of edges by about a fifth. The last is a thousandth of the first.
+constexpr double kEdgeStep = 0.8;
+constexpr int kMostEdgeSteps = 30, kMostClimbs = 4;
+/// A step of lambda2 adds about one jump to each change. The last is a twentieth of the first.
+constexpr double kJumpStep = 0.88;
+constexpr int kMostJumpSteps = 24;
+/// A walk ends after this many steps without a gain.
+constexpr int kEdgePatience = 3, kJumpPatience = 2;
+/// Showing every change comes first, then tidy jumps, and the edges decide among such fits.
+constexpr double kChangesWeight = 3, kTidinessWeight = 2;
+/// Of two fits that agree equally, the later has jumps that are less shrunk and better placed.
+constexpr double kStepBonus = 0.002;
+/// Below this tidiness the fit is a staircase of noise, and further steps are slow and worse.
+constexpr double kStaircase = 0.3;
+/// Enough to settle which entries are zero.
+constexpr GlassoLimits kSupportLimits{1e-5, 0, 200};
 
-class HeldOut {
+/// The lambda1 at which one graph for the whole series agrees best with the edges of the segments.
+double pooled_lambda1(const ScatterSeries& series, const Yardstick& yardstick,
+                      const FusedGraphOptions& options, Runtime& runtime) {
+  const Index p = series.variables();
+  const Matrix covariance = series.covariance(0, series.size());
+  if (covariance.diagonal().minCoeff() <= 0) return 0;  // The fit names the cause.
+  constexpr double kAboveLargest = 1.001;
+  double lambda1 =
+      kAboveLargest * (covariance - Matrix(covariance.diagonal().asDiagonal())).cwiseAbs().maxCoeff();
+  double best = lambda1, most = -1;
+  GlassoSolution solution;
+  fused::Piecewise fit{{0, series.size()}, Matrix(1, linalg::packed_size(p))};
+  for (int step = 0, worse = 0; step < kMostEdgeSteps && worse < kEdgePatience && most < 1 && lambda1 > 0;
+       ++step, lambda1 *= kEdgeStep) {
+    runtime.report({"choosing lambda1", step, kMostEdgeSteps});
+    const Runtime::Quiet quiet(runtime);
+    solution = solve_glasso(covariance, Matrix::Constant(p, p, lambda1), kSupportLimits, solution, runtime);
+    linalg::pack(solution.precision, fit.values.data());
+    const double score = yardstick.judge(fit, options).edges;
+    worse += score < most;
+    if (score > most) most = score, best = lambda1, worse = 0;
+  }
+  return best;
+}
+
+struct Choice {
+  PenaltyPair penalties;
+  double score;
+};
+
+class PenaltySearch {
  public:
-  HeldOut(const ScatterSeries& series, const Vector& weights, const FusedGraphOptions& options,
-          Runtime& runtime)
-      : series_(series), options_(options), runtime_(runtime) {
+  PenaltySearch(const ScatterSeries& series, const Vector& weights, const Yardstick& yardstick,
+                const FusedGraphOptions& options, Runtime& runtime)
+      : yardstick_(yardstick),
+        options_(options),
+        runtime_(runtime),
+        problem_(series, weights, options_, runtime) {
     options_.solver = FusedGraphSolver::working_set;
-    options_.tol = kFoldTolerance;
-    options_.max_iterations = std::min(options.max_iterations, kFoldIterations);
-    options_.bandwidth *= kShare;
-    for (Index f = 0; f < kFolds; ++f) {
-      const Fold& fold = folds_.emplace_back(series.size(), f, kFolds);
-      Vector joined(count(fold.train) - 1);
-      for (Index i = 0; i < joined.size(); ++i) {
-        joined[i] = weights.segment(fold.train[i], fold.train[i + 1] - fold.train[i]).minCoeff();
-      }
-      problems_.emplace_back(parts_.emplace_back(series.subset(fold.train)), joined, options_, runtime);
-    }
   }
 
-  /// The held-out loss of every time point. `lambda2` is on the scale of the whole series.
-  Vector losses(double lambda1, double lambda2) {
-    Vector result(series_.size());
-    runtime_.parallel_for(kFolds, kInfinity, [&](Index f) {
-      problems_[f].solve(lambda1, kShare * lambda2, kFoldTolerance);
-      score(folds_[f], problems_[f].solution(), result);
-    });
-    return result;
+  /// With the given lambda2, or else the best on a walk down from lambda2_max.
+  Choice best_at(double lambda1) {
+    if (options_.lambda2) return {{lambda1, *options_.lambda2}, judge(lambda1, *options_.lambda2).edges};
+    const double largest = problem_.lambda2_max(lambda1);
+    Choice best{{lambda1, largest > 0 ? largest : 1}, -kInfinity};
+    double lambda2 = largest;
+    for (int step = 0, worse = 0;
+         step < kMostJumpSteps && worse < kJumpPatience && largest > 0 && yardstick_.has_changes(); ++step) {
+      const Agreement agreement = judge(lambda1, lambda2 *= kJumpStep);
+      const double score = agreement.edges + kChangesWeight * agreement.changes +
+                           kTidinessWeight * agreement.tidiness + kStepBonus * step;
+      worse += agreement.changes == 1;  // A faint change may need many steps to show.
+      if (score > best.score) best = {{lambda1, lambda2}, score}, worse = 0;
+      if (worse > 0 && agreement.tidiness < 1) break;
+      if (agreement.tidiness < kStaircase && step >= kJumpPatience) break;
+    }
+    return best;
   }
 
  private:
-  static constexpr double kShare = 1 - 1.0 / kFolds;
-
-  void score(const Fold& fold, const fused::Piecewise& fit, Vector& losses) const {
-    const Index p = series_.variables();
-    Vector log_dets(fit.values.rows()), scatter(fit.values.cols());
-    for (Index k = 0; k < log_dets.size(); ++k)
-      log_dets[k] = linalg::log_det(linalg::unpack(&fit.values(k, 0), p));
-    for (const Index t : fold.test) {
-      scatter.setZero();
-      series_.add_scatter(t, scatter.data());
-      const Index after = std::lower_bound(fold.train.begin(), fold.train.end(), t) - fold.train.begin();
-      losses[t] = 0;
-      for (const Index neighbour : {std::max<Index>(after - 1, 0), std::min(after, count(fold.train) - 1)}) {
-        const Index k =
-            std::upper_bound(fit.starts.begin(), fit.starts.end(), neighbour) - fit.starts.begin() - 1;
-        losses[t] += (fit.values.row(k).dot(scatter.transpose()) - series_.counts()[t] * log_dets[k]) / 2;
-      }
-    }
+  Agreement judge(double lambda1, double lambda2) {
+    runtime_.report({"choosing lambda2", fits_++});
+    const Runtime::Quiet quiet(runtime_);
+    problem_.solve(lambda1, lambda2, options_.tol);
+    return yardstick_.judge(problem_.solution(), options_);
   }
 
-  const ScatterSeries& series_;
+  const Yardstick& yardstick_;
   FusedGraphOptions options_;
   Runtime& runtime_;
-  std::deque<Fold> folds_;
-  std::deque<ScatterSeries> parts_;
-  std::deque<FusedGraphProblem> problems_;
+  FusedGraphProblem problem_;
+  Index fits_ = 0;
 };
 
-/// By how many standard errors `better` beats `worse`, paired over time points.
-double advantage(const Vector& better, const Vector& worse) {
-  const Vector gain = worse - better;
-  const double spread = (gain.array() - linalg::total(gain) / gain.size()).matrix().norm();
-  return spread > 0 ? linalg::total(gain) / spread : 0;
-}
-
-double select_lambda2(HeldOut& held_out, double lambda1, double largest, Runtime& runtime) {
-  std::vector<Vector> losses{held_out.losses(lambda1, 1e3 * largest)};
-  Index best = 0, last_gain = 1;
-  for (int step = 1; step <= kSteps && step <= last_gain + 2; ++step) {
-    runtime.report({"choosing lambda2", step, kSteps});
-    losses.push_back(held_out.losses(lambda1, largest * std::pow(kStepRatio, step)));
-    if (advantage(losses.back(), losses[best]) > 1) last_gain = step;
-    if (linalg::total(losses.back()) < linalg::total(losses[best])) best = step;
-    if (advantage(losses[best], losses.back()) > kEvidenceForChange) break;
-  }
-  if (advantage(losses[best], losses[0]) < kEvidenceForChange) return largest;
-  Index chosen = 1;
-  while (advantage(losses[best], losses[chosen]) > 1) ++chosen;
-  return largest * std::pow(kStepRatio, chosen);
-}
-
-double select_lambda1(HeldOut& held_out, double lambda1, double lambda2, Runtime& runtime) {
-  double best = linalg::total(held_out.losses(lambda1, lambda2));
-  for (const double factor : {1.5, 1 / 1.5}) {
-    int step = 0;
-    for (; step < 6; ++step) {
-      runtime.report({"choosing lambda1", step});
-      const double loss = linalg::total(held_out.losses(lambda1 * factor, lambda2));
-      if (!(loss < best)) break;
-      best = loss;
-      lambda1 *= factor;
-    }
-    if (step > 0) break;
-  }
-  return lambda1;
-}
-
 }  // namespace
+
+double select_lambda1(const ScatterSeries& series, const Vector& weights, const FusedGraphOptions& options,
+                      Runtime& runtime) {
+  return options.lambda1 ? *options.lambda1
+                         : pooled_lambda1(series, {series, weights, runtime}, options, runtime);
+}
 
 PenaltyPair select_penalties(const ScatterSeries& series, const Vector& weights,
                              const FusedGraphOptions& options, Runtime& runtime) {
   if (options.lambda1 && options.lambda2) return {*options.lambda1, *options.lambda2};
-  FusedGraphProblem whole(series, weights, options, runtime);
-  if (series.covariance(0, series.size()).diagonal().minCoeff() <= 0)
-    return {0, 1};  // The fit names the cause.
-  double lambda1 = options.lambda1 ? *options.lambda1 : select_alpha(series, runtime);
-  if (series.size() < 2 * kFolds)
-    return {lambda1, options.lambda2 ? *options.lambda2 : whole.lambda2_max(lambda1)};
-
-  HeldOut held_out(series, weights, options, runtime);
-  double lambda2 = options.lambda2.value_or(0);
-  if (!options.lambda2) {
-    const double largest = whole.lambda2_max(lambda1);
-    if (largest == 0) return {lambda1, 1};
-    lambda2 = select_lambda2(held_out, lambda1, largest, runtime);
-    if (lambda2 == largest) return {lambda1, lambda2};
+  const Yardstick yardstick(series, weights, runtime);
+  const double start =
+      options.lambda1 ? *options.lambda1 : pooled_lambda1(series, yardstick, options, runtime);
+  if (options.lambda2 && !yardstick.has_changes()) return {start, *options.lambda2};
+  PenaltySearch search(series, weights, yardstick, options, runtime);
+  Choice best = search.best_at(start);
+  if (options.lambda1 || start == 0 || !yardstick.has_changes()) return best.penalties;
+  for (const double factor : {kEdgeStep, 1 / kEdgeStep}) {
+    for (int climb = 0; climb < kMostClimbs; ++climb) {
+      const Choice next = search.best_at(best.penalties.lambda1 * factor);
+      if (!(next.score > best.score)) break;
+      best = next;
+    }
+    if (best.penalties.lambda1 != start) break;
   }
-  if (!options.lambda1 && lambda1 > 0) lambda1 = select_lambda1(held_out, lambda1, lambda2, runtime);
-  return {lambda1, lambda2};
+  return best.penalties;
 }
 
 }  // namespace graphshift

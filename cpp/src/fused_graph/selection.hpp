@@ -9,7 +9,11 @@ struct PenaltyPair {
   double lambda1, lambda2;
 };
 
-/// The penalties of `options`, with each unset one chosen by the likelihood of held-out time points.
+/// The lambda1 of `options`, or else one that suits the series whatever lambda2 is.
+double select_lambda1(const ScatterSeries& series, const Vector& weights, const FusedGraphOptions& options,
+                      Runtime& runtime);
+
+/// The penalties of `options`, with each unset one chosen so that the fit agrees with a Yardstick.
 PenaltyPair select_penalties(const ScatterSeries& series, const Vector& weights,
                              const FusedGraphOptions& options, Runtime& runtime);
 

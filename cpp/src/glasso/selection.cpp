@@ -10,11 +10,15 @@ constexpr Index kFolds = 5;
 constexpr int kSteps = 21;
 constexpr double kStepRatio = 0.7;
 
-}  // namespace
+/// The time points outside and inside fold `fold` of `folds`, which takes every folds-th one.
+struct Fold {
+  Indices train, test;
+  Fold(Index size, Index fold, Index folds) {
+    for (Index t = 0; t < size; ++t) (t % folds == fold ? test : train).push_back(t);
+  }
+};
 
-Fold::Fold(Index size, Index fold, Index folds) {
-  for (Index t = 0; t < size; ++t) (t % folds == fold ? test : train).push_back(t);
-}
+}  // namespace
 
 double select_alpha(const ScatterSeries& series, Runtime& runtime) {
   const Index p = series.variables(), folds = std::min(kFolds, series.size());

@@ -3,6 +3,7 @@
 #include "core/require.hpp"
 #include "fused/no_change.hpp"
 #include "regression/problem.hpp"
+#include "series/combinations.hpp"
 
 namespace graphshift {
 namespace {
@@ -43,15 +44,24 @@ RegressionFit select_fit(RegressionProblem& problem, const RegressionOptions& op
   return problem.solve(lambda1, lambda2 > 0 || options.lambda2 ? lambda2 : 1, options.tol);
 }
 
+std::vector<Note> notes_on(const MatrixView& x, const RegressionOptions& options) {
+  if (options.model != RegressionModel::shared_predictors) return {};
+  const Indices found = find_combinations(x, index_range(0, x.cols()));
+  if (found.empty()) return {};
+  return {{Topic::combinations, {}, found, true}};
+}
+
 }  // namespace
 
 RegressionFit fit_regression(const MatrixView& x, const MatrixView& y, const RegressionOptions& options,
                              const Control& control) {
   Runtime runtime(control);
   RegressionProblem problem(x, y, options, runtime);
-  if (options.lambda1 && options.lambda2)
-    return problem.solve(*options.lambda1, *options.lambda2, options.tol);
-  return select_fit(problem, options, runtime);
+  RegressionFit fit = options.lambda1 && options.lambda2
+                          ? problem.solve(*options.lambda1, *options.lambda2, options.tol)
+                          : select_fit(problem, options, runtime);
+  fit.notes = notes_on(x, options);
+  return fit;
 }
 
 std::vector<RegressionFit> regression_path(const MatrixView& x, const MatrixView& y,
@@ -60,6 +70,7 @@ std::vector<RegressionFit> regression_path(const MatrixView& x, const MatrixView
   Runtime runtime(control);
   RegressionProblem problem(x, y, options, runtime);
   const Index most = path.max_segments > 0 ? path.max_segments : std::max<Index>(problem.rows() / 2, 1);
+  const std::vector<Note> notes = notes_on(x, options);
   std::vector<RegressionFit> fits;
   for (const double lambda1 : path.lambda1s.empty() ? lambda1_grid(problem, options) : path.lambda1s) {
     const std::vector<double> lambda2s =
@@ -69,6 +80,7 @@ std::vector<RegressionFit> regression_path(const MatrixView& x, const MatrixView
       runtime.report({"path", count(fits)});
       const Runtime::Quiet quiet(runtime);
       fits.push_back(problem.solve(lambda1, lambda2, options.tol));
+      fits.back().notes = notes;
       if (count(fits.back().change_points) >= most) break;
     }
   }

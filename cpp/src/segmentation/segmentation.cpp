@@ -40,7 +40,7 @@ Indices kept_splits(const std::vector<SegmentNode>& tree) {
 SegmentationFit fit_segmentation(const MatrixView& rows, const SegmentationOptions& options,
                                  const Control& control) {
   Runtime runtime(control);
-  const WorkingSeries series(rows, options.standardize, runtime);
+  const WorkingSeries series(rows, options.standardize, Duplicates::retain, runtime);
   const GlassoLoss loss(series.values, options, runtime);
   SegmentationFit fit;
   fit.outliers = series.outliers;

@@ -16,6 +16,8 @@ constexpr Index kLargestCleaningOrder = 200;
 constexpr Index kScaleReach = 30;
 /// Rows on each side for a local mean. Subtracting it correlates the rows by about 1%.
 constexpr Index kLevelReach = 50;
+/// The same where only differences between segments are read. Even a short one then loses its slope.
+constexpr Index kDriftReach = 15;
 /// No stretch counts as quieter than this share of the rows, since a level may wander where the noise is low.
 constexpr double kUsualShare = 0.75;
 /// Moves below this share of a column's spread are lost to single precision.
@@ -79,9 +81,12 @@ Cleaning::Cleaning(const Matrix& values, Runtime& runtime)
   runtime.parallel_for(values.cols(), kCleaningFlops * values.size(), [&](Index j) {
     runtime.poll();
     repeats_[j] = find_repeats(values.col(j));
-    skewed_[j] = spread_follows_level(measurements(j));
+    skewed_[j] = spread_follows_level(where_moving(j, measurements(j)));
   });
 }
+
+Cleaning::Cleaning(const Cleaning& other, const Matrix& values)
+    : values_(values), runtime_(other.runtime_), repeats_(other.repeats_), skewed_(other.skewed_) {}
 
 FloatColumns Cleaning::by_column(const std::function<Vector(Index)>& make) const {
   FloatColumns result(values_.rows(), values_.cols());
@@ -96,6 +101,21 @@ Vector Cleaning::measurements(Index column) const {
   Vector result = values_.col(column);
   for (const Index row : repeats_[column].filled) result[row] = kMissing;
   return skewed_[column] ? normal_scores(result) : result;
+}
+
+FloatColumns Cleaning::measurements() const {
+  return by_column([&](Index j) { return measurements(j); });
+}
+
+Vector Cleaning::where_moving(Index column, Vector values) const {
+  for (const Interval rows : repeats_[column].stuck)
+    values.segment(rows.start, rows.size()).setConstant(kMissing);
+  return values;
+}
+
+Vector Cleaning::without_drift(Index column, const Indices& level_steps) const {
+  const Vector values = where_moving(column, measurements(column));
+  return values - moving_mean(values, kDriftReach, kDriftReach, bounds_of(level_steps, values.size()));
 }
 
 Levels Cleaning::levels() const {
@@ -141,9 +161,7 @@ Levels Cleaning::levels_of(const std::function<Vector(Index)>& make) const {
 }
 
 Vector Cleaning::levelled(Index column, const Indices& level_steps) const {
-  Vector result = measurements(column);
-  for (const Interval rows : repeats_[column].stuck)
-    result.segment(rows.start, rows.size()).setConstant(kMissing);
+  Vector result = where_moving(column, measurements(column));
   const Indices bounds = bounds_of(level_steps, result.size());
   for (Index k = 0; k + 1 < count(bounds) && !level_steps.empty(); ++k) {
     auto part = result.segment(bounds[k], bounds[k + 1] - bounds[k]);
@@ -215,6 +233,30 @@ FloatColumns Cleaning::shocks(const FloatColumns& errors, const Indices& scale_s
         scores_of(column.cwiseQuotient((scale.array() > 0).select(scale, kMissing)), repeats_[j].tied);
     return scores - moving_mean(scores, kLevelReach, kLevelReach, bounds);
   });
+}
+
+void relink_shocks(const FloatColumns& errors, const Indices& scale_steps, const Indices& linked,
+                   FloatColumns& shocks) {
+  constexpr double kUsualSize = 0.8, kLargestShock = 3.2;  // As of normal scores.
+  if (linked.empty()) return;
+  const Index n = errors.rows();
+  const Indices bounds = bounds_of(scale_steps, n);
+  Vector sizes = Vector::Zero(n), seen = sizes, largest = sizes;
+  for (const Index j : linked) {
+    const Vector column = errors.col(j).cast<double>();
+    const Vector values = kUsualSize * column.cwiseQuotient(moving_mean(column.cwiseAbs(), n, n, bounds));
+    shocks.col(j) = values.cast<float>();
+    const Vector own = values.array().isNaN().select(0, values.cwiseAbs());
+    sizes += own;
+    seen += (values.array() == values.array()).cast<double>().matrix();
+    largest = largest.cwiseMax(own);
+  }
+  const Vector scale = (moving_mean(sizes.cwiseQuotient(seen), kScaleReach, kScaleReach, bounds) / kUsualSize)
+                           .cwiseMax(largest / kLargestShock);
+  for (const Index j : linked) {
+    const Vector scores = shocks.col(j).cast<double>().cwiseQuotient(scale);
+    shocks.col(j) = (scores - moving_mean(scores, kLevelReach, kLevelReach, bounds)).cast<float>();
+  }
 }
 
 }  // namespace graphshift

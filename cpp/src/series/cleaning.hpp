@@ -27,7 +27,19 @@ class Cleaning {
   /// Keeps a reference to `values`, whose columns have a variance of 1.
   Cleaning(const Matrix& values, Runtime& runtime);
 
+  /// For other `values` with the repeats and the skew of those of `other`.
+  Cleaning(const Cleaning& other, const Matrix& values);
+
   const std::vector<Repeats>& repeats() const { return repeats_; }
+
+  /// The fresh values, with a skewed column replaced by its normal scores.
+  FloatColumns measurements() const;
+
+  /// `values` for one column, with NaN where that is stuck.
+  Vector where_moving(Index column, Vector values) const;
+
+  /// One column's measurements where it moves, less their local mean between each two of `level_steps`.
+  Vector without_drift(Index column, const Indices& level_steps) const;
 
   Levels levels() const;
 
@@ -65,5 +77,11 @@ class Cleaning {
   std::vector<Repeats> repeats_;
   std::vector<char> skewed_;  ///< Such a column is replaced by its normal scores.
 };
+
+/// Ranks and local scales bend each column a little differently. Between columns that nearly add up, such
+/// errors are all that is left. This gives the `linked` columns shocks that are their errors over one shared
+/// scale.
+void relink_shocks(const FloatColumns& errors, const Indices& scale_steps, const Indices& linked,
+                   FloatColumns& shocks);
 
 }  // namespace graphshift

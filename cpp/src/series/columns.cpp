@@ -2,9 +2,30 @@
 
 #include "core/require.hpp"
 #include "covariance/column_moments.hpp"
+#include "series/combinations.hpp"
 #include "series/duplicates.hpp"
 
 namespace graphshift {
+namespace {
+
+void require_screened(const MatrixView& rows, const Columns& columns) {
+  require(rows.cols() == columns.width(), "the rows have ", rows.cols(), " columns, and ", columns.width(),
+          " were screened");
+}
+
+/// `unwanted` ascends.
+void leave_out(const MatrixView& rows, const Indices& unwanted, Columns& columns) {
+  const Scaling scaling = Scaling::standard(rows);
+  Indices kept;
+  for (const Index j : columns.kept) {
+    if (!std::binary_search(unwanted.begin(), unwanted.end(), j)) kept.push_back(j);
+    columns.own_mean[j] = scaling.center[j];
+    columns.own_variance[j] = scaling.scale[j] * scaling.scale[j];
+  }
+  columns.kept = std::move(kept);
+}
+
+}  // namespace
 
 Columns Columns::all_of(Index width) {
   return {index_range(0, width), {}, Vector::Zero(width), Vector::Ones(width)};
@@ -51,22 +72,31 @@ Columns varying_columns(const MatrixView& rows) {
 }
 
 void screen_duplicates(const MatrixView& rows, Duplicates duplicates, Columns& columns) {
-  require(rows.cols() == columns.width(), "the rows have ", rows.cols(), " columns, and ", columns.width(),
-          " were screened");
+  require_screened(rows, columns);
   const std::map<Index, Index> originals = find_duplicates(rows, columns.kept);
   if (originals.empty()) return;
   Note note{Topic::duplicate_columns, {}, {}, duplicates == Duplicates::retain};
   for (const auto& [copy, original] : originals) note.columns.insert(note.columns.end(), {copy, original});
   columns.notes.push_back(note);
-  if (note.retained) return;
-  const Scaling scaling = Scaling::standard(rows);
-  Indices kept;
-  for (const Index j : columns.kept) {
-    if (originals.count(j) == 0) kept.push_back(j);
-    columns.own_mean[j] = scaling.center[j];
-    columns.own_variance[j] = scaling.scale[j] * scaling.scale[j];
+  Indices copies;
+  for (const auto& entry : originals) copies.push_back(entry.first);
+  if (!note.retained) leave_out(rows, copies, columns);
+}
+
+void screen_combinations(const MatrixView& rows, Duplicates combinations, Columns& columns) {
+  constexpr Index kLowRankDivisor = 4;
+  require_screened(rows, columns);
+  Indices candidates = columns.kept;
+  for (const Note& note : columns.notes) {
+    for (Index i = 0; i < count(note.columns) && note.topic == Topic::duplicate_columns; i += 2)
+      candidates.erase(std::remove(candidates.begin(), candidates.end(), note.columns[i]), candidates.end());
   }
-  columns.kept = std::move(kept);
+  const Indices found = find_combinations(rows, candidates);
+  if (found.empty()) return;
+  const bool retained =
+      combinations == Duplicates::retain || count(found) > count(candidates) / kLowRankDivisor + 1;
+  columns.notes.push_back({Topic::combinations, {}, found, retained});
+  if (!retained) leave_out(rows, found, columns);
 }
 
 Columns screen_columns(const MatrixView& rows, Duplicates duplicates) {

@@ -30,6 +30,38 @@ Matrix autocorrelations(const FloatColumns& series, Index lags) {
   return result;
 }
 
+Matrix residual_memory(const FloatColumns& shocks) {
+  // A narrow band rings up to this lag, where a correlation counts if it is this many standard errors from
+  // zero.
+  constexpr Index kResidualLags = 128;
+  constexpr double kFarErrors = 3.5;
+  Matrix memory = autocorrelations(shocks, kResidualLags);
+  auto far = memory.bottomRows(kResidualLags - kNearLags).array();
+  far = (far.abs() > kFarErrors / std::sqrt(std::min(shocks.rows(), kMostSampledRows))).select(far, 0);
+  return memory;
+}
+
+Indices nearly_determined(const FloatColumns& shocks, Runtime& runtime) {
+  constexpr double kRidge = 1e-3;  // Far below the limit, and enough for exact copies.
+  const Index p = shocks.cols(), step = 1 + shocks.rows() / kMostSampledRows;
+  Matrix sample(shocks.rows() / step, p);
+  Index n = 0;
+  for (Index t = 0; t < sample.rows(); ++t) {
+    const auto row = shocks.row(t * step).array();
+    if (row.isNaN().count() <= kToleratedGaps * p)
+      sample.row(n++) = row.isNaN().select(0, row).cast<double>();
+  }
+  if (n < 2 * p) return {};
+  Matrix precision = linalg::gram(sample.topRows(n), 1.0 / (n - p), &runtime);
+  precision.diagonal().array() += kRidge;
+  Indices columns;
+  if (!std::isfinite(linalg::invert(precision))) return columns;
+  for (Index j = 0; j < p; ++j) {
+    if (precision(j, j) * kMostTwinVariance > 1) columns.push_back(j);
+  }
+  return columns;
+}
+
 Whitened whiten(const FloatRows& shocks, const Indices& complete, Runtime& runtime) {
   const Index p = shocks.cols(), n = count(complete);
   const auto filled = [&](Index first, Index last, Index step) {

@@ -21,6 +21,15 @@ inline constexpr double kToleratedGaps = 0.02;
 /// One row for each lag from 1, and a column for each of the series.
 Matrix autocorrelations(const FloatColumns& series, Index lags);
 
+/// What cleaning leaves of the shocks' autocorrelation is mostly spent within this many rows.
+inline constexpr Index kNearLags = 10;
+
+/// The autocorrelations of some shocks: the near ones, and the far ones that stand out.
+Matrix residual_memory(const FloatColumns& shocks);
+
+/// The columns that the others all but determine. None can be told unless rows are twice as many as columns.
+Indices nearly_determined(const FloatColumns& shocks, Runtime& runtime);
+
 struct Whitened {
   /// By the symmetric map, under which each column stays close to its variable, and weighted so that no row
   /// dominates.

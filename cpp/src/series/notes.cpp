@@ -43,6 +43,12 @@ std::string describe(const Note& note, const Namer& name_column, const Namer& na
       return listing(columns / 2, "; ", pair) +
              (note.retained ? ": only the penalty keeps the fit finite" : ": left out of the fit");
     }
+    case Topic::combinations:
+      return each_column(" is a combination of other columns") +
+             (note.retained ? ": that makes edges or effects of its own, so consider leaving it out"
+                            : ": left out of the fit");
+    case Topic::nothing_compared:
+      return "nothing could be tested at row " + row(0) + ", as one side has too few values";
     case Topic::outliers: {
       const auto cell = [&](Index i) { return "row " + row(i) + ", column " + column(i); };
       const char* treatment =

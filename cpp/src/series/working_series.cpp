@@ -8,13 +8,15 @@
 
 namespace graphshift {
 
-WorkingSeries::WorkingSeries(const MatrixView& rows, bool standardize, Runtime& runtime)
+WorkingSeries::WorkingSeries(const MatrixView& rows, bool standardize, Duplicates combinations,
+                             Runtime& runtime)
     : Columns(varying_columns(rows)) {
   constexpr double kMatrices = 80, kCopies = 4;
   const double varying = count(kept), wide = width();
   runtime.require_memory((kMatrices * varying + kCopies * rows.rows()) * varying + wide * wide,
                          wide_table_hint(rows.rows(), width()));
   screen_duplicates(rows, Duplicates::leave_out, *this);
+  screen_combinations(rows, combinations, *this);
   const Index p = count(kept);
   values = all_kept() ? Matrix(rows) : linalg::take_columns(rows, kept);
   outliers = remove_gross_outliers(values, false, kept, notes);
@@ -37,12 +39,15 @@ SegmentModels WorkingSeries::blank_models(Index segments) const {
 void WorkingSeries::describe(Index k, Interval rows, const Indices& variables, const Matrix& precision,
                              SegmentModels& models) const {
   const Index p = values.cols();
-  Vector seen = Vector::Zero(p), squares = seen;
+  Vector seen = Vector::Zero(p), squares = seen, last = seen;
+  std::vector<char> varies(p);
   Runtime serial({});
   const Vector mean = column_means(values.middleRows(rows.start, rows.size()), serial);
   for (Index t = rows.start; t < rows.stop; ++t) {
     for (Index j = 0; j < p; ++j) {
       if (std::isnan(values(t, j))) continue;
+      varies[j] = varies[j] || (seen[j] > 0 && values(t, j) != last[j]);
+      last[j] = values(t, j);
       ++seen[j];
       squares[j] += (values(t, j) - mean[j]) * (values(t, j) - mean[j]);
     }
@@ -51,12 +56,16 @@ void WorkingSeries::describe(Index k, Interval rows, const Indices& variables, c
   for (Index j = 0; j < p; ++j) {
     models.observed(k, kept[j]) = seen[j];
     models.means(k, kept[j]) = scaling.center[j] + scaling.scale[j] * mean[j];
-    models.variances(k, kept[j]) =
-        scaling.scale[j] * scaling.scale[j] * (seen[j] > 1 ? squares[j] / seen[j] : variance[j]);
+    models.variances(k, kept[j]) = scaling.scale[j] * scaling.scale[j] *
+                                   (seen[j] < 2 ? variance[j]
+                                    : varies[j] ? squares[j] / seen[j]
+                                                : 0);
     whole(j, j) = 1 / variance[j];
   }
   for (Index a = 0; a < count(variables); ++a) {
-    for (Index b = 0; b < count(variables); ++b) whole(variables[a], variables[b]) = precision(a, b);
+    for (Index b = 0; b < count(variables); ++b) {
+      if (varies[variables[a]] && varies[variables[b]]) whole(variables[a], variables[b]) = precision(a, b);
+    }
   }
   Eigen::Map<Matrix>(&models.precisions(k, 0), width(), width()) =
       widen_matrix(scaling.restore_precision(whole), own_variance.cwiseInverse());

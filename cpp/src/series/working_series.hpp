@@ -10,7 +10,7 @@ namespace graphshift {
 /// A series with gaps on the working scale: its `kept` columns, centred, optionally scaled, and without their
 /// gross outliers. `notes` tells of all that was left out.
 struct WorkingSeries : Columns {
-  WorkingSeries(const MatrixView& rows, bool standardize, Runtime& runtime);
+  WorkingSeries(const MatrixView& rows, bool standardize, Duplicates combinations, Runtime& runtime);
 
   Matrix values;
   Scaling scaling;
@@ -24,7 +24,7 @@ struct WorkingSeries : Columns {
   SegmentModels blank_models(Index segments) const;
 
   /// Describes segment k in the units and at the width of the data, given the precision matrix of some
-  /// columns of `values`.
+  /// columns of `values`. A column that is constant there is isolated.
   void describe(Index k, Interval rows, const Indices& variables, const Matrix& precision,
                 SegmentModels& models) const;
 };

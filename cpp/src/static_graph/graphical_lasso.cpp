@@ -108,6 +108,7 @@ GlassoFit fit_graphical_lasso(const MatrixView& rows, const GlassoOptions& optio
   runtime.require_memory((select ? 3 : 1) * kMatricesPerFit * p * p + 2.0 * rows.cols() * rows.cols(),
                          wide_table_hint(rows.rows(), rows.cols()));
   screen_duplicates(rows, Duplicates::retain, columns);
+  screen_combinations(rows, Duplicates::retain, columns);
   if (!columns.all_kept()) series.keep_columns(columns.kept);
   const Scaling scaling = options.standardize ? series.standardize() : Scaling::identity(p);
   const Matrix covariance = series.covariance(0, series.size());

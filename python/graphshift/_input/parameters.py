@@ -1,6 +1,7 @@
 """Checked parameters, in the form that the core reads."""
 
 import numbers
+from collections.abc import Iterable
 from typing import Any, Literal
 
 import numpy as np
@@ -9,6 +10,7 @@ from .arrays import optional_vector
 
 RandomState = int | np.random.Generator | np.random.RandomState | None
 Penalty = float | Literal["auto"]
+KINDS = ("mean", "variance", "memory", "graph")
 
 
 def real(value: object, name: str) -> float:
@@ -40,6 +42,13 @@ def real_or_auto(value: object, name: str) -> float | None:
 
 def integer_or_auto(value: object, name: str) -> int | None:
     return None if is_auto(value) else integer(value, f"{name}, unless 'auto',")
+
+
+def kind_names(kinds: Any) -> list[str]:
+    names = list(kinds) if isinstance(kinds, Iterable) and not isinstance(kinds, str) else [kinds]
+    if not all(isinstance(name, str) for name in names):
+        raise ValueError(f"kinds must be 'all', the name of a kind, or several names; got {kinds!r}")
+    return [kind for name in names for kind in (KINDS if name == "all" else [str(name)])]
 
 
 def seed_from(random_state: RandomState) -> int:

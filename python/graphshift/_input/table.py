@@ -39,6 +39,14 @@ def as_table(data: Any, *, missing: str | None = HANDLES_GAPS, min_rows: int = 2
     return Table(values, list(range(values.shape[1])), None)
 
 
+def as_series(data: Any, name: str = "X") -> Table:
+    """A table that may have gaps, or a single variable."""
+    if isinstance(data, pd.Series | pd.DataFrame):
+        return as_table(pd.DataFrame(data), missing=None, name=name)
+    values = as_array(data, name, missing=None)
+    return as_table(values[:, None] if values.ndim == 1 else values, missing=None, name=name)
+
+
 def record_columns(estimator: Any, columns: list[Hashable]) -> None:
     """Sets scikit-learn's ``n_features_in_`` and, for text names, ``feature_names_in_``."""
     estimator.n_features_in_ = len(columns)

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from typing import Any, NoReturn
 
 from .._engine.native import __version__
+from ..regimes.changes import USUAL_RATE
 from ..regimes.record import KINDS
 from . import commands
 
@@ -41,6 +42,29 @@ def _count(text: str) -> int:
     if not text.isdigit():
         raise argparse.ArgumentTypeError(f"{text!r} is not a whole number of at least 0")
     return int(text)
+
+
+def _rate(text: str) -> float:
+    if not 0 < float(text) <= 1:
+        raise argparse.ArgumentTypeError(f"{text!r} is not above 0 and at most 1")
+    return float(text)
+
+
+def _add_model(command: argparse.ArgumentParser, counts: str) -> None:
+    command.add_argument(
+        "--kinds",
+        type=_kinds,
+        action="extend",
+        metavar="A,B",
+        help=f"what counts as a {counts}, among {', '.join(KINDS)} (default: all)",
+    )
+    command.add_argument(
+        "--order",
+        type=_or_auto(int),
+        default="auto",
+        metavar="N",
+        help="lags to model; 0 for independent rows",
+    )
 
 
 def _add_input(command: argparse.ArgumentParser) -> None:
@@ -90,13 +114,21 @@ def _add_output(command: argparse.ArgumentParser, table: str) -> Callable[..., A
     return add
 
 
-def _add_regimes_output(command: argparse.ArgumentParser) -> Callable[..., Any]:
+def _add_regimes_output(command: argparse.ArgumentParser, *, saves: bool) -> None:
     add = _add_output(command, "changes")
     add(
         "--top", type=_count, default=5, metavar="N", help="changes to list at each change point (default: 5)"
     )
+    add(
+        "--false-discovery-rate",
+        type=_rate,
+        default=USUAL_RATE,
+        metavar="Q",
+        help=f"the share of listed changes that may be false (default: {USUAL_RATE})",
+    )
     add("--report", metavar="FILE", help="write an HTML report")
-    return add
+    if saves:
+        add("--save", metavar="FILE", help="save the result, for `graphshift show` and graphshift.load")
 
 
 def parser() -> argparse.ArgumentParser:
@@ -116,13 +148,7 @@ def parser() -> argparse.ArgumentParser:
 
     detect = command(commands.detect)
     _add_input(detect)
-    detect.add_argument(
-        "--kinds",
-        type=_kinds,
-        action="extend",
-        metavar="A,B",
-        help=f"what counts as a change, among {', '.join(KINDS)} (default: all)",
-    )
+    _add_model(detect, "change")
     detect.add_argument(
         "--n-changes", type=_count, metavar="N", help="report the best N changes, whatever their p-values"
     )
@@ -133,25 +159,27 @@ def parser() -> argparse.ArgumentParser:
         metavar="N",
         help="the shortest segment, in rows or as a share",
     )
-    detect.add_argument(
-        "--order",
-        type=_or_auto(int),
-        default="auto",
-        metavar="N",
-        help="lags to model; 0 for independent rows",
-    )
     detect.add_argument("--false-alarm-rate", type=float, default=0.05, metavar="P", help="default: 0.05")
     detect.add_argument(
         "--method", choices=["auto", "segmentation", "group_fused", "independent_fused"], default="auto"
     )
     detect.add_argument("--seed", type=_count, default=0, metavar="N", help="has no effect")
-    _add_regimes_output(detect)(
-        "--save", metavar="FILE", help="save the result, for `graphshift show` and graphshift.load"
+    _add_regimes_output(detect, saves=True)
+
+    compare = command(commands.compare)
+    _add_input(compare)
+    compare.add_argument("second", nargs="?", help="the other sample, read with the same options")
+    compare.add_argument(
+        "--at",
+        metavar="WHEN",
+        help="in place of a second file: the date or row number where the later part starts",
     )
+    _add_model(compare, "difference")
+    _add_regimes_output(compare, saves=True)
 
     show = command(commands.show)
     show.add_argument("file", help="written by `graphshift detect --save`")
-    _add_regimes_output(show)
+    _add_regimes_output(show, saves=False)
 
     regress = command(commands.regress, "regression")
     _add_input(regress)

@@ -15,6 +15,9 @@ import graphshift as gs
 from .._engine.optional import require
 from .._files import write_csv
 from .._input.names import time_labels
+from ..regimes.changes import with_tests
+from ..regimes.record import KINDS
+from ..regimes.text import all_notes
 from .terminal import printable, progress_display, say
 
 _OUTPUTS = ("report", "save", "csv")
@@ -22,7 +25,7 @@ _OUTPUTS = ("report", "save", "csv")
 
 def _check_outputs(arguments: Namespace) -> None:
     """Before the work, so that it is not wasted, and so that no output replaces the input or another output."""
-    taken = {Path(arguments.file).resolve()}
+    taken = {Path(name).resolve() for name in (arguments.file, getattr(arguments, "second", None)) if name}
     for option in _OUTPUTS:
         if (name := getattr(arguments, option, None)) is None:
             continue
@@ -42,7 +45,7 @@ def _check_outputs(arguments: Namespace) -> None:
         require("matplotlib", "--report", "plot")
 
 
-def _read(arguments: Namespace, also: list[str] | None = None) -> pd.DataFrame:
+def _read(arguments: Namespace, also: list[str] | None = None, file: str | None = None) -> pd.DataFrame:
     _check_outputs(arguments)
     options = {
         name: getattr(arguments, name)
@@ -50,7 +53,9 @@ def _read(arguments: Namespace, also: list[str] | None = None) -> pd.DataFrame:
     }
     columns = arguments.columns and list(dict.fromkeys(arguments.columns + (also or [])))
     time = None if arguments.time.lower() == "none" else arguments.time
-    frame = gs.read_table(arguments.file, columns=columns, time=time, na_values=arguments.na, **options)
+    frame = gs.read_table(
+        file or arguments.file, columns=columns, time=time, na_values=arguments.na, **options
+    )
     if not arguments.quiet:
         names = ", ".join(map(str, frame.columns[:30])) + (", ..." if frame.shape[1] > 30 else "")
         axis = (
@@ -88,11 +93,20 @@ def _print(arguments: Namespace, text: str, document: dict[str, Any]) -> None:
 
 def _present(regimes: "gs.Regimes", arguments: Namespace, *, warned: bool) -> None:
     """``warned`` tells that the notes are on the terminal already, as warnings."""
+    rate = arguments.false_discovery_rate
+    changes = regimes.changes(false_discovery_rate=rate)
+    if getattr(arguments, "save", None):
+        regimes.save(arguments.save)
     if arguments.csv:
-        regimes.to_csv(arguments.csv)
+        write_csv(changes, arguments.csv)
     if arguments.report:
-        regimes.to_html(arguments.report, title=Path(arguments.file).name)
-    segments, changes = regimes.segments(), regimes.changes().groupby("change_point").head(arguments.top)
+        regimes.to_html(arguments.report, title=Path(arguments.file).name, false_discovery_rate=rate)
+    segments, by_kind = regimes.segments(), with_tests(regimes).kind_p_values
+
+    def leading(table: pd.DataFrame) -> list[dict[Any, Any]]:
+        table = table.groupby("change_point").head(arguments.top)
+        return _records(table.assign(time=time_labels(regimes.times, table["change_point"])))
+
     segments["first"], segments["last"] = (
         time_labels(regimes.times, rows) for rows in (segments["start"], segments["stop"] - 1)
     )
@@ -103,16 +117,16 @@ def _present(regimes: "gs.Regimes", arguments: Namespace, *, warned: bool) -> No
         "intervals": regimes.intervals.tolist(),
         "kinds": regimes.kinds,
         "effects": [None if np.isnan(effect) else effect for effect in regimes.effects.tolist()],
-        "notes": regimes.notes,
+        "notes": all_notes(regimes),
         "rows": regimes.n_rows,
         "columns": regimes.columns,
         "order": regimes.order,
         "segments": _records(segments),
-        "changes": _records(
-            changes.assign(time=time_labels(regimes.times, changes["change_point"].astype(int)))
-        ),
+        "kind_p_values": None if by_kind is None else _records(pd.DataFrame(by_kind, columns=list(KINDS))),
+        "changes": leading(changes),
+        "variables": leading(regimes.variables(false_discovery_rate=rate)),
     }
-    _print(arguments, regimes.summary(arguments.top, notes=not warned), document)
+    _print(arguments, regimes.summary(arguments.top, notes=not warned, false_discovery_rate=rate), document)
 
 
 def detect(arguments: Namespace) -> None:
@@ -125,8 +139,31 @@ def detect(arguments: Namespace) -> None:
         regimes = gs.detect(
             frame, random_state=arguments.seed, n_jobs=arguments.threads, progress=progress, **options
         )
-    if arguments.save:
-        regimes.save(arguments.save)
+    _present(regimes, arguments, warned=True)
+
+
+def _place(frame: pd.DataFrame, text: str) -> Any:
+    """A number is a value of the time column if that holds numbers, and otherwise a row number."""
+    if not isinstance(frame.index, pd.RangeIndex) and frame.index.dtype.kind in "iuf":
+        try:
+            return float(text)
+        except ValueError:
+            return text
+    return int(text) if text.isdigit() else text
+
+
+def compare(arguments: Namespace) -> None:
+    """Test what differs between two files, or before and after a known date."""
+    if (arguments.second is None) == (arguments.at is None):
+        raise ValueError(
+            "give either a second file, or --at with the date or row where the later part starts"
+        )
+    first = _read(arguments)
+    second = _read(arguments, file=arguments.second) if arguments.at is None else None
+    at = None if arguments.at is None else _place(first, arguments.at)
+    options = {"kinds": arguments.kinds or "all", "order": arguments.order, "n_jobs": arguments.threads}
+    with progress_display(arguments.quiet) as progress:
+        regimes = gs.compare(first, second, at=at, progress=progress, **options)
     _present(regimes, arguments, warned=True)
 
 

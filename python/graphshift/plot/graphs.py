@@ -7,8 +7,9 @@ from matplotlib.lines import Line2D
 
 from .._input.arrays import Array
 from .._input.names import time_labels
-from ..regimes import tables
+from ..regimes.changes import USUAL_RATE, listed_items
 from ..regimes.record import Record
+from ..regimes.weights import edge_weights
 from . import _style
 
 _MOST_EDGES = 120
@@ -94,7 +95,7 @@ def _draw(
 def graph(regimes: Record, segment: int = 0, *, ax: Axes | None = None) -> Axes:
     """One segment's graph. Width is the size of a partial correlation or lagged effect, and colour its sign."""
     segment = range(regimes.n_segments)[segment]
-    weights = tables.edge_weights(regimes, segment)
+    weights = edge_weights(regimes, segment)
     first, last = map(
         _style.label, time_labels(regimes.times, regimes.bounds[segment : segment + 2] - [0, 1])
     )
@@ -105,13 +106,24 @@ def graph(regimes: Record, segment: int = 0, *, ax: Axes | None = None) -> Axes:
     )
 
 
-def difference(regimes: Record, change: int = 0, *, min_score: float = 3.0, ax: Axes | None = None) -> Axes:
+def difference(
+    regimes: Record,
+    change: int = 0,
+    *,
+    min_score: float | None = None,
+    false_discovery_rate: float = USUAL_RATE,
+    ax: Axes | None = None,
+) -> Axes:
     """The edges that :meth:`Regimes.changes` lists for one change point. Width is the size of the change."""
     if regimes.n_segments == 1:
         raise ValueError("there is no change to draw")
-    change = range(regimes.n_segments - 1)[change]
-    before, after, _, listed = tables.compare_edges(regimes, change, min_score)
+    row = regimes.change_points[range(regimes.n_segments - 1)[change]]
     key = {"appeared": _style.ACCENT, "vanished": _style.NEGATIVE, "moved": _style.POSITIVE}
-    colours = np.select([before == 0, after == 0], [key["appeared"], key["vanished"]], key["moved"])
-    title = f"Change at {_style.label(time_labels(regimes.times, [regimes.change_points[change]])[0])}"
-    return _draw(_style.axes(ax, 5.5, 5.8), regimes, (after - before) * listed, colours, key, title)
+    items = listed_items(regimes, min_score, false_discovery_rate)
+    items = items[(items["change_point"] == row) & items["kind"].isin(key)]
+    shape = (1 + items["lag"].to_numpy().max(initial=0), len(regimes.columns), len(regimes.columns))
+    sizes, colours = np.zeros(shape), np.full(shape, key["moved"], dtype=object)
+    where = items["lag"], items["target"], items["source"]
+    sizes[where], colours[where] = items["after"] - items["before"], items["kind"].map(key)
+    title = f"Change at {_style.label(time_labels(regimes.times, [row])[0])}"
+    return _draw(_style.axes(ax, 5.5, 5.8), regimes, sizes, colours, key, title)

@@ -8,7 +8,7 @@ import pandas as pd
 
 from .._input.arrays import Array, IntArray
 from .._input.table import Table
-from .record import segment_fields
+from .record import change_fields, segment_fields, test_fields
 from .result import Regimes
 
 
@@ -34,6 +34,14 @@ def from_segments(fit: Mapping[str, Any], points: dict[str, Any], table: Table) 
         index=table.index,
         n_rows=len(table.values),
         data=table.values.copy(),
+    )
+
+
+def from_tested(fit: Mapping[str, Any], table: Table, settings: dict[str, Any]) -> Regimes:
+    """For changes that come with their tests."""
+    curve = fit["curve"] if len(fit["curve"]) else None
+    return from_segments(
+        fit, change_fields(fit) | test_fields(fit) | {"curve": curve, "settings": settings}, table
     )
 
 

@@ -1,5 +1,6 @@
 """The facts of a result. Its tables, text, storage and pictures are functions of this record."""
 
+import itertools
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
@@ -8,8 +9,26 @@ import numpy as np
 import pandas as pd
 
 from .._input.arrays import Array, IntArray
+from .._input.parameters import KINDS as KINDS
 
-KINDS = ("mean", "variance", "memory", "graph")
+# The columns of `item_tests` and the last axis of `variable_tests`. Their kinds index ITEM_KINDS and KINDS.
+ITEM_KINDS = ("appeared", "vanished", "moved", "mean", "variance")
+ITEM_FIELDS = [
+    "change_point",
+    "kind",
+    "source",
+    "target",
+    "lag",
+    "before",
+    "after",
+    "score",
+    "p_value",
+    "q_value",
+]
+VARIABLE_FIELDS = ["kind", "score", "p_value", "q_value"]
+TEST_FIELDS = ("item_tests", "variable_tests", "kind_p_values")
+# Two segments that share an edge give it back from their precision matrices to within this, relatively.
+_ROUNDING = 1e-14
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -34,6 +53,9 @@ class Record:
     curve: Array | None = None
     notes: list[str] = field(default_factory=list)
     settings: dict[str, Any] = field(default_factory=dict)
+    item_tests: Array | None = None
+    variable_tests: Array | None = None
+    kind_p_values: Array | None = None
 
     def __post_init__(self) -> None:
         # Unknown if not given, and also if `dataclasses.replace` has left them describing other changes or rows.
@@ -44,6 +66,23 @@ class Record:
             object.__setattr__(self, "effects", np.full(changes, np.nan))
         if self.curve is not None and len(self.curve) != self.n_rows:
             object.__setattr__(self, "curve", None)
+        if not self._tests_fit():
+            for name in TEST_FIELDS:
+                object.__setattr__(self, name, None)
+
+    def _tests_fit(self) -> bool:
+        items, variables, changes = self.item_tests, self.variable_tests, len(self.change_points)
+        if items is None or variables is None or self.kind_p_values is None:
+            return False
+        return bool(
+            items.shape[1:] == (len(ITEM_FIELDS),)
+            and variables.shape == (changes, len(self.columns), len(VARIABLE_FIELDS))
+            and self.kind_p_values.shape == (changes, len(KINDS))
+            and np.isin(items[:, 0], self.change_points).all()
+            and np.isin(items[:, 1], range(len(ITEM_KINDS))).all()
+            and np.isin(items[:, 2:4], range(len(self.columns))).all()
+            and np.isin(variables[..., 0], range(len(KINDS))).all()
+        )
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """Fields that a pickle lacks get their defaults."""
@@ -84,7 +123,32 @@ class Record:
         """(K, p, p): the correlation of each pair given all other variables, with zeros on the diagonal."""
         scale = np.sqrt(np.einsum("kii->ki", self.precisions))
         off_diagonal = 1 - np.eye(len(self.columns))
-        return 0.0 - off_diagonal * self.precisions / (scale[:, :, None] * scale[:, None, :])
+        result = 0.0 - off_diagonal * self.precisions / (scale[:, :, None] * scale[:, None, :])
+        for before, after in itertools.pairwise(result):
+            np.copyto(after, before, where=np.abs(after - before) <= _ROUNDING * np.abs(before))
+        return result
+
+
+def change_fields(fit: Mapping[str, Any]) -> dict[str, Any]:
+    """The fields that describe the change points, from the flat table of the core."""
+    changes = fit["changes"].reshape(-1, 6)
+    return {
+        "change_points": changes[:, 0].astype(np.intp),
+        "intervals": changes[:, 1:3].astype(np.intp),
+        "p_values": changes[:, 3].copy(),
+        "evidence": changes[:, 4].copy(),
+        "effects": changes[:, 5].copy(),
+        "kinds": fit["kinds"],
+    }
+
+
+def test_fields(fit: Mapping[str, Any]) -> dict[str, Any]:
+    """The fields that say what changed."""
+    return {
+        "item_tests": fit["item_tests"].reshape(-1, len(ITEM_FIELDS)),
+        "variable_tests": fit["variable_tests"].reshape(-1, fit["means"].shape[1], len(VARIABLE_FIELDS)),
+        "kind_p_values": fit["kind_p_values"].reshape(-1, len(KINDS)),
+    }
 
 
 def segment_fields(fit: Mapping[str, Any]) -> dict[str, Any]:

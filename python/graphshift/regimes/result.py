@@ -10,6 +10,9 @@ from .. import report
 from .._engine.optional import require
 from .._files import PathLike, replacing, write_csv
 from . import storage, strongest, tables, text
+from .changes import USUAL_RATE
+from .changes import changes as changes_table
+from .changes import variables as variables_table
 from .record import Record
 
 
@@ -23,14 +26,15 @@ class Regimes(Record):
         The first row of each new segment.
     p_values, evidence : (K - 1,)
         For a change between its two neighbours: the p-value, adjusted for the search, and the same in
-        standard deviations, which still ranks where p-values are all 0. NaN unless from ``detect``.
+        standard deviations, which still ranks where p-values are all 0. NaN for an estimator.
     intervals : (K - 1, 2) int
         The first and last row of a 95% interval for each change. Of width zero unless from ``detect``.
     means, variances, observed : (K, p)
         Of each variable's observed values, and their number. A variable that a segment never observes has
         the mean and variance of the whole series there.
     precisions : (K, p, p)
-        Sparse inverse covariances; with lags, of the innovations.
+        Sparse inverse covariances; with lags, of the innovations. From ``detect`` and ``compare``, a partial
+        correlation is the same on both sides of a change unless a test shows otherwise.
     lag_coefs : (K, order, p, p)
         ``x[t] - mean = sum_k lag_coefs[segment, k - 1] @ (x[t - k] - mean) + innovation``.
     columns, index, n_rows
@@ -46,7 +50,12 @@ class Regimes(Record):
     notes : list of str
         Every warning about the data.
     settings : dict
-        The arguments of the call, as JSON can hold them. Empty unless from ``detect``.
+        The arguments of the call, as JSON can hold them. Empty unless from ``detect`` or ``compare``.
+    kind_p_values : (K - 1, 4) or None
+        For any difference of the means, the variances, the memory and the graph, taking each change's row as
+        given. NaN for a kind that could not be tested.
+    item_tests, variable_tests : arrays or None
+        What :meth:`changes` and :meth:`variables` read.
     """
 
     def strongest(self, k: int, *, n_jobs: int | None = None) -> "Regimes":
@@ -71,18 +80,35 @@ class Regimes(Record):
             raise IndexError(f"there is no segment {segment}; they are numbered 0 to {self.n_segments - 1}")
         return tables.edges(self, segment)
 
-    def changes(self, min_score: float = 3.0) -> pd.DataFrame:
-        """What changed at each change point, the clearest first.
+    def changes(
+        self, min_score: float | None = None, *, false_discovery_rate: float = USUAL_RATE
+    ) -> pd.DataFrame:
+        """The edges, lagged edges, means and variances that a test shows to have changed, the clearest first.
 
-        ``kind`` is "appeared", "vanished" or "moved" for an edge, or "mean" or "variance" for a variable.
-        ``score`` is the difference in standard errors. It ranks, and is no test: it ignores selection and heavy
-        tails. Edges that appear or vanish are always listed, and the rest from ``min_score`` on.
+        About ``false_discovery_rate`` of the rows at a change point are expected to be false. ``p_value`` is for
+        the item alone, and ``q_value`` is the lowest rate at which it is listed. ``score`` is the difference in
+        standard errors, and ``min_score`` leaves out the rows below it.
+
+        ``kind`` is "mean" or "variance" for a variable. An edge has "appeared" or "vanished" if it is shown to be
+        small on one side, and otherwise it has "moved".
+
+        A result with neither tests nor ``data`` can only rank. It lists each edge that one side lacks, and the rest
+        from ``min_score`` (or 3) on, with NaN for p- and q-values and a word in the table's ``attrs["notes"]``.
         """
-        return tables.changes(self, min_score)
+        return changes_table(self, min_score, false_discovery_rate)
 
-    def summary(self, top: int = 5, *, notes: bool = True) -> str:
+    def variables(self, *, false_discovery_rate: float = USUAL_RATE) -> pd.DataFrame:
+        """Every variable at every change point, the most involved first.
+
+        ``score``, ``p_value`` and ``q_value`` are for its mean, variance, lags and edges together, so they also
+        see many small changes. ``kind`` is the strongest of those, and ``changes`` counts its rows in
+        :meth:`changes`.
+        """
+        return variables_table(self, false_discovery_rate)
+
+    def summary(self, top: int = 5, *, notes: bool = True, false_discovery_rate: float = USUAL_RATE) -> str:
         """The segments with their dates, the ``top`` changes between each two, and the ``notes``, as text."""
-        return text.summary(self, top, notes)
+        return text.summary(self, top, notes, false_discovery_rate)
 
     def to_networkx(self, segment: int, *, lagged: bool = False) -> Any:
         """A segment's graph with a ``weight`` on each edge: undirected, or with ``lagged`` its directed lags."""
@@ -94,12 +120,15 @@ class Regimes(Record):
                 graph.add_edge(source, target, weight=weight, lag=lag)
         return graph
 
-    def to_csv(self, path: PathLike, table: Literal["changes", "segments", "edges"] = "changes") -> None:
+    def to_csv(
+        self, path: PathLike, table: Literal["changes", "variables", "segments", "edges"] = "changes"
+    ) -> None:
         """Write one of the tables. A name that a spreadsheet would run as a formula gets a leading apostrophe."""
         makers = {
             "changes": self.changes,
+            "variables": self.variables,
             "segments": lambda: self.segments().reset_index(),
-            "edges": lambda: pd.concat(self.edges(k).assign(segment=k) for k in range(self.n_segments)),
+            "edges": lambda: tables.all_edges(self),
         }
         if table not in makers:
             raise ValueError(f"table must be one of {', '.join(map(repr, makers))}; got {table!r}")
@@ -111,9 +140,15 @@ class Regimes(Record):
 
         return series(self, ax=ax)
 
-    def to_html(self, path: PathLike | None = None, *, title: str = "graphshift report") -> str:
+    def to_html(
+        self,
+        path: PathLike | None = None,
+        *,
+        title: str = "graphshift report",
+        false_discovery_rate: float = USUAL_RATE,
+    ) -> str:
         """A report with pictures, as one page that works offline. It is also written to ``path``, if given."""
-        page = report.page(self, title)
+        page = report.page(self, title, false_discovery_rate)
         if path is not None:
             with replacing(path) as file:
                 file.write(page.encode(errors="replace"))

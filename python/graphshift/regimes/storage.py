@@ -11,7 +11,7 @@ import numpy as np
 from .._engine.native import __version__
 from .._files import PathLike, replacing
 from . import labels
-from .record import KINDS, Record
+from .record import KINDS, TEST_FIELDS, Record
 
 FORMAT = "graphshift-regimes"
 VERSION = 2
@@ -28,7 +28,7 @@ _ARRAYS = (
     "lag_coefs",
 )
 # A reader skips the members and header keys that it does not know, so this list can grow within a version.
-_OPTIONAL_ARRAYS = ("effects", "curve")
+_OPTIONAL_ARRAYS = ("effects", "curve", *TEST_FIELDS)
 
 
 def _plain(value: object) -> Any:
@@ -94,7 +94,10 @@ def _optional_fields(header: dict[str, Any], array: Callable[[str], Any], change
         raise ValueError("its kinds do not fit its changes")
     arrays = {name: array(name) for name in _OPTIONAL_ARRAYS if name in listed}
     shapes = {"effects": (changes,), "curve": (header["n_rows"],)}
-    if any(values.shape != shapes[name] or values.dtype.kind not in "fiu" for name, values in arrays.items()):
+    if any(
+        values.shape != shapes.get(name, values.shape) or values.dtype.kind not in "fiu"
+        for name, values in arrays.items()
+    ):
         raise ValueError("its arrays do not fit together")
     return {**arrays, "kinds": [tuple(some) for some in kinds], "notes": notes, "settings": settings}
 
@@ -115,6 +118,8 @@ def _record(archive: zipfile.ZipFile, header: dict[str, Any]) -> Record:
         data=array("data") if header["has_data"] else None,
     )
     _check_shapes(regimes)
+    if regimes.item_tests is None and set(TEST_FIELDS) & set(header.get("optional", [])):
+        raise ValueError("its tests do not fit its changes")
     return regimes
 
 

@@ -9,7 +9,7 @@ from .._engine.control import control
 from .._engine.native import core
 from .._input.arrays import as_array
 from .._input.parameters import integer, integer_or_auto
-from .record import Record, segment_fields
+from .record import Record, change_fields, segment_fields, test_fields
 
 Result = TypeVar("Result", bound=Record)
 
@@ -22,12 +22,13 @@ def strongest(regimes: Result, k: int, n_jobs: int | None) -> Result:
     changes = list(zip(regimes.change_points, regimes.effects, regimes.evidence, strict=True))
     values = as_array(regimes.data, "data", missing=None)
     fit = core.strongest(values, changes, count, {"order": order, **control(n_jobs, None)})
-    kept = np.searchsorted(regimes.change_points, fit["change_points"])
+    kept = np.searchsorted(regimes.change_points, change_fields(fit)["change_points"])
     per_change = ("change_points", "p_values", "evidence", "intervals", "effects")
     return dataclasses.replace(
         regimes,
         **{name: getattr(regimes, name)[kept] for name in per_change},
         **segment_fields(fit),
+        **test_fields(fit),
         kinds=[regimes.kinds[i] for i in kept],
         notes=list(regimes.notes),
         settings=dict(regimes.settings),

@@ -3,10 +3,29 @@
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from .._input.names import time_labels
-from .record import Record
-from .tables import changes, segments
+from .changes import UNTESTED, changes, lacks_tests, variables
+from .record import KINDS, Record
+from .tables import segments
+
+_USUAL_LEVEL = 0.05
+_MOST_INVOLVED = 3
+_ITEM_OF_KIND = {"mean": "mean", "variance": "variance", "memory": "lagged edge", "graph": "edge"}
+
+
+def describe_chance(name: str, value: float) -> str:
+    return f"{name} < 1e-06" if value < 1e-6 else f"{name} = {value:.2g}"
+
+
+def is_comparison(regimes: Record) -> bool:
+    """Whether the caller gave the change points, so that they need not be changes."""
+    return "at" in regimes.settings
+
+
+def all_notes(regimes: Record) -> list[str]:
+    return regimes.notes + [UNTESTED] * lacks_tests(regimes)
 
 
 def describe_change(change: Any) -> str:
@@ -28,11 +47,11 @@ def describe_evidence(regimes: Record, change: int) -> str:
     """What is known of a change point: its test, its interval, its kinds and its effect."""
     parts = []
     if not np.isnan(p_value := regimes.p_values[change]):
-        earliest, latest = time_labels(regimes.times, regimes.intervals[change])
-        parts += [
-            "p < 1e-06" if p_value < 1e-6 else f"p = {p_value:.2g}",
-            f"95% interval {earliest} to {latest}",
-        ]
+        parts.append(describe_chance("p", p_value))
+        if not is_comparison(regimes):
+            parts.append(
+                "95% interval {} to {}".format(*time_labels(regimes.times, regimes.intervals[change]))
+            )
     if kinds := regimes.kinds[change]:
         parts.append(f"kinds: {', '.join(kinds)}")
     if not np.isnan(effect := regimes.effects[change]):
@@ -40,15 +59,45 @@ def describe_evidence(regimes: Record, change: int) -> str:
     return "; ".join(parts)
 
 
+def describe_kinds(regimes: Record, change: int) -> str:
+    """The p-value of each kind in a comparison."""
+    if not is_comparison(regimes) or regimes.kind_p_values is None:
+        return ""
+    tested = zip(KINDS, regimes.kind_p_values[change], strict=True)
+    parts = [f"{kind} {describe_chance('p', p_value)}" for kind, p_value in tested if not np.isnan(p_value)]
+    return f"Each kind alone: {', '.join(parts)}" if parts else ""
+
+
+def describe_unexplained(regimes: Record, change: int, listed: pd.DataFrame, involved: pd.DataFrame) -> str:
+    """What to say where no item is ``listed``, or none of the graph that changed. The tables are for all changes."""
+    row, kinds = regimes.change_points[change], regimes.kinds[change]
+    listed, involved = (table[table["change_point"] == row] for table in (listed, involved))
+    has_edge = (~listed["kind"].isin(KINDS) & (listed["lag"] == 0)).any()
+    if len(listed) and (has_edge or "graph" not in kinds):
+        return ""
+    if regimes.p_values[change] > regimes.settings.get("false_alarm_rate", _USUAL_LEVEL):
+        return "" if len(listed) else "No difference can be shown."
+    missing = ("graph",) if len(listed) else kinds or KINDS
+    involved = involved[involved["score"] > 0]
+    leading = involved[involved["kind"].isin(missing)] if involved["kind"].isin(missing).any() else involved
+    names = ", ".join(map(str, leading["variable"].head(_MOST_INVOLVED)))
+    real = "" if np.isnan(regimes.p_values[change]) else "The change is real, but "
+    sentence = f"{real}no single {' or '.join(_ITEM_OF_KIND[kind] for kind in missing)} stands out."
+    return sentence[0].upper() + sentence[1:] + (f" Most involved: {names}." if names else "")
+
+
 def headline(regimes: Record) -> str:
+    if is_comparison(regimes):
+        sizes = " and ".join(map(str, np.diff(regimes.bounds)))
+        return f"A comparison of {sizes} rows of {len(regimes.columns)} variables"
     found = {0: "No change point", 1: "1 change point"}.get(
         regimes.n_segments - 1, f"{regimes.n_segments - 1} change points"
     )
     return f"{found} in {regimes.n_rows} rows of {len(regimes.columns)} variables"
 
 
-def summary(regimes: Record, top: int, notes: bool) -> str:
-    table, changed = segments(regimes), changes(regimes)
+def summary(regimes: Record, top: int, notes: bool, rate: float) -> str:
+    table, changed, involved = segments(regimes), changes(regimes, None, rate), variables(regimes)
     firsts, lasts = time_labels(regimes.times, table["start"]), time_labels(regimes.times, table["stop"] - 1)
     lines = [headline(regimes)]
     for k, row in enumerate(table.itertuples()):
@@ -56,12 +105,22 @@ def summary(regimes: Record, top: int, notes: bool) -> str:
             evidence = describe_evidence(regimes, k - 1)
             lines += [
                 "",
-                f"  Change at {firsts[k]}, row {row.start}" + (f" ({evidence})" if evidence else ""),
+                f"  {'Split' if is_comparison(regimes) else 'Change'} at {firsts[k]}, row {row.start}"
+                + (f" ({evidence})" if evidence else ""),
             ]
             leading = changed[changed["change_point"] == row.start].head(top)
-            lines += [f"    {describe_change(change)}" for change in leading.itertuples()]
+            details = [
+                describe_kinds(regimes, k - 1),
+                *(
+                    describe_change(change)
+                    + ("" if np.isnan(change.q_value) else f" ({describe_chance('q', change.q_value)})")
+                    for change in leading.itertuples()
+                ),
+                describe_unexplained(regimes, k - 1, changed, involved),
+            ]
+            lines += [f"    {detail}" for detail in details if detail]
         lagged = f", {row.lagged_edges} lagged" if regimes.order else ""
         lines += ["", f"Segment {k}: {firsts[k]} to {lasts[k]} ({row.rows} rows, {row.edges} edges{lagged})"]
-    if notes and regimes.notes:
-        lines += ["", *(f"Note: {note}" for note in regimes.notes)]
+    if notes and all_notes(regimes):
+        lines += ["", *(f"Note: {note}" for note in all_notes(regimes))]
     return "\n".join(lines)

@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 
 from .._input.names import time_labels
-from ..regimes import tables, text
+from ..regimes import changes, text
 from ..regimes.record import Record
-from .parts import changes_table, notes, segments_table
+from .parts import change_details, notes, segments_table
 
 _MOST_PICTURED = 12
 _TOP_CHANGES = 12
@@ -37,7 +37,7 @@ def _picture(draw: Callable[..., Any], size: tuple[float, float], description: s
     return f'<img alt="{escape(description)}" src="data:image/png;base64,{encoded}">'
 
 
-def page(regimes: Record, title: str) -> str:
+def page(regimes: Record, title: str, rate: float = changes.USUAL_RATE) -> str:
     from .. import plot  # It needs matplotlib.
 
     def graph(k: int) -> str:
@@ -53,10 +53,8 @@ def page(regimes: Record, title: str) -> str:
         segments_table(regimes),
     ]
     strength = regimes.evidence if np.isnan(regimes.effects).any() else regimes.effects
-    changes, pictured = (
-        tables.changes(regimes),
-        np.argsort(-np.nan_to_num(strength), kind="stable")[:_MOST_PICTURED],
-    )
+    listed, involved = changes.changes(regimes, None, rate), changes.variables(regimes)
+    pictured = np.argsort(-np.nan_to_num(strength), kind="stable")[:_MOST_PICTURED]
     if regimes.n_segments == 1:
         parts.append(f'<div class="graphs">{graph(0)}</div>')
     elif regimes.n_segments - 1 > _MOST_PICTURED:
@@ -66,11 +64,13 @@ def page(regimes: Record, title: str) -> str:
             f'<h2>Change at {escape(time)}</h2><p class="note">{escape(text.describe_evidence(regimes, k))}</p>'
         )
         if k in pictured:
-            changed = _picture(partial(plot.difference, regimes, k), (4.4, 4.7), "The edges that changed")
+            changed = _picture(
+                partial(plot.difference, regimes, k, false_discovery_rate=rate),
+                (4.4, 4.7),
+                "The edges that changed",
+            )
             parts.append(f'<div class="graphs">{graph(k)}{changed}{graph(k + 1)}</div>')
-        parts.append(
-            changes_table(changes[changes["change_point"] == regimes.change_points[k]], _TOP_CHANGES)
-        )
+        parts.append(change_details(regimes, k, listed, involved, _TOP_CHANGES))
     return (
         '<!doctype html>\n<html lang="en"><head><meta charset="utf-8">'
         '<meta name="viewport" content="width=device-width, initial-scale=1"><link rel="icon" href="data:,">'

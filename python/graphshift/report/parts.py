@@ -16,7 +16,7 @@ def _literal(content: object) -> str:
 
 
 def notes(regimes: Record) -> str:
-    return "".join(f'<p class="note">Note: {_literal(note)}</p>' for note in regimes.notes)
+    return "".join(f'<p class="note">Note: {_literal(note)}</p>' for note in text.all_notes(regimes))
 
 
 def _table(header: list[str], rows: list[list[Any]]) -> str:
@@ -40,13 +40,23 @@ def segments_table(regimes: Record, most: int | None = None) -> str:
     return _table(["Segment", "From", "To", "Rows", "Edges", "Evidence for its start"], rows)
 
 
-def changes_table(changes: pd.DataFrame, top: int) -> str:
+def change_details(
+    regimes: Record, change: int, listed: pd.DataFrame, involved: pd.DataFrame, top: int
+) -> str:
+    """The ``top`` items of one change. The two tables are for all changes."""
+    own = listed[listed["change_point"] == regimes.change_points[change]]
     rows = [
-        [text.describe_change(change), f"{change.score:.1f}"] for change in changes.head(top).itertuples()
+        [
+            text.describe_change(item),
+            f"{item.score:.1f}",
+            "" if pd.isna(item.q_value) else f"{item.q_value:.2g}",
+        ]
+        for item in own.head(top).itertuples()
     ]
-    more = f'<p class="note">And {len(changes) - top} smaller changes.</p>' if len(changes) > top else ""
-    return (
-        _table(["What changed", "Standard errors"], rows) + more
-        if rows
-        else "<p>No single edge or variable stands out.</p>"
-    )
+    remarks = [
+        f"And {len(own) - top} smaller changes." if len(own) > top else "",
+        text.describe_kinds(regimes, change),
+        text.describe_unexplained(regimes, change, listed, involved),
+    ]
+    table = _table(["What changed", "Standard errors", "q-value"], rows) if rows else ""
+    return table + "".join(f'<p class="note">{_literal(remark)}</p>' for remark in remarks if remark)

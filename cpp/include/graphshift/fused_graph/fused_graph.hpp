@@ -23,7 +23,8 @@ enum class FusedGraphSolver {
 };
 
 struct FusedGraphOptions {
-  std::optional<double> lambda1;  ///< Unset penalties are chosen by held-out likelihood.
+  /// Unset penalties are chosen so that the edges and jumps of the fit are those that tests support.
+  std::optional<double> lambda1;
   std::optional<double> lambda2;
   Fusion fusion = Fusion::group;
   bool fuse_diagonal = true;

@@ -8,6 +8,7 @@
 
 #include "graphshift/core/control.hpp"
 #include "graphshift/core/status.hpp"
+#include "graphshift/series/notes.hpp"
 
 namespace graphshift {
 
@@ -64,6 +65,7 @@ struct RegressionFit {
   Index parameters = 0;  ///< Non-zero coefficients and intercepts, over all segments.
   double aic = 0, bic = 0, hbic = 0;
   Status status;
+  std::vector<Note> notes{};  ///< They name the shared predictors that are combinations of others.
 };
 
 struct RegressionPathOptions {

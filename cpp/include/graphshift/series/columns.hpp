@@ -37,4 +37,8 @@ Columns screen_columns(const MatrixView& rows, Duplicates duplicates = Duplicate
 Columns varying_columns(const MatrixView& rows);
 void screen_duplicates(const MatrixView& rows, Duplicates duplicates, Columns& columns);
 
+/// Finds the kept columns that are linear combinations of others, as a total is, and treats them as
+/// `combinations` says. If over a quarter of them are, the data has a low rank, and they are only noted.
+void screen_combinations(const MatrixView& rows, Duplicates combinations, Columns& columns);
+
 }  // namespace graphshift

@@ -15,8 +15,9 @@ struct Interval {
 struct SegmentModels {
   Matrix means;
   Matrix variances;
-  Matrix observed;    ///< The number of values of each variable.
-  Matrix precisions;  ///< Flattened. A variable seen too seldom is isolated, with the whole series' variance.
+  Matrix observed;  ///< The number of values of each variable.
+  /// Flattened. A variable that is constant or seen too seldom is isolated, with the whole series' variance.
+  Matrix precisions;
 };
 
 }  // namespace graphshift

@@ -20,14 +20,16 @@ enum class Topic {
   stuck,              ///< columns[i] does not move from rows[2i] to rows[2i + 1], inclusive.
   min_size_binds,     ///< Changes near the rows were moved or left out to keep min_size.
   nothing_tested,     ///< Two segments do not fit. `rows` holds the number of rows, and then min_size.
-  faint_changes       ///< The changes at the rows are significant together, and not one by one.
+  faint_changes,      ///< The changes at the rows are significant together, and not one by one.
+  combinations,       ///< Each of the columns is a linear combination of others.
+  nothing_compared    ///< Too few values lie on one side of rows[0] for any test.
 };
 
 struct Note {
   Topic topic;
   Indices rows, columns;  ///< In the caller's numbering.
-  /// Whether duplicates or outliers stayed in the fit: the first as they are, the second as their column's
-  /// median.
+  /// Whether the duplicates, combinations or outliers stayed in the fit: outliers as their column's median,
+  /// and the others as they are.
   bool retained = false;
 };
 

@@ -34,4 +34,24 @@ inline double normal_square(double square, double doubt) {
   return doubt > 1e-9 ? (2 / doubt - 0.5) * std::log1p(square * doubt / 2) : square;
 }
 
+/// Of Student's t exceeding `score` in either direction.
+inline double student_surprise(double score, double degrees) {
+  return std::max(normal_surprise(std::sqrt(normal_square(score * score, 2 / degrees))) - std::log(2.0), 0.0);
+}
+
+/// The size that a standard normal variable exceeds with that surprise.
+inline double two_sided_deviate(double surprise) {
+  constexpr int kNewtonSteps = 3;  // They give four digits.
+  constexpr double kLogRootTwoPi = 0.9189385332046727;
+  double z = std::sqrt(2 * std::max(surprise, 0.0));
+  for (int step = 0; step < kNewtonSteps; ++step) {
+    const double tail = normal_surprise(z);
+    z -= (tail - std::log(2.0) - surprise) / std::exp(tail - z * z / 2 - kLogRootTwoPi);
+  }
+  return std::max(z, 0.0);
+}
+
+/// log(exp(a) + exp(b)), of which one at least is finite.
+inline double log_sum(double a, double b) { return std::max(a, b) + std::log1p(std::exp(-std::abs(a - b))); }
+
 }  // namespace graphshift

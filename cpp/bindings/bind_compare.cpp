@@ -1,0 +1,17 @@
+#include "graphshift/compare/compare.hpp"
+#include "regimes.hpp"
+
+namespace graphshift::bindings {
+
+void bind_compare(py::module_& module) {
+  module.def("compare_at", [](const MatrixView& rows, const Indices& change_rows, const py::dict& given) {
+    CompareOptions options;
+    read(given, "order", options.order);
+    if (given.contains("kinds")) options.kinds = read_kinds(given);
+    const Control control = control_from(given);
+    Regimes regimes = without_gil([&] { return compare_at(rows, change_rows, options, control); });
+    return regimes_dict(regimes, given);
+  });
+}
+
+}  // namespace graphshift::bindings

@@ -1,0 +1,26 @@
+// What differs between two samples, or across known rows of a series, with its error rate.
+#pragma once
+
+#include <optional>
+
+#include "graphshift/compare/regimes.hpp"
+#include "graphshift/core/control.hpp"
+
+namespace graphshift {
+
+struct CompareOptions {
+  std::optional<Index> order{};  ///< Lags in the segments' models; 0 for independent rows. Unset: up to 4.
+  Kinds kinds = Kinds::all();    ///< What counts for the p-value of a change.
+};
+
+/// Two samples with the same columns, as two segments. The one change has a p-value for any difference,
+/// whether or not that is small. NaN marks a missing value.
+Regimes compare(const MatrixView& first, const MatrixView& second, const CompareOptions& options = {},
+                const Control& control = {});
+
+/// The same at each of `change_rows`, which ascend and were not chosen by looking at the rows. With none, it
+/// only fits the model.
+Regimes compare_at(const MatrixView& rows, const Indices& change_rows, const CompareOptions& options = {},
+                   const Control& control = {});
+
+}  // namespace graphshift

@@ -1,0 +1,76 @@
+#include "graphshift/compare/compare.hpp"
+
+#include "compare/explain.hpp"
+#include "compare/tails.hpp"
+#include "core/indices.hpp"
+#include "core/require.hpp"
+#include "series/habits.hpp"
+
+namespace graphshift {
+namespace {
+
+/// A change is said to be of each kind that would alone give it this p-value.
+constexpr double kKindRate = 0.05;
+
+/// Sets the test, kinds and effect of a change whose row was known.
+void judge_known_change(const DiscoveriesByKind& found, Kinds kinds, const WorkingSeries& series,
+                        Index number, Regimes& regimes) {
+  ChangePoint& change = regimes.changes[number];
+  const double surprise = overall_surprise(found, kinds);
+  change.p_value = std::exp(-surprise);
+  change.evidence = two_sided_deviate(surprise);
+  const Kinds tested = tested_kinds(found, kinds);
+  double total = 0;
+  for (const Kind kind : kEveryKind) {
+    const Discoveries& discoveries = found[static_cast<int>(kind)];
+    if (!tested.has(kind) || discoveries.surprise < -std::log(kKindRate * share_of(kind, tested))) continue;
+    change.kinds.add(kind);
+    total += kind == Kind::mean || kind == Kind::variance
+                 ? squared_distance(regimes.segments, series, number, kind)
+                 : discoveries.squared_distance;
+  }
+  change.effect = std::sqrt(total);
+  if (tested.empty()) regimes.notes.push_back({Topic::nothing_compared, {change.row}, {}});
+}
+
+}  // namespace
+
+Indices Regimes::labels(Index rows) const {
+  Indices result(rows);
+  for (Index t = 0, segment = 0; t < rows; ++t) {
+    segment += segment < count(changes) && changes[segment].row == t;
+    result[t] = segment;
+  }
+  return result;
+}
+
+Regimes compare_at(const MatrixView& rows, const Indices& change_rows, const CompareOptions& options,
+                   const Control& control) {
+  Regimes regimes;
+  for (const Index row : change_rows) regimes.changes.push_back({row, kMissing, kMissing, row, row});
+  Runtime runtime(control);
+  const WorkingSeries series(rows, true, Duplicates::leave_out, runtime);
+  check_explanation(regimes, options.order, rows.rows());
+  require_testable(options.kinds, options.order, series.values.cols());
+  regimes.outliers = series.outliers;
+  regimes.notes = series.notes;
+  const Cleaning cleaning(series.values, runtime);
+  keep_habits(note_habits(cleaning, change_rows, runtime), series, regimes);
+  const std::vector<DiscoveriesByKind> found = explain(series, cleaning, options.order, runtime, regimes);
+  for (Index k = 0; k < count(found); ++k) judge_known_change(found[k], options.kinds, series, k, regimes);
+  return regimes;
+}
+
+Regimes compare(const MatrixView& first, const MatrixView& second, const CompareOptions& options,
+                const Control& control) {
+  require(first.cols() == second.cols(), "the samples must have the same columns, got ", first.cols(),
+          " and ", second.cols());
+  require(first.rows() >= 2 && second.rows() >= 2, "each sample needs at least 2 rows, got ", first.rows(),
+          " and ", second.rows());
+  Matrix rows(first.rows() + second.rows(), first.cols());
+  rows.topRows(first.rows()) = first;
+  rows.bottomRows(second.rows()) = second;
+  return compare_at(rows, {first.rows()}, options, control);
+}
+
+}  // namespace graphshift

@@ -1,0 +1,38 @@
+// From the tests of one kind at one change to its p-value, its q-values and its share in each variable.
+#pragma once
+
+#include "compare/estimates.hpp"
+#include "graphshift/series/kinds.hpp"
+
+namespace graphshift {
+
+struct KindTests {
+  std::vector<ItemTest> items;
+  /// The mean square and cube of the eigenvalues of the items' correlation matrix. 0 if the items were
+  /// selected, so that their sum means nothing.
+  double overlap = 0, triple_overlap = 0;
+};
+
+struct Discoveries {
+  double surprise = kMissing;   ///< Of any difference of this kind; NaN if nothing was tested.
+  std::vector<ItemTest> items;  ///< Those worth keeping, with their q-values.
+  Vector by_variable;           ///< The surprise of the items that concern each; NaN for none.
+  double squared_distance = 0;  ///< Between the two sides' values, less what noise adds.
+};
+
+/// The kind's share of the error rate, among `kinds`.
+double share_of(Kind kind, Kinds kinds);
+
+/// Benjamini and Hochberg's rule, weighted by the items' shares. Each kind has its own, so that many true
+/// changes of one kind let in no false ones of another. No q-value is below the p-value of the whole kind
+/// over its `share`, so that the four lists together keep the rate.
+Discoveries discover(KindTests tests, Index variables, double share);
+
+/// The logarithms of their q-values, given those of p-values over their shares of the rate.
+std::vector<double> step_up(const std::vector<double>& log_ratios);
+
+/// The largest q-value for which a list is complete, and the most items that are kept beyond it.
+inline constexpr double kLargestCompleteRate = 0.5;
+inline constexpr Index kMostOtherItems = 1000;
+
+}  // namespace graphshift

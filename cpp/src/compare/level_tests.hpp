@@ -1,0 +1,16 @@
+// Whether the mean of a feature steps at a change, beyond what its own wandering explains.
+#pragma once
+
+#include "compare/discoveries.hpp"
+#include "series/cleaning.hpp"
+
+namespace graphshift {
+
+/// One test for each column of `features`, between the rows `before` and `after`.
+///
+/// The noise of a side's mean is read from the side's slowest cosines. They are taken to be white noise, with
+/// or without a part that grows towards low frequencies, and the p-value is averaged over those models. A
+/// step in a column that wanders far shows only near the change, so that is tested too.
+KindTests test_levels(const FloatColumns& features, Interval before, Interval after, bool independent_rows);
+
+}  // namespace graphshift

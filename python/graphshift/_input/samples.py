@@ -1,0 +1,92 @@
+"""Two samples as one table, and the rows at which a caller parts a table."""
+
+import numbers
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .table import Table, as_series
+
+_MOST_NAMED = 10
+
+
+def _listing(names: list[Any]) -> str:
+    more = f", and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
+    return ", ".join(map(repr, names[:_MOST_NAMED])) + more
+
+
+def _matched(first: pd.DataFrame, second: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame, list[str]]:
+    if first.columns.equals(second.columns):
+        return first, second, []
+    for frame in (first, second):
+        if frame.columns.has_duplicates:
+            repeated = list(frame.columns[frame.columns.duplicated()].unique())
+            raise ValueError(
+                f"columns cannot be matched by name, as one sample has {_listing(repeated)} twice"
+            )
+    places = [{name: j for j, name in enumerate(frame.columns)} for frame in (first, second)]
+    shared = [name for name in places[0] if name in places[1]]
+    if not shared:
+        raise ValueError(
+            f"the samples share no column name: the first has {_listing(list(places[0]))}, and the second "
+            f"{_listing(list(places[1]))}. Pass arrays to match them by position"
+        )
+    notes = [
+        f"column(s) {_listing(alone)} are only in the {which} sample: left out of the comparison"
+        for which, own, other in (("first", *places), ("second", *places[::-1]))
+        if (alone := [name for name in own if name not in other])
+    ]
+    first, second = (
+        frame.iloc[:, [own[name] for name in shared]]
+        for frame, own in zip((first, second), places, strict=True)
+    )
+    return first, second, notes
+
+
+def _joined_index(first: pd.Index | None, second: pd.Index | None) -> pd.Index | None:
+    """The labels of both, if they make one line of time."""
+    if first is None or second is None or first.dtype != second.dtype:
+        return None
+    joined = first.append(second)
+    return joined if joined.is_monotonic_increasing else None
+
+
+def stacked(A: Any, B: Any) -> tuple[Table, int, list[str]]:
+    """The rows of both, the number that the first has, and notes on the columns left out."""
+    notes: list[str] = []
+    if isinstance(A, pd.DataFrame) and isinstance(B, pd.DataFrame):
+        A, B, notes = _matched(A, B)
+    first, second = as_series(A, "A"), as_series(B, "B")
+    if len(first.columns) != len(second.columns):
+        raise ValueError(f"A has {len(first.columns)} columns, and B has {len(second.columns)}")
+    columns = second.columns if first.index is None else first.columns
+    table = Table(np.vstack([first.values, second.values]), columns, _joined_index(first.index, second.index))
+    return table, len(first.values), notes
+
+
+def _row_at(table: Table, place: Any) -> int:
+    if isinstance(place, numbers.Integral) and not isinstance(place, bool):
+        return int(place)
+    if table.index is None or isinstance(place, bool):
+        raise ValueError(f"at must be a row number, or a label of a table's rows; got {place!r}")
+    if not table.index.is_monotonic_increasing:
+        raise ValueError(f"at={place!r} is a label, which needs rows in ascending order")
+    try:
+        return int(table.index.slice_locs(start=place)[0])
+    except (TypeError, ValueError, LookupError) as error:
+        raise ValueError(
+            f"at={place!r} is not a label like those of the rows, which run from {table.index[0]} to {table.index[-1]}"
+        ) from error
+
+
+def rows_at(table: Table, at: Any) -> list[int]:
+    """An integer is a row number. Anything else is a label, and stands for the first row that is not before it."""
+    places = list(at) if isinstance(at, list | tuple | np.ndarray | pd.Index | range) else [at]
+    rows, n = [_row_at(table, place) for place in places], len(table.values)
+    if not rows:
+        raise ValueError("at is empty")
+    for place, row in zip(places, rows, strict=True):
+        if not 2 <= row <= n - 2:
+            raise ValueError(f"at={place!r} is row {row} of {n}, and each side needs at least 2 rows")
+    return sorted(set(rows))
