@@ -12,7 +12,7 @@ py::dict run_detect(const MatrixView& rows, const py::dict& given) {
   read_choice(given, "method", {"auto", "segmentation", "group_fused", "independent_fused"},
               options.candidates);
   read(given, "n_changes", options.n_changes);
-  options.kinds = read_kinds(given);
+  options.kinds = kinds_named(given["kinds"].cast<std::vector<std::string>>());
   const Control control = control_from(given);
   Regimes regimes = without_gil([&] { return detect(rows, options, control); });
   return regimes_dict(regimes, given);

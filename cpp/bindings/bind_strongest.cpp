@@ -4,14 +4,15 @@
 namespace graphshift::bindings {
 namespace {
 
-/// Each change is its row, effect and evidence. Python keeps the rest, and matches it by the row.
-py::dict run_strongest(const MatrixView& rows, const std::vector<std::tuple<Index, double, double>>& changes,
-                       Index count, const py::dict& given) {
+/// Each change is its row, effect, evidence, p-value and kinds. Python keeps the rest, and matches it by the
+/// row.
+py::dict run_strongest(
+    const MatrixView& rows,
+    const std::vector<std::tuple<Index, double, double, double, std::vector<std::string>>>& changes,
+    Index count, const py::dict& given) {
   Regimes all;
-  for (const auto& facts : changes) {
-    ChangePoint& change = all.changes.emplace_back();
-    std::tie(change.row, change.effect, change.evidence) = facts;
-  }
+  for (const auto& [row, effect, evidence, p_value, kinds] : changes)
+    all.changes.push_back({row, p_value, evidence, row, row, effect, kinds_named(kinds)});
   DetectOptions options;
   read(given, "order", options.order);
   const Control control = control_from(given);

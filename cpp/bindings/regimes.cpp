@@ -24,9 +24,9 @@ struct FlatTable {
 
 }  // namespace
 
-Kinds read_kinds(const py::dict& options) {
+Kinds kinds_named(const std::vector<std::string>& names) {
   Kinds kinds;
-  for (const std::string& name : options["kinds"].cast<std::vector<std::string>>()) {
+  for (const std::string& name : names) {
     const auto kind =
         std::find_if(kEveryKind.begin(), kEveryKind.end(), [&](Kind each) { return name == name_of(each); });
     if (kind == kEveryKind.end()) {

@@ -6,8 +6,7 @@
 
 namespace graphshift::bindings {
 
-/// Of the option "kinds", a list of names.
-Kinds read_kinds(const py::dict& options);
+Kinds kinds_named(const std::vector<std::string>& names);
 
 /// Moves the matrices out. `regimes/record.py` names the columns of the tables.
 py::dict regimes_dict(Regimes& regimes, const py::dict& options);

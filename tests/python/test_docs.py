@@ -44,4 +44,5 @@ def test_the_demo_finds_the_great_moderation(tmp_path, monkeypatch, capsys):
     runpy.run_path(str(ROOT / "examples" / "demo.py"), run_name="__main__")
     out = capsys.readouterr().out
     assert re.search(r"Change at 198[1-5]Q\d", out)
+    assert "variance of realgdp fell" in out
     assert re.search(r"When did the dependence change\?\s+Most likely at \d{4}Q\d, with p = ", out)

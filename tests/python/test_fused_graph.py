@@ -246,3 +246,12 @@ def test_bad_settings_are_named(options, message):
 def test_an_indefinite_covariance_in_a_stack_is_named():
     with pytest.raises(ValueError, match=r"covariance 1 is indefinite.*nearest_positive_semidefinite"):
         gs.GroupFusedGraphicalLasso(0.1, 1).fit_covariances([np.eye(2), [[1, 2], [2, 1]]])
+
+
+def test_automatic_penalties_see_many_changes_and_look_past_loud_rows():
+    x, truth = gs.simulate.fused_series(600, 5, 2, 0)
+    loud = x * np.where(np.arange(600) % 97 == 0, 6, 1)[:, None]
+    assert gs.metrics.change_point_error(truth, gs.GroupFusedGraphicalLasso().fit(loud).change_points_) <= 15
+    alternating = x[:300].repeat(2, axis=0) * (1 + 2 * (np.arange(600) // 100 % 2))[:, None]
+    found = gs.GroupFusedGraphicalLasso().fit(alternating).change_points_
+    assert gs.metrics.change_point_error(range(100, 600, 100), found) <= 15

@@ -67,6 +67,7 @@ def test_the_refit_follows_the_order_that_was_asked_for(steps):
 
 def test_keeping_every_change_gives_the_same_models(regimes):
     np.testing.assert_allclose(regimes.strongest(5).precisions, regimes.precisions)
+    np.testing.assert_equal(regimes.strongest(5).item_tests, regimes.item_tests)
 
 
 def test_evidence_ranks_where_effects_are_unknown(steps):

@@ -86,7 +86,7 @@ std::vector<double> step_up(const std::vector<double>& log_ratios) {
   return logs;
 }
 
-Discoveries discover(KindTests tests, Index variables, double share) {
+Discoveries discover(KindTests tests, Index variables, double share, bool established) {
   std::vector<ItemTest>& items = tests.items;
   Discoveries found{kMissing, {}, Vector::Constant(variables, kMissing)};
   if (items.empty()) return found;
@@ -105,7 +105,7 @@ Discoveries discover(KindTests tests, Index variables, double share) {
     found.surprise =
         either(found.surprise, sum_surprise(sum, count(items), tests.overlap, tests.triple_overlap));
   }
-  const double gate = std::min(-found.surprise - std::log(share), 0.0);
+  const double gate = established ? -kInfinity : std::min(-found.surprise - std::log(share), 0.0);
   for (Index i = 0; i < count(items); ++i)
     items[i].q_value = std::exp(std::max({log_rates[i], gate, -items[i].surprise}));
   found.by_variable = surprises_by_variable(tests, squares, variables);

@@ -25,8 +25,9 @@ double share_of(Kind kind, Kinds kinds);
 
 /// Benjamini and Hochberg's rule, weighted by the items' shares. Each kind has its own, so that many true
 /// changes of one kind let in no false ones of another. No q-value is below the p-value of the whole kind
-/// over its `share`, so that the four lists together keep the rate.
-Discoveries discover(KindTests tests, Index variables, double share);
+/// over its `share`, so that the four lists together keep the rate, unless another test has `established` the
+/// kind.
+Discoveries discover(KindTests tests, Index variables, double share, bool established);
 
 /// The logarithms of their q-values, given those of p-values over their shares of the rate.
 std::vector<double> step_up(const std::vector<double>& log_ratios);

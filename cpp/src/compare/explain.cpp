@@ -19,6 +19,8 @@ constexpr Index kMostLagCells = 20000000;
 /// Two sides that are cleaned by different autoregressions in vain may seem to differ in their graphs, so
 /// that needs more evidence than a listed change does.
 constexpr double kMemoryStepRate = 0.01;
+/// The usual false alarm rate. A change that was only forced by a count has a kind, but no evidence for it.
+constexpr double kEstablishedLevel = 0.05;
 /// Matrices of p x p that each segment holds while the graphs are fitted.
 constexpr double kMatricesPerSegment = 6;
 
@@ -70,17 +72,22 @@ class Explainer {
   Interval rows(Index segment) const { return {bounds_[segment], bounds_[segment + 1]}; }
   std::vector<Discoveries>& found(Kind kind) { return found_[static_cast<int>(kind)]; }
 
+  /// Whether the search that found a change has shown it to be of that kind.
+  bool established(Index change, Kind kind) const {
+    return regimes_.changes[change].kinds.has(kind) && regimes_.changes[change].p_value <= kEstablishedLevel;
+  }
+
   void test_each_change(Kind kind, const std::function<KindTests(Index)>& test) {
     found(kind).resize(cuts_.size());
     runtime_.parallel_for(count(cuts_), kInfinity, [&](Index change) {
       runtime_.poll();
-      found(kind)[change] = discover(test(change), p_, share_of(kind, testable_));
+      found(kind)[change] = discover(test(change), p_, share_of(kind, testable_), established(change, kind));
     });
   }
 
   void test_features(Kind kind, const FloatColumns& features) {
     test_each_change(kind, [&](Index change) {
-      return test_levels(features, rows(change), rows(change + 1), order_ == 0);
+      return test_levels(features, rows(change), rows(change + 1), order_ == 0, established(change, kind));
     });
   }
 

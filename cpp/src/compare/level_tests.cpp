@@ -173,9 +173,8 @@ bool wander_together(const std::vector<LevelColumn>& columns, double overlap) {
 }
 
 ItemTest test_column(const LevelColumn& column, double rows, const std::vector<WanderingModel>& models,
-                     bool all_wander) {
+                     double advantage) {
   const auto& [before, after] = column.sides;
-  const double advantage = all_wander ? -kInfinity : column.memory ? 0 : kLeastAdvantage;
   const WholeTest whole = test_whole(column.sides, rows, models, advantage);
   ItemTest item{column.number, column.number, 0, {before.mean, 0}, {after.mean, 0},
                 whole.score,   whole.surprise};
@@ -189,7 +188,8 @@ ItemTest test_column(const LevelColumn& column, double rows, const std::vector<W
 
 }  // namespace
 
-KindTests test_levels(const FloatColumns& features, Interval before, Interval after, bool independent_rows) {
+KindTests test_levels(const FloatColumns& features, Interval before, Interval after, bool independent_rows,
+                      bool established) {
   std::vector<LevelColumn> columns;
   for (Index j = 0; j < features.cols(); ++j) {
     LevelColumn column{j,
@@ -205,7 +205,10 @@ KindTests test_levels(const FloatColumns& features, Interval before, Interval af
   const bool all_wander = wander_together(columns, tests.overlap);
   const std::vector<WanderingModel> models = wandering_models(before.size(), after.size(), independent_rows);
   for (const LevelColumn& column : columns) {
-    tests.items.push_back(test_column(column, before.size() + after.size(), models, all_wander));
+    const double advantage = all_wander && !established    ? -kInfinity
+                             : all_wander || column.memory ? 0
+                                                           : kLeastAdvantage;
+    tests.items.push_back(test_column(column, before.size() + after.size(), models, advantage));
     tests.items.back().share = 1.0 / count(columns);
   }
   return tests;

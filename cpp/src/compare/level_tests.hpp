@@ -10,7 +10,9 @@ namespace graphshift {
 ///
 /// The noise of a side's mean is read from the side's slowest cosines. They are taken to be white noise, with
 /// or without a part that grows towards low frequencies, and the p-value is averaged over those models. A
-/// step in a column that wanders far shows only near the change, so that is tested too.
-KindTests test_levels(const FloatColumns& features, Interval before, Interval after, bool independent_rows);
+/// step in a column that wanders far shows only near the change, so that is tested too. Where it is
+/// `established` that some column steps, no column is taken to wander unless it shows so itself.
+KindTests test_levels(const FloatColumns& features, Interval before, Interval after, bool independent_rows,
+                      bool established);
 
 }  // namespace graphshift

@@ -12,8 +12,8 @@ namespace {
 constexpr Index kMostBlocks = 48;
 /// Fewer blocks have too few orders for a contrast to beat all the shuffles by anything but luck.
 constexpr Index kFewestBlocks = 8;
-/// With two contrasts, a stretch with no change is cut once in a hundred times.
-constexpr int kShuffles = 199;
+/// With three statistics, a stretch with no change is cut once in a hundred times.
+constexpr int kShuffles = 299;
 /// Blocks on each side of the narrowest window. Windows keep changes that undo each other from cancelling.
 constexpr Index kNarrowestWindow = 6;
 /// The peak of a faint change can be this many blocks off.
@@ -53,8 +53,16 @@ class BlockScatters {
     constexpr double kRounding = 1e-20;  // An entry that varies by less, for its size, is constant.
     units_ = (squares.array() > kRounding * mean.array().square()).select(squares.array().rsqrt(), 0);
     sums_.array().rowwise() *= units_.transpose().array();
+    // No block counts for more than the usual one, or a few loud ones would set the peak of every shuffle.
+    Vector norms(size_);
+    for (Index b = 0; b < size_; ++b)
+      norms[b] = std::sqrt(linalg::total(sums_.row(b).cwiseAbs2()) / counts_[b]);
+    const double limit = typical_value(norms);
+    for (Index b = 0; b < size_; ++b) sums_.row(b) *= norms[b] > limit ? limit / norms[b] : 1;
+    const Vector rest = linalg::column_totals(sums_) / linalg::total(counts_);
+    for (Index b = 0; b < size_; ++b) sums_.row(b) -= counts_[b] * rest.transpose();
     linalg::multiply_a_bt(sums_, sums_, gram_, &runtime);
-    usual_ = static_cast<double>((units_.array() > 0).count()) / (size_ - 1);
+    usual_ = linalg::total(gram_.diagonal().cwiseQuotient(counts_)) / (size_ - 1);
   }
 
   Index size() const { return size_; }
@@ -79,6 +87,16 @@ class BlockScatters {
         const double height = (square / (a + b) - usual_) * weight_of(counts[size_], a + b);
         if (height > peak.height) peak = {height, f, s, l};
       }
+    }
+    return peak;
+  }
+
+  /// How alike blocks are that lie near each other. Many changes raise this, though none has a wide window.
+  Peak likeness(const Indices& order) const {
+    Peak peak;
+    for (Index a = 0; a < size_; ++a) {
+      for (Index b = a + 1; b < std::min(a + kNarrowestWindow, size_); ++b)
+        peak.height += (kNarrowestWindow - (b - a)) * gram_(order[a], order[b]);
     }
     return peak;
   }
@@ -139,8 +157,9 @@ class BlockScatters {
 
 /// The time point at which to cut, or 0.
 Index evident_cut(const BlockScatters& blocks, Runtime& runtime) {
-  constexpr double kTie = 1 - 1e-9;
-  for (const auto find_peak : {&BlockScatters::overall_peak, &BlockScatters::entry_peak}) {
+  constexpr double kTie = 1e-9;
+  for (const auto find_peak :
+       {&BlockScatters::overall_peak, &BlockScatters::likeness, &BlockScatters::entry_peak}) {
     Indices order = index_range(0, blocks.size());
     const Peak peak = (blocks.*find_peak)(order);
     Random random(0);
@@ -148,9 +167,10 @@ Index evident_cut(const BlockScatters& blocks, Runtime& runtime) {
     for (; beaten < kShuffles; ++beaten) {
       runtime.poll();
       random.shuffle(order);
-      if (!((blocks.*find_peak)(order).height < kTie * peak.height)) break;
+      if (!((blocks.*find_peak)(order).height < peak.height - kTie * std::abs(peak.height))) break;
     }
-    if (beaten == kShuffles) return blocks.place(peak);
+    if (beaten == kShuffles)
+      return blocks.place(peak.split > 0 ? peak : blocks.overall_peak(index_range(0, blocks.size())));
   }
   return 0;
 }

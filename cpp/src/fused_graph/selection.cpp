@@ -23,8 +23,11 @@ constexpr int kEdgePatience = 3, kJumpPatience = 2;
 constexpr double kChangesWeight = 3, kTidinessWeight = 2;
 /// Of two fits that agree equally, the later has jumps that are less shrunk and better placed.
 constexpr double kStepBonus = 0.002;
-/// Below this tidiness the fit is a staircase of noise, and further steps are slow and worse.
-constexpr double kStaircase = 0.3;
+/// Below this the fit is turning into a staircase of noise.
+constexpr double kFairlyTidy = 0.6;
+/// A fit's work follows its jumps. The search ends once its fits have had this many for each time point, and
+/// this many in all, which only a series with a change every few time points reaches.
+constexpr double kJumpsPerTime = 1, kFewestJumpsInAll = 60;
 /// Enough to settle which entries are zero.
 constexpr GlassoLimits kSupportLimits{1e-5, 0, 200};
 
@@ -65,7 +68,8 @@ class PenaltySearch {
       : yardstick_(yardstick),
         options_(options),
         runtime_(runtime),
-        problem_(series, weights, options_, runtime) {
+        problem_(series, weights, options_, runtime),
+        times_(series.size()) {
     options_.solver = FusedGraphSolver::working_set;
   }
 
@@ -80,19 +84,23 @@ class PenaltySearch {
       const Agreement agreement = judge(lambda1, lambda2 *= kJumpStep);
       const double score = agreement.edges + kChangesWeight * agreement.changes +
                            kTidinessWeight * agreement.tidiness + kStepBonus * step;
-      worse += agreement.changes == 1;  // A faint change may need many steps to show.
+      // A faint change may need many steps to show, which are worth taking while the fit stays fairly tidy.
+      worse += agreement.changes == 1 || agreement.tidiness < kFairlyTidy;
       if (score > best.score) best = {{lambda1, lambda2}, score}, worse = 0;
       if (worse > 0 && agreement.tidiness < 1) break;
-      if (agreement.tidiness < kStaircase && step >= kJumpPatience) break;
+      if (exhausted()) break;
     }
     return best;
   }
+
+  bool exhausted() const { return jumps_ > std::max<double>(kJumpsPerTime * times_, kFewestJumpsInAll); }
 
  private:
   Agreement judge(double lambda1, double lambda2) {
     runtime_.report({"choosing lambda2", fits_++});
     const Runtime::Quiet quiet(runtime_);
     problem_.solve(lambda1, lambda2, options_.tol);
+    jumps_ += count(problem_.change_points());
     return yardstick_.judge(problem_.solution(), options_);
   }
 
@@ -100,7 +108,7 @@ class PenaltySearch {
   FusedGraphOptions options_;
   Runtime& runtime_;
   FusedGraphProblem problem_;
-  Index fits_ = 0;
+  Index times_, fits_ = 0, jumps_ = 0;
 };
 
 }  // namespace
@@ -122,7 +130,7 @@ PenaltyPair select_penalties(const ScatterSeries& series, const Vector& weights,
   Choice best = search.best_at(start);
   if (options.lambda1 || start == 0 || !yardstick.has_changes()) return best.penalties;
   for (const double factor : {kEdgeStep, 1 / kEdgeStep}) {
-    for (int climb = 0; climb < kMostClimbs; ++climb) {
+    for (int climb = 0; climb < kMostClimbs && !search.exhausted(); ++climb) {
       const Choice next = search.best_at(best.penalties.lambda1 * factor);
       if (!(next.score > best.score)) break;
       best = next;

@@ -102,6 +102,9 @@ Indices find_combinations(const MatrixView& rows, const Indices& candidates) {
   Matrix factor = linalg::gram(
       unit_moves(rows, complete, candidates, std::min(count(complete) - 1, 2 * p + kExtraRows), units));
   const Vector sizes = factor.diagonal().cwiseMax(1e-300).cwiseSqrt();
+  if (Matrix quick = factor; linalg::cholesky(quick)) {  // Most tables end here.
+    if ((quick.diagonal().cwiseQuotient(sizes).array().square() > kMostResidualShare).all()) return {};
+  }
   Indices found;
   double last_kept = 1;
   for (Index a = 0; a < p; ++a) {  // Cholesky's method on the correlations, skipping the dependent columns.

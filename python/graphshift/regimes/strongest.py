@@ -19,7 +19,8 @@ def strongest(regimes: Result, k: int, n_jobs: int | None) -> Result:
     if regimes.data is None:
         raise ValueError("refitting needs the series, which this result does not hold")
     order = integer_or_auto(regimes.settings.get("order", regimes.order), "order")
-    changes = list(zip(regimes.change_points, regimes.effects, regimes.evidence, strict=True))
+    facts = regimes.change_points, regimes.effects, regimes.evidence, regimes.p_values, regimes.kinds
+    changes = list(zip(*facts, strict=True))
     values = as_array(regimes.data, "data", missing=None)
     fit = core.strongest(values, changes, count, {"order": order, **control(n_jobs, None)})
     kept = np.searchsorted(regimes.change_points, change_fields(fit)["change_points"])
