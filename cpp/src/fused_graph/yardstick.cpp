@@ -19,8 +19,8 @@ constexpr Index kClusterReach = 12;
 /// A change whose jumps are all beyond half of that is shown less well. Its own place may be the one that
 /// errs.
 constexpr double kDistantCredit = 0.93;
-/// The exact optimum spreads a change over a few time points, where edges change together.
-constexpr double kJumpsPerChange = 3;
+/// The exact optimum spreads a change over a few time points, and over more where each edge has its own.
+constexpr double kGroupJumps = 3, kIndependentJumps = 12;
 /// One jump too many already costs this factor, which outweighs a step in the edges.
 constexpr double kFirstExcess = 0.9;
 /// Of the jumps' total size, this share should belong to changes.
@@ -110,8 +110,8 @@ Agreement Yardstick::judge(const fused::Piecewise& fit, const FusedGraphOptions&
   }
   const double shown = std::accumulate(credits.begin(), credits.end(), 0.0);
   double tidiness = jumps.empty() ? 1 : std::min(belonging / all / kBelongingShare, 1.0);
-  if (options.fusion == Fusion::group && count(jumps) > kJumpsPerChange * changes)
-    tidiness *= kFirstExcess * kJumpsPerChange * changes / count(jumps);
+  const double allowed = changes * (options.fusion == Fusion::group ? kGroupJumps : kIndependentJumps);
+  if (count(jumps) > allowed) tidiness *= kFirstExcess * allowed / count(jumps);
   return {edge_score(fit), changes > 0 ? shown / changes : 1, tidiness};
 }
 
