@@ -9,8 +9,11 @@ namespace {
 
 /// The share of its variance that a combination may keep. Values written with three or four digits keep less.
 constexpr double kMostResidualShare = 2e-5;
-/// Rows beyond twice the columns: the fewest that are needed, and the number in which relations are sought.
+/// Complete rows must exceed twice the columns by the first. Relations are sought in the second more rows
+/// than columns, and then checked in all.
 constexpr Index kFewestExtraRows = 10, kExtraRows = 100;
+/// Enough to give a column's usual move roughly.
+constexpr Index kUnitMoves = 63;
 /// Smooth data of low rank loses its variance by degrees, while a combination loses it at once: by this
 /// factor from the column before.
 constexpr double kLeastDrop = 100;
@@ -34,7 +37,7 @@ Matrix unit_moves(const MatrixView& rows, const Indices& complete, const Indices
   std::vector<double> sizes;
   for (Index a = 0; a < p; ++a) {
     sizes.clear();
-    for (Index i = 0; i < number; ++i) {
+    for (Index i = 0; i < number && count(sizes) < kUnitMoves; ++i) {
       if (moves(i, a) != 0) sizes.push_back(std::abs(moves(i, a)));
     }
     units[a] = sizes.empty() ? 1 : quantile(sizes, 0.5);
@@ -100,7 +103,7 @@ Indices find_combinations(const MatrixView& rows, const Indices& candidates) {
   if (count(complete) <= 2 * p + kFewestExtraRows) return {};
   Vector units;
   Matrix factor = linalg::gram(
-      unit_moves(rows, complete, candidates, std::min(count(complete) - 1, 2 * p + kExtraRows), units));
+      unit_moves(rows, complete, candidates, std::min(count(complete) - 1, p + kExtraRows), units));
   const Vector sizes = factor.diagonal().cwiseMax(1e-300).cwiseSqrt();
   if (Matrix quick = factor; linalg::cholesky(quick)) {  // Most tables end here.
     if ((quick.diagonal().cwiseQuotient(sizes).array().square() > kMostResidualShare).all()) return {};
