@@ -21,6 +21,8 @@ constexpr TiedLimits kRoughFit{1e-4, 0.01};
 constexpr double kLeastNeighbourGain = 4;
 /// A pair is estimated only with this many rows beyond those that its neighbours and its means take.
 constexpr double kFewestSpareRows = 3;
+/// On Fisher's scale, a correlation of n rows has a variance of 1 / (n - this).
+constexpr double kFisherRows = 3;
 /// Beyond this a correction is no small step, and says only that the pair is strongly linked.
 constexpr double kLargestCorrection = 0.95;
 
@@ -29,8 +31,7 @@ constexpr double kMostSharpening = 1.4;
 
 /// An edge that changes is present on one side at least. So pairs are classed by their estimate from both
 /// sides together, which is independent of the difference, and each class has a share of the error rate. The
-/// limits are in standard errors. A change that can just be shown falls in the middle two, where few others
-/// do.
+/// limits are in standard errors. A change that can just be shown falls between 2 and 5, where few others do.
 constexpr double kClassLimits[] = {1.25, 2, 3, 5};
 constexpr double kClassShares[] = {0.12, 0.13, 0.2, 0.3, 0.25};
 
@@ -39,7 +40,6 @@ constexpr double kGapNoiseShare = 0.5;
 /// A pair that is alone in its class still needs a small p-value.
 constexpr double kMostItemShare = 0.03;
 
-using Pair = std::pair<Index, Index>;       ///< Of columns, the larger first.
 using Neighbours = std::map<Pair, double>;  ///< With a rough entry of R for each.
 
 /// By forward selection for each variable in turn.
@@ -117,7 +117,7 @@ void estimate_pairs(const SegmentGraph& graph, const Matrix& factors, Matrix& ta
     for (Index b = 0; b < a; ++b) {
       const double partial = -graph.unit(a, b), rows = sample.seen(a, b) * kept[a] * kept[b];
       const double given = std::min<double>((degrees[a] + degrees[b]) / 2 - (partial != 0), p - 2);
-      const double spare = rows - given - 3;  // Fisher's n - 3, less the variables held fixed in a residual.
+      const double spare = rows - given - kFisherRows;  // Each variable that is held fixed costs a row.
       if (spare < kFewestSpareRows) continue;
       const double step = (misfit(a, b) + partial * (misfit(a, a) + misfit(b, b)) / 2) * sample.size / rows;
       const Index i = sample.variables[a], j = sample.variables[b];
@@ -192,8 +192,9 @@ EdgeEstimates::EdgeEstimates(const FloatColumns& shocks, const Indices& bounds, 
     }
     Matrix& table = tables_[k] = Matrix::Zero(p, p);
     table.triangularView<Eigen::Upper>().setConstant(kInfinity);
-    std::vector<SegmentGraph> alone{{std::move(samples[k])}};
+    std::vector<SegmentGraph> alone(1);
     SegmentGraph& graph = alone[0];
+    graph.sample = std::move(samples[k]);
     Vector weights(count(neighbours));
     for (const auto& [pair, weight] : neighbours) {
       const Index a = graph.sample.positions[pair.first], b = graph.sample.positions[pair.second];
@@ -203,7 +204,8 @@ EdgeEstimates::EdgeEstimates(const FloatColumns& shocks, const Indices& bounds, 
     }
     const double variables = count(graph.sample.variables);
     // A segment too short for the usual pair has none worth the fit.
-    if (variables < 2 || graph.sample.size < 3 + kFewestSpareRows + 2 * count(graph.links) / variables)
+    if (variables < 2 ||
+        graph.sample.size < kFisherRows + kFewestSpareRows + 2 * count(graph.links) / variables)
       return;
     fit_tied_graphs(alone, weights.head(count(graph.links)), kRoughFit, runtime);
     const Matrix factors = variance_factors(graph, shocks, rows_of(k), independent_rows, runtime);
@@ -233,13 +235,13 @@ KindTests EdgeEstimates::test(Index change) const {
     for (Index j = 0; j < i; ++j) {
       const Estimate before = unbiased(change, i, j), after = unbiased(change + 1, i, j);
       if (!before.known() || !after.known()) continue;
-      const std::vector<Estimate> sides{cautious(change, i, j), cautious(change + 1, i, j)};
-      ItemTest& item = tests.items.emplace_back(test_difference(sides[0], sides[1]));
+      ItemTest& item =
+          tests.items.emplace_back(test_difference(cautious(change, i, j), cautious(change + 1, i, j)));
       item.source = j, item.target = i;
       const double most = kMostSharpening * std::abs(after.value - before.value) /
                           std::sqrt(before.variance + after.variance);
       if (item.score > most) item.score = most, item.surprise = student_surprise(most, kInfinity);
-      const Estimate both = pool(sides, 0, 2);
+      const Estimate both = pool(item.before, item.after);
       const double errors = std::abs(both.value) / std::sqrt(both.variance);
       const Index group = classes.emplace_back(
           std::upper_bound(std::begin(kClassLimits), std::end(kClassLimits), errors) - kClassLimits);

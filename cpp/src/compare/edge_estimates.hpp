@@ -9,6 +9,8 @@
 
 namespace graphshift {
 
+using Pair = std::pair<Index, Index>;  ///< Of columns, the larger first.
+
 /// Each segment is fitted on the edges that it or a neighbouring segment shows, and every pair is then
 /// corrected by one scoring step (Liu 2013; Jankova and van de Geer 2015). The variance comes from the
 /// residuals' own fourth moments and autocorrelation. Values are on Fisher's scale, atanh.
@@ -33,7 +35,7 @@ class EdgeEstimates {
 
  private:
   std::vector<Matrix> tables_;  ///< Values below the diagonal, and their variances above.
-  std::vector<std::map<std::pair<Index, Index>, Estimate>> links_;
+  std::vector<std::map<Pair, Estimate>> links_;
   std::vector<double> overlaps_;
 };
 

@@ -83,7 +83,7 @@ std::vector<char> EdgePrior::rewired(const std::vector<Estimate>& before, const 
   Matrix chances = Matrix::Zero(count(before), kParts);
   for (Index i = 0; i < count(before); ++i) {
     const double first = log_ratio(before[i]), second = log_ratio(after[i]);
-    chances(i, tied) = log_ratio(pool({before[i], after[i]}, 0, 2));
+    chances(i, tied) = log_ratio(pool(before[i], after[i]));
     chances(i, one_side) = log_sum(first, second) - std::log(2.0);
     chances(i, apart) = first + second;
   }

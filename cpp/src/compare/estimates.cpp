@@ -11,6 +11,15 @@ constexpr double kSplitChance = 0.01;
 /// An edge has gone if its one-sided 95% bound is below this share of its size on the other side.
 constexpr double kBoundErrors = 1.645, kNegligibleShare = 2.0 / 3;
 
+Estimate pool_range(const Estimate* first, const Estimate* last) {
+  double precision = 0, sum = 0;
+  for (; first != last; ++first) {
+    precision += 1 / first->variance;
+    sum += first->value / first->variance;
+  }
+  return precision > 0 ? Estimate{sum / precision, 1 / precision} : Estimate{};
+}
+
 /// Appends the ends of the parts of [first, last), by binary segmentation.
 void split_run(const std::vector<Estimate>& estimates, Index first, Index last, double least_square,
                Indices& bounds) {
@@ -41,12 +50,12 @@ ItemTest test_difference(const Estimate& before, const Estimate& after, double d
 }
 
 Estimate pool(const std::vector<Estimate>& estimates, Index first, Index last) {
-  double precision = 0, sum = 0;
-  for (Index k = first; k < last; ++k) {
-    precision += 1 / estimates[k].variance;
-    sum += estimates[k].value / estimates[k].variance;
-  }
-  return precision > 0 ? Estimate{sum / precision, 1 / precision} : Estimate{};
+  return pool_range(estimates.data() + first, estimates.data() + last);
+}
+
+Estimate pool(const Estimate& first, const Estimate& second) {
+  const Estimate both[] = {first, second};
+  return pool_range(std::begin(both), std::end(both));
 }
 
 Indices tied_runs(const std::vector<Estimate>& estimates, const Indices& changed, double items) {

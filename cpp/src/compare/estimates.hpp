@@ -28,6 +28,9 @@ ItemTest test_difference(const Estimate& before, const Estimate& after, double d
 /// Of the segments [first, last), each weighted by its precision.
 Estimate pool(const std::vector<Estimate>& estimates, Index first, Index last);
 
+/// Of two.
+Estimate pool(const Estimate& first, const Estimate& second);
+
 /// The first segment of each run that shares one value, and then the number of segments. A run ends before
 /// each of the `changed` segments. It also ends where its two parts differ clearly, for one of so many
 /// `items`: a short segment would otherwise tie two long ones that have nothing in common.

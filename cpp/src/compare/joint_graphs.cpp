@@ -12,14 +12,12 @@ namespace {
 
 /// An edge is kept at these odds. Even odds would lose more true edges than they spare false ones.
 constexpr double kEdgeOdds = 0.7;
-/// A pair outside the fitted graphs is taken for zero below this many standard errors.
+/// A pair is taken for zero below this many standard errors.
 constexpr double kLeastCandidateErrors = 1.5;
 /// The ridge is worth this share of a row.
 constexpr double kRidgeRows = 0.01;
 /// The last step starts this close, in squared standard errors, and ends far closer.
 constexpr double kWeightTolerance = 0.005;
-
-using Pair = std::pair<Index, Index>;
 
 /// A pair, over a run of segments that share its weight.
 struct EdgeRun {

@@ -93,10 +93,10 @@ def _print(arguments: Namespace, text: str, document: dict[str, Any]) -> None:
 
 def _present(regimes: "gs.Regimes", arguments: Namespace, *, warned: bool) -> None:
     """``warned`` tells that the notes are on the terminal already, as warnings."""
-    rate = arguments.false_discovery_rate
-    changes = regimes.changes(false_discovery_rate=rate)
     if getattr(arguments, "save", None):
         regimes.save(arguments.save)
+    rate = arguments.false_discovery_rate
+    changes = regimes.changes(false_discovery_rate=rate)
     if arguments.csv:
         write_csv(changes, arguments.csv)
     if arguments.report:
