@@ -18,6 +18,7 @@ endif()
 
 find_package(Threads REQUIRED)
 include(cmake/Eigen.cmake)
+include(cmake/InstructionSets.cmake)
 include(cmake/Core.cmake)
 
 if(GRAPHSHIFT_PYTHON)

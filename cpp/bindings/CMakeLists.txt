@@ -15,6 +15,11 @@ if(NOT MSVC)
 endif()
 
 foreach(isa IN LISTS GRAPHSHIFT_PYTHON_ISAS)
+  graphshift_isa_flags(${isa} flags supported)
+  if(NOT supported)
+    message(WARNING "This compiler cannot build for ${isa}, so that faster module is left out.")
+    continue()
+  endif()
   string(MAKE_C_IDENTIFIER "_core_${isa}" module)
   graphshift_core_objects(core ${isa})
   # The core links first, so that where both define an inline function the core's version is kept.

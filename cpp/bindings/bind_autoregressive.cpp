@@ -34,7 +34,7 @@ py::dict run_autoregressive(const MatrixView& rows, const py::dict& given) {
 }  // namespace
 
 void bind_autoregressive(py::module_& module) {
-  const py::call_guard<py::gil_scoped_release> release;
+  const py::call_guard<InterruptibleCall> release;
   module.def("fit_autoregressive", &run_autoregressive);
   module.def("lagged_covariance", &lagged_covariance, release);
   module.def("block_toeplitz", &block_toeplitz, release);

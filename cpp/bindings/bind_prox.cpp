@@ -6,12 +6,13 @@
 namespace graphshift::bindings {
 
 void bind_prox(py::module_& module) {
-  const py::call_guard<py::gil_scoped_release> release;
+  const py::call_guard<InterruptibleCall> release;
   module.def("soft_threshold", &soft_threshold, release);
   module.def("likelihood_prox", &likelihood_prox, release);
   module.def("total_variation_prox", &total_variation_prox, release);
   module.def("anchored_prox", [](const Vector& point, const Vector& l1, const MatrixView& anchors,
                                  const Vector& radii, double tol, Index max_iterations) {
+    const Interruptible scope(control_from(py::dict()).interrupted);
     const AnchoredProx result =
         without_gil([&] { return anchored_prox(point, {l1, anchors, radii}, tol, max_iterations); });
     return py::make_tuple(to_array(result.x), result.converged);

@@ -16,29 +16,10 @@ int read_choice_index(const py::dict& options, const char* name, std::initialize
                         std::string(py::repr(value)));
 }
 
-Control control_from(const py::dict& options) {
-  Control control;
-  read(options, "threads", control.threads);
-  control.interrupted = [] {
-    const py::gil_scoped_acquire gil;
-    if (PyErr_CheckSignals() != 0) throw py::error_already_set();
-    return false;
-  };
-  if (options.contains("progress") && !options["progress"].is_none()) {
-    // A borrowed handle, so that copying the callback needs no GIL.
-    const py::handle callback = py::object(options["progress"]);
-    control.progress = [callback](const Progress& p) {
-      const py::gil_scoped_acquire gil;
-      callback(p.stage, p.done, p.total, p.objective, p.duality_gap);
-    };
-  }
-  return control;
-}
-
 py::list worded(const std::vector<Note>& notes, const py::dict& options) {
   const auto namer = [&](const char* key) -> Namer {
     if (!options.contains(key)) return {};
-    return [name = py::object(options[key])](Index i) { return name(i).cast<std::string>(); };
+    return [name = py::object(options[key])](Index i) { return call(name, py::make_tuple(i)).cast<std::string>(); };
   };
   py::list texts;
   for (const Note& note : notes) texts.append(describe(note, namer("name_column"), namer("name_row")));

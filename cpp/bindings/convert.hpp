@@ -6,15 +6,14 @@
 
 #include <string>
 
-#include "graphshift/core/control.hpp"
 #include "graphshift/core/errors.hpp"
 #include "graphshift/core/status.hpp"
 #include "graphshift/series/models.hpp"
 #include "graphshift/series/notes.hpp"
+#include "interpreter.hpp"
 
 namespace graphshift::bindings {
 
-namespace py = pybind11;
 using namespace pybind11::literals;
 
 /// Leaves `field` at its default when the option is absent or None.
@@ -45,12 +44,9 @@ PathOptions read_path(const py::dict& options) {
   return path;
 }
 
-/// Reads "threads" and "progress", and polls Python's signal handlers. `options` must outlive the result.
-Control control_from(const py::dict& options);
-
 template <class Function>
 auto without_gil(const Function& function) {
-  const py::gil_scoped_release release;
+  const ReleasedGil released;
   return function();
 }
 

@@ -20,6 +20,9 @@ void bind_core(py::module_& module) {
       if (error) std::rethrow_exception(error);
     } catch (const TooLarge& refusal) {
       py::set_error(py::module_::import("graphshift.exceptions").attr("TooLargeError"), refusal.what());
+    } catch (const std::bad_alloc&) {
+      py::set_error(py::module_::import("graphshift.exceptions").attr("TooLargeError"),
+                    "the memory ran out. Select fewer columns or rows.");
     }
   });
   module.def("supports_x86_64_v3", &supports_x86_64_v3);
@@ -29,6 +32,7 @@ void bind_core(py::module_& module) {
     return py::dict("version"_a = info.version, "isa"_a = info.isa, "simd"_a = info.simd,
                     "eigen"_a = info.eigen);
   });
+  bind_interpreter(module);
   bind_prox(module);
   bind_covariance(module);
   bind_glasso(module);

@@ -15,7 +15,8 @@ from ._engine.warning import record_status, warn_of
 from ._input.arrays import Array, as_array, as_matrix
 from ._input.names import naming
 from ._input.parameters import Penalty, flag, integer, integer_or_auto, real, real_or_auto, stopping_rule
-from ._input.table import as_table, record_columns, require_fitted_columns
+from ._input.table import as_fitted, as_table, record_columns
+from .covariance import log_likelihood
 from .exceptions import DataWarning
 
 # Copying an empty table takes a tenth of the time of making one, which would be a tenth of a small fit.
@@ -118,7 +119,7 @@ class AutoregressiveGraph(BaseEstimator):
         }
         fit = core.fit_autoregressive(table.values, options)
         warn_of(fit["notes"])
-        record_columns(self, table.columns)
+        record_columns(self, table.columns, table.unused)
         self.order_, self.gamma_ = fit["coefs"].shape[1] // size, fit["gamma"]
         self.coefs_ = fit["coefs"].reshape(size, self.order_, size).transpose(1, 0, 2).copy()
         self.noise_covariance_, self.location_ = fit["noise_covariance"], fit["mean"]
@@ -134,6 +135,16 @@ class AutoregressiveGraph(BaseEstimator):
             warnings.warn(message, DataWarning, stacklevel=2)
         record_status(self, fit)
         return self
+
+    def score(self, X: ArrayLike, y: None = None) -> float:
+        """The mean Gaussian log-likelihood of each row of ``X`` given those before it, from row ``order_`` on."""
+        check_is_fitted(self)
+        rows = as_fitted(self, X, min_rows=self.order_ + 1).values - self.location_
+        errors = rows[self.order_ :].copy()
+        for lag, coefs in enumerate(self.coefs_, 1):
+            errors -= rows[self.order_ - lag : len(rows) - lag] @ coefs.T
+        precision = np.linalg.inv(self.noise_covariance_)
+        return float(log_likelihood(errors, np.zeros(len(precision)), (precision + precision.T) / 2).mean())
 
     def edges(self) -> pd.DataFrame:
         """The edges with their peak partial coherence, strongest first."""
@@ -169,8 +180,7 @@ class AutoregressiveGraph(BaseEstimator):
         process = self._process()
         if history is None:
             return process.forecast(self._last_rows, integer(steps, "steps"))
-        table = as_table(history, missing=None, min_rows=self.order_, name="history")
-        require_fitted_columns(self, table.columns)
+        table = as_fitted(self, history, missing=None, min_rows=self.order_, name="history")
         return process.forecast(table.values, integer(steps, "steps"))
 
     def _process(self) -> Any:

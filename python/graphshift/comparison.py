@@ -48,18 +48,16 @@ def compare(
         raise ValueError(
             "give either a second sample, or at= with the row or date where the later part starts"
         )
-    notes: list[str] = []
     if B is None:
         table = as_series(A, "A")
         rows = rows_at(table, at)
     else:
-        table, first_rows, notes = stacked(A, B)
+        table, first_rows = stacked(A, B)
         rows = [first_rows]
     options = {"kinds": kind_names(kinds), "order": integer_or_auto(order, "order")}
     fit = core.compare_at(
         table.values, rows, options | control(n_jobs, progress) | naming(table.columns, table.index)
     )
-    fit["notes"] = notes + fit["notes"]
     warn_of(fit["notes"])
     settings = options | {"order": "auto" if options["order"] is None else options["order"], "at": rows}
     return assembly.from_tested(fit, table, settings)

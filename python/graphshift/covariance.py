@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 from ._engine.native import core
 from ._engine.warning import warn_of_convergence
 from ._input.arrays import Array, as_array, as_matrix
+from ._input.named import ROWS
 from ._input.parameters import flag, integer, real
 from ._input.table import as_table
 
@@ -60,7 +61,7 @@ def log_likelihood(
 
     "submatrix" is Londschien et al.'s eq. 6, which conditions on the missing values lying at their means.
     """
-    rows, center = as_table(X, missing=None, min_rows=1).values, as_array(mean, "mean").ravel()
+    rows, center = as_table(X, missing=None, min_rows=1, rules=ROWS).values, as_array(mean, "mean").ravel()
     return core.observed_log_likelihood(
         rows, center, as_matrix(precision, "precision"), {"likelihood": likelihood}
     )

@@ -6,14 +6,15 @@ from typing import Any, Literal
 from ._engine.control import ProgressCallback, control
 from ._engine.native import core
 from ._engine.warning import warn_of
+from ._input.durations import Size, rows_or_share
 from ._input.names import naming
 from ._input.parameters import (
     RandomState,
     integer,
     integer_or_auto,
+    is_auto,
     kind_names,
     real,
-    real_or_auto,
     seed_from,
 )
 from ._input.table import as_series
@@ -27,7 +28,7 @@ def detect(
     *,
     kinds: str | Iterable[str] = "all",
     n_changes: int | None = None,
-    min_size: float | Literal["auto"] = "auto",
+    min_size: Size = "auto",
     order: int | Literal["auto"] = "auto",
     false_alarm_rate: float = 0.05,
     method: Method = "auto",
@@ -39,16 +40,18 @@ def detect(
 
     Parameters
     ----------
-    X : array or DataFrame of (rows, variables)
-        Rows are time, and NaN is missing. A DataFrame's names and index appear in the result.
+    X : array, table or path of (rows, variables)
+        Rows are time, and NaN is missing. A table's names and dates appear in the result. It may come from
+        pandas, polars or Arrow, or be a dict of columns, and is read by the rules of :func:`read_table`.
     kinds : "all", or one or several of "mean", "variance", "memory" and "graph"
         What counts as a change. "graph" alone asks when the dependence between the variables changed, and is
         blind to their levels, drift, seasons, volatility and filtering.
     n_changes : int or None
         Report the best so many changes, whatever their p-values.
-    min_size : int, float or "auto"
-        The shortest segment: a number of rows, or a share of them when below 1. A number is obeyed, and says
-        that changes may come that often. "auto" is a twentieth of the rows, kept between 10 and 100 but at least
+    min_size : int, float, duration or "auto"
+        The shortest segment: a number of rows, a share of them when below 1, or a time such as "30D". It is
+        obeyed, and says that changes may come that often.
+        "auto" is a twentieth of the rows, kept between 10 and 100 but at least
         a thousandth, and yields to an unmistakable change.
     order : int or "auto"
         The lags in each segment's model; "auto" chooses up to 4. 0 declares the rows independent.
@@ -68,7 +71,7 @@ def detect(
     options = {
         "kinds": kind_names(kinds),
         "n_changes": None if n_changes is None else integer(n_changes, "n_changes"),
-        "min_size": real_or_auto(min_size, "min_size"),
+        "min_size": None if is_auto(min_size) else rows_or_share(min_size, table.index),
         "order": integer_or_auto(order, "order"),
         "false_alarm_rate": real(false_alarm_rate, "false_alarm_rate"),
         "method": method,

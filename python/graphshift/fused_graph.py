@@ -5,6 +5,7 @@ from collections.abc import Hashable
 from typing import Any, ClassVar, Literal, TypeVar
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator
 from sklearn.utils.validation import check_is_fitted
@@ -13,10 +14,12 @@ from ._engine.control import ProgressCallback, control
 from ._engine.native import core
 from ._engine.warning import record_status, warn_of
 from ._input import time_points
-from ._input.arrays import IntArray, optional_vector
+from ._input.arrays import IntArray, as_array, optional_vector
 from ._input.parameters import Penalty, flag, path_options, real, real_or_auto, stopping_rule
-from ._input.table import record_columns
+from ._input.placement import FittedRows, Rows
+from ._input.table import as_fitted, loaded, record_columns
 from ._input.time_points import TimePoints
+from ._scoring import mean_log_likelihood
 from .regimes import Regimes, assembly
 
 Self = TypeVar("Self", bound="_FusedGraphicalLasso")
@@ -103,7 +106,7 @@ class _FusedGraphicalLasso(BaseEstimator):
 
         For unequal numbers of replicates pass rows sorted by time, with each row's label in ``times``.
         """
-        series = time_points.from_rows(X, times)
+        series = self._either_input(X, times, None)
         return self._fit(series)
 
     def fit_covariances(self: Self, covariances: ArrayLike, counts: ArrayLike | None = None) -> Self:
@@ -150,6 +153,26 @@ class _FusedGraphicalLasso(BaseEstimator):
             for fit in fits
         ]
 
+    def score(self, X: ArrayLike, y: None = None, *, rows: Rows = "auto") -> float:
+        """The mean Gaussian log-likelihood of the observations in ``X``, each under the segment of its row.
+
+        ``rows`` gives the position in time of each row of X, and "new" puts them all past the end, under the last
+        segment. "auto" knows the fitted rows by their values, places dated rows by their dates, and takes any
+        others to be new.
+        """
+        check_is_fitted(self)
+        if not isinstance(data := loaded(X), pd.DataFrame):
+            data = as_array(data, "X", missing=None)
+        replicates = data.shape[1] if data.ndim == 3 else 1
+        table = as_fitted(self, np.concatenate(data) if data.ndim == 3 else data)
+        fitted = getattr(self, "_fitted_rows", FittedRows(len(self._counts), self._index, None))
+        by_row = table.values.reshape(len(table.values) // replicates, -1)
+        segments = np.searchsorted(
+            self._later_starts, fitted.positions(rows, by_row, table.index), side="right"
+        )
+        means = np.broadcast_to(self.location_, self.precisions_.shape[:2])
+        return mean_log_likelihood(table.values, segments.repeat(replicates), means, self.precisions_)
+
     @property
     def regimes_(self) -> Regimes:
         """The fit as tables and pictures. An unfused diagonal is averaged over each segment."""
@@ -177,11 +200,14 @@ class _FusedGraphicalLasso(BaseEstimator):
             for i, j in np.argwhere(np.triu(moved.any(axis=0), 1))
         }
 
-    @staticmethod
-    def _either_input(X: ArrayLike, times: ArrayLike | None, counts: ArrayLike | None) -> TimePoints:
+    def _either_input(self, X: ArrayLike, times: ArrayLike | None, counts: ArrayLike | None) -> TimePoints:
         if counts is not None and times is not None:
             raise ValueError("give times with rows or counts with covariances, not both")
-        return time_points.from_rows(X, times) if counts is None else time_points.from_covariances(X, counts)
+        if counts is not None:
+            return time_points.from_covariances(X, counts)
+        return time_points.from_rows(
+            X, times, sort=self.weights is None
+        )  # Weights go with the rows as given.
 
     def _options(self, series: TimePoints) -> dict[str, Any]:
         return {
@@ -206,15 +232,16 @@ class _FusedGraphicalLasso(BaseEstimator):
 
     def _adopt(self: Self, fit: dict[str, Any], series: TimePoints) -> Self:
         p = len(series.names)
-        record_columns(self, series.names)
+        record_columns(self, series.names, series.unused)
         self.change_points_ = series.rows_of(fit["change_points"])
         self.precisions_ = fit["precisions"].reshape(-1, p, p)
         self.location_ = fit["location"]
         self.lambda1_, self.lambda2_ = fit["lambda1"], fit["lambda2"]
-        self._names, self._notes = series.names, tuple(fit["notes"])
+        self._names, self._notes = series.names, (*series.notes, *fit["notes"])
         every_time = series.rows_of(np.arange(1, len(self.precisions_)))
         self._later_starts = self.change_points_ if self.fuse_diagonal else every_time
         self._index, self._counts = series.index, series.counts
+        self._fitted_rows = FittedRows.of(series.data.reshape(len(series.counts), -1), series.index)
         record_status(self, fit)
         return self
 

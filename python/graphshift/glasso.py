@@ -13,7 +13,7 @@ from ._engine.warning import record_status, warn_of, warn_unless_converged
 from ._input.arrays import Array, as_matrix
 from ._input.names import naming
 from ._input.parameters import Penalty, flag, real_or_auto, stopping_rule
-from ._input.table import as_table, record_columns, require_fitted_columns
+from ._input.table import as_fitted, as_table, record_columns
 from .covariance import log_likelihood
 
 
@@ -117,7 +117,7 @@ class GraphicalLasso(BaseEstimator):
         }
         fit = core.fit_graphical_lasso(table.values, options)
         warn_of(fit["notes"])
-        record_columns(self, table.columns)
+        record_columns(self, table.columns, table.unused)
         self.precision_: Array = fit["precision"]
         self.covariance_, self.location_ = fit["covariance"], fit["location"]
         self.alpha_ = np.array(self.alpha, dtype=np.float64) if "alpha_matrix" in options else fit["alpha"]
@@ -127,6 +127,5 @@ class GraphicalLasso(BaseEstimator):
     def score(self, X: ArrayLike, y: None = None) -> float:
         """The mean Gaussian log-likelihood of the rows of ``X``."""
         check_is_fitted(self)
-        table = as_table(X, min_rows=1)
-        require_fitted_columns(self, table.columns)
+        table = as_fitted(self, X)
         return float(log_likelihood(table.values, self.location_, self.precision_).mean())

@@ -1,5 +1,7 @@
 """Many fits at once through joblib, and so on whatever backend it is set to, such as a Dask cluster."""
 
+import copy
+import os
 import warnings
 from collections.abc import Callable, Iterable, Mapping
 from functools import partial
@@ -10,7 +12,7 @@ import pandas as pd
 from joblib import Parallel, delayed
 from numpy.typing import ArrayLike
 
-from ._engine.control import control
+from ._engine.control import control, stopped
 from ._engine.native import core
 from ._input.arrays import Array, as_array
 from ._input.parameters import RandomState, integer, seed_from
@@ -20,14 +22,31 @@ from .exceptions import DataWarning
 from .regimes import Regimes, assembly
 
 
+class _Batch:
+    """Jobs that end together. On threads, those that have started would otherwise run on after Ctrl-C."""
+
+    ended = False
+
+    def run(self, job: Callable[[], Any]) -> Any:
+        token = stopped.set(lambda: self.ended)
+        try:
+            return job()
+        finally:
+            stopped.reset(token)
+
+
 def _run(jobs: Iterable[Callable[[], Any]], n_jobs: int | None) -> list[Any]:
-    # Each job carries its data. Dask would scatter an argument to one worker, and lose it with that worker.
-    return Parallel(n_jobs)(delayed(job)() for job in jobs)
+    batch = _Batch()
+    try:
+        # Each job carries its data. Dask would scatter an argument to one worker, and lose it with that worker.
+        return Parallel(n_jobs)(delayed(partial(batch.run, job))() for job in jobs)
+    finally:
+        batch.ended = True
 
 
 def _detect_or_fail(series: Any, options: dict[str, Any]) -> Regimes | Exception:
     try:
-        return detect(series, **options)
+        return detect(series, n_jobs=1, **options)
     except Exception as error:
         return error
 
@@ -40,7 +59,8 @@ def detect_many(
     Returns a list, or for a mapping a dict with the same keys. A series that fails has its exception in place of
     its result, and draws a warning.
     """
-    if isinstance(series, pd.DataFrame) or (isinstance(series, np.ndarray) and series.ndim < 3):
+    one_table = isinstance(series, str | os.PathLike) or hasattr(type(series), "columns")
+    if one_table or (isinstance(series, np.ndarray) and series.ndim < 3):
         raise ValueError("detect_many takes a list or a dict of series; use detect for one")
     if unknown := set(options) - set(detect.__kwdefaults__ or ()):
         raise TypeError(f"detect has no option {', '.join(sorted(unknown))}")
@@ -60,6 +80,7 @@ def penalty_grid(
 
     ``options`` go to ``path``. Returns the fitted estimators, as it does.
     """
+    estimator = copy.copy(estimator).set_params(n_jobs=estimator.n_jobs or 1)  # The jobs share the cores.
     values = as_array(lambda1s, "lambda1s").ravel()
     paths = _run((partial(estimator.path, *data, lambda1s=[value], **options) for value in values), n_jobs)
     return [fit for path in paths for fit in path]

@@ -16,6 +16,8 @@ from ._engine.control import ProgressCallback, control
 from ._engine.native import core
 from ._engine.warning import record_status, warn_of
 from ._input.arrays import Array, as_array, optional_vector
+from ._input.durations import Size, rows_or_share
+from ._input.named import Rules
 from ._input.names import naming
 from ._input.parameters import (
     Penalty,
@@ -28,7 +30,8 @@ from ._input.parameters import (
     seed_from,
     stopping_rule,
 )
-from ._input.table import as_table, record_columns, require_fitted_columns
+from ._input.placement import FittedRows, Rows
+from ._input.table import Table, as_table, loaded, record_columns, require_fitted_columns
 
 _NO_GAPS = "predictors must be complete. Drop such rows, or fill the gap and set their responses to NaN"
 
@@ -46,20 +49,19 @@ class _Data:
         return self.x.reshape(len(self.x), -1), self.y.reshape(len(self.y), -1)
 
 
-def _predictors(X: Any, min_rows: int) -> tuple[Array, list[Hashable], pd.Index | None]:
-    if not isinstance(X, pd.DataFrame):
+def _predictors(X: Any, min_rows: int, sort: bool | None) -> Table:
+    if not isinstance(X := loaded(X), pd.DataFrame):
         X = as_array(X, "X", missing=_NO_GAPS)
         if X.ndim == 3 and X.size:
-            return X, list(range(X.shape[2])), None
-    table = as_table(X, missing=_NO_GAPS, min_rows=min_rows)
-    return table.values, table.columns, table.index
+            return Table(X, list(range(X.shape[2])), None)
+    return as_table(X, missing=_NO_GAPS, min_rows=min_rows, rules=Rules(sort=sort, as_given=True))
 
 
-def _data(X: Any, y: Any) -> _Data:
+def _data(X: Any, y: Any, weights: ArrayLike | None) -> _Data:
     if y is None:
         raise ValueError("SparseGroupFusedLasso requires y to be passed, but the target y is None")
-    x, predictors, index = _predictors(X, 2)
-    values = as_array(y, "y", missing=None)
+    table, y = _predictors(X, 2, weights is None), loaded(y)  # Weights go with the rows as given.
+    x, values = table.values, as_array(y, "y", missing=None)
     if values.ndim not in (1, 2) or len(values) != len(x) or values.size == 0:
         raise ValueError(
             f"X has shape {x.shape}, so y needs {len(x)} rows and 1 or 2 dimensions; got {values.shape}"
@@ -67,7 +69,9 @@ def _data(X: Any, y: Any) -> _Data:
     if x.ndim == 3 and values.size != x.shape[0] * x.shape[1]:
         raise ValueError(f"X has shape {x.shape}, so y must have shape {x.shape[:2]}; got {values.shape}")
     responses = None if values.ndim == 1 else list(getattr(y, "columns", range(values.shape[1])))
-    return _Data(x, values, predictors, responses, index)
+    return _Data(
+        x, values if table.order is None else values[table.order], table.columns, responses, table.index
+    )
 
 
 class SparseGroupFusedLasso(RegressorMixin, BaseEstimator):
@@ -94,8 +98,8 @@ class SparseGroupFusedLasso(RegressorMixin, BaseEstimator):
     two_step : bool
         Segment with ``lambda1 = 0``, then run the lasso in each segment.
     refit : bool
-        Merge segments shorter than ``min_size`` (rows, or a share below 1), then refit by least squares on the
-        non-zero coefficients.
+        Merge segments shorter than ``min_size`` (rows, a share below 1, or a duration), then refit by least
+        squares on the non-zero coefficients.
     criterion : {"auto", "aic", "bic", "hbic"}
         "auto" is the stricter of BIC and HBIC, whose weight is ``hbic_gamma``.
     tol, max_iter : float, int
@@ -131,7 +135,7 @@ class SparseGroupFusedLasso(RegressorMixin, BaseEstimator):
         sweep: Literal["cyclic", "random"] = "cyclic",
         two_step: bool = False,
         refit: bool = False,
-        min_size: float = 1,
+        min_size: Size = 1,
         criterion: Literal["auto", "aic", "bic", "hbic"] = "auto",
         hbic_gamma: float = 1.0,
         tol: float = 1e-6,
@@ -168,26 +172,26 @@ class SparseGroupFusedLasso(RegressorMixin, BaseEstimator):
 
         A response that is NaN adds no loss, and its row keeps its place in time.
         """
-        return self._fit(_data(X, y))
+        return self._fit(_data(X, y, self.weights))
 
     def fit_autoregression(self, series: ArrayLike, order: int = 1) -> "SparseGroupFusedLasso":
         """Fit a time-varying vector autoregression to a series of (rows, p), which may have gaps.
 
         ``coefs_`` is (segments, p, order * p), with lag 1 first. Change points count the rows of ``series``.
         """
-        table = as_table(series, missing=None, name="series")
+        table = as_table(series, missing=None, name="series", rules=Rules(sort=self.weights is None))
         x, y = core.lagged_regression(table.values, integer(order, "order", 1))
         names: list[Hashable] = [f"{name}[t-{lag + 1}]" for lag in range(order) for name in table.columns]
         return self._fit(_Data(x, y, names, table.columns, table.index))
 
     def lambda1_max(self, X: ArrayLike, y: ArrayLike) -> float:
         """The smallest ``lambda1`` at which the fit without change has no coefficient."""
-        data = _data(X, y)
+        data = _data(X, y, self.weights)
         return core.regression_lambda1_max(*data.arrays, self._options(data))
 
     def lambda2_max(self, X: ArrayLike, y: ArrayLike) -> float:
         """The smallest ``lambda2`` that gives no change point at this ``lambda1``, rounded up by 0.01%."""
-        data = _data(X, y)
+        data = _data(X, y, self.weights)
         return core.regression_lambda2_max(*data.arrays, self._options(data))
 
     def path(
@@ -207,7 +211,7 @@ class SparseGroupFusedLasso(RegressorMixin, BaseEstimator):
         ``steps`` from ``lambda2_max`` to ``ratio`` times it. A run of ``lambda2s`` ends at the first fit with
         more than ``max_segments``, by default half of the rows.
         """
-        data = _data(X, y)
+        data = _data(X, y, self.weights)
         options = {**self._options(data), **path_options(lambda1s, lambda2s, steps, ratio, max_segments)}
         fits = core.regression_path(*data.arrays, options)
         warn_of(fits[0]["notes"])
@@ -216,21 +220,23 @@ class SparseGroupFusedLasso(RegressorMixin, BaseEstimator):
             for fit in fits
         ]
 
-    def predict(self, X: ArrayLike, rows: ArrayLike | Literal["auto", "new"] = "auto") -> Array:
+    def predict(self, X: ArrayLike, rows: Rows = "auto") -> Array:
         """Predict each row under the segment that it belongs to.
 
-        ``rows`` gives the position in time of each row of X, and positions past the end use the last segment.
-        "new" puts them all past the end. "auto" takes an X with as many rows as the fit to be the fitted rows,
-        and any other to be new.
+        ``rows`` gives the position in time of each row of X, and "new" puts them all past the end, under the last
+        segment. "auto" knows the fitted rows by their values, places dated rows by their dates, and takes any
+        others to be new.
         """
         check_is_fitted(self)
-        x, names, _ = _predictors(X, 1)
-        require_fitted_columns(self, names)
+        table = _predictors(X, 1, None)
+        require_fitted_columns(self, table.columns)
+        x = table.values
         if x.shape[1:] != self._shape[1:]:
             raise ValueError(
                 f"each row of X must have shape {self._shape[1:]}, as in the fit; got {x.shape[1:]}"
             )
-        segments = np.searchsorted(self.change_points_, self._positions(rows, len(x)), side="right")
+        fitted = getattr(self, "_fitted_rows", FittedRows(self._shape[0], None, None))
+        segments = np.searchsorted(self.change_points_, fitted.positions(rows, x, table.index), side="right")
         predicted = np.empty((len(x), *self.intercepts_.shape[1:]))
         for k in np.unique(segments):
             part = x[segments == k] @ self.coefs_[k].T
@@ -242,7 +248,7 @@ class SparseGroupFusedLasso(RegressorMixin, BaseEstimator):
         X: ArrayLike,
         y: ArrayLike,
         sample_weight: ArrayLike | None = None,
-        rows: ArrayLike | Literal["auto", "new"] = "auto",
+        rows: Rows = "auto",
     ) -> float:
         """R squared over the observed responses, averaged over the columns of y. See :meth:`predict`."""
         predicted, truth = self.predict(X, rows), as_array(y, "y", missing=None)
@@ -279,25 +285,14 @@ class SparseGroupFusedLasso(RegressorMixin, BaseEstimator):
             values.reshape(segments, -1), index=starts.to_flat_index().rename("from"), columns=columns
         )
 
-    def _positions(self, rows: Any, size: int) -> np.ndarray:
-        if isinstance(rows, str) and rows in ("auto", "new"):
-            return (
-                np.arange(size)
-                if rows == "auto" and size == self._shape[0]
-                else np.full(size, self._shape[0])
-            )
-        positions = np.asarray(rows)
-        if positions.shape != (size,) or positions.dtype.kind not in "iu" or positions.min() < 0:
-            raise ValueError(f"rows must be 'auto', 'new', or {size} positions that are not negative")
-        return positions
-
     def _options(self, data: _Data) -> dict[str, Any]:
         return {
             "model": "design_matrices" if data.x.ndim == 3 else "shared_predictors",
             "lambda1": real_or_auto(self.lambda1, "lambda1"),
             "lambda2": real_or_auto(self.lambda2, "lambda2"),
             "weights": optional_vector(self.weights, "weights"),
-            **{name: real(getattr(self, name), name) for name in ("l1_ratio", "min_size", "hbic_gamma")},
+            **{name: real(getattr(self, name), name) for name in ("l1_ratio", "hbic_gamma")},
+            "min_size": rows_or_share(self.min_size, data.index),
             **{name: flag(getattr(self, name), name) for name in ("fit_intercept", "two_step", "refit")},
             **{name: getattr(self, name) for name in ("solver", "sweep", "criterion")},
             "seed": seed_from(self.random_state),
@@ -321,5 +316,6 @@ class SparseGroupFusedLasso(RegressorMixin, BaseEstimator):
             setattr(self, f"{name}_", fit[name])
         self._shape, self._predictors, self._responses = data.x.shape, data.predictors, data.responses
         self.times_ = pd.RangeIndex(len(data.x)) if data.index is None else data.index
+        self._fitted_rows = FittedRows.of(data.x, data.index)
         record_status(self, fit)
         return self

@@ -4,16 +4,21 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
+import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator
+from sklearn.utils.validation import check_is_fitted
 
 from ._engine.control import ProgressCallback, control
 from ._engine.native import core
 from ._engine.warning import warn_of
 from ._input.arrays import Array, IntArray
+from ._input.durations import Size, rows_or_share
 from ._input.names import naming
-from ._input.parameters import Penalty, RandomState, flag, integer, real, real_or_auto, seed_from
-from ._input.table import as_table, record_columns
+from ._input.parameters import Penalty, RandomState, flag, integer, real_or_auto, seed_from
+from ._input.placement import FittedRows, Rows
+from ._input.table import as_fitted, as_table, record_columns
+from ._scoring import mean_log_likelihood
 from .covariance import Likelihood, Method
 from .regimes import assembly
 
@@ -82,8 +87,8 @@ class GraphSegmentation(BaseEstimator):
         Every split, or one of three optimistic searches; "optimistic" is the naive one, also called "naive".
     segmentation : {"binary", "seeded", "wild", "exact"}
         Which intervals are searched. "exact" is dynamic programming, at about ``rows ** 2 / 2`` fits.
-    min_size : int or float
-        The shortest segment: a number of rows, or a share of them when below 1.
+    min_size : int, float or duration
+        The shortest segment: a number of rows, a share of them when below 1, or a time such as "30D".
     lambda0 : float or "auto"
         The graphical lasso's penalty for the whole series. "auto" cross-validates it in each segment.
     gamma : float or "auto"
@@ -116,7 +121,7 @@ class GraphSegmentation(BaseEstimator):
         covariance: Method = "loh_wainwright",
         search: Literal["optimistic", "naive", "full", "advanced", "combined"] = "optimistic",
         segmentation: Literal["binary", "seeded", "wild", "exact"] = "binary",
-        min_size: float = 0.1,
+        min_size: Size = 0.1,
         lambda0: Penalty = "auto",
         gamma: Penalty = "auto",
         n_changes: int | None = None,
@@ -157,7 +162,7 @@ class GraphSegmentation(BaseEstimator):
             "covariance": self.covariance,
             "search": "optimistic" if self.search == "naive" else self.search,
             "segmentation": self.segmentation,
-            "min_size": real(self.min_size, "min_size"),
+            "min_size": rows_or_share(self.min_size, table.index),
             "lambda0": real_or_auto(self.lambda0, "lambda0"),
             "gamma": real_or_auto(self.gamma, "gamma"),
             "n_changes": None if self.n_changes is None else integer(self.n_changes, "n_changes"),
@@ -173,9 +178,23 @@ class GraphSegmentation(BaseEstimator):
         }
         fit = core.fit_segmentation(table.values, options)
         warn_of(fit["notes"])
-        record_columns(self, table.columns)
+        record_columns(self, table.columns, table.unused)
         self.regimes_ = assembly.from_segments(fit, assembly.untested(fit["change_points"]), table)
         self.change_points_ = self.regimes_.change_points
         self.precisions_, self.means_ = self.regimes_.precisions, self.regimes_.means
         self.tree_ = _tree(fit["tree"])
         return self
+
+    def score(self, X: ArrayLike, y: None = None, *, rows: Rows = "auto") -> float:
+        """The mean Gaussian log-likelihood of each row's observed values, under the segment that it belongs to.
+
+        ``rows`` gives the position in time of each row of X, and "new" puts them all past the end, under the last
+        segment. "auto" knows the fitted rows by their values, places dated rows by their dates, and takes any
+        others to be new.
+        """
+        check_is_fitted(self)
+        table, regimes = as_fitted(self, X, missing=None), self.regimes_
+        fitted = FittedRows.of(np.asarray(regimes.data), regimes.index)
+        positions = fitted.positions(rows, table.values, table.index)
+        segments = np.searchsorted(self.change_points_, positions, side="right")
+        return mean_log_likelihood(table.values, segments, self.means_, self.precisions_)

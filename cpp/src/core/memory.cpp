@@ -13,25 +13,78 @@
 #endif
 
 namespace graphshift {
+namespace {
 
-double usable_memory() {
+constexpr double kKilobyte = 1024;
+
+/// The number after `key` at the start of a line, or without a key the number that starts the file.
+double number_in(const std::string& path, const std::string& key, double otherwise) {
+  std::ifstream file(path);
+  for (std::string line; std::getline(file, line);) {
+    if (line.compare(0, key.size(), key) != 0) continue;
+    double number = 0;
+    return std::istringstream(line.substr(key.size())) >> number ? number : otherwise;
+  }
+  return otherwise;
+}
+
+/// The files of one version of Linux's control groups. The system gives up cached files when it must.
+struct GroupFiles {
+  const char *mount, *limit, *usage, *cache;
+};
+constexpr GroupFiles kUnified{"/sys/fs/cgroup", "/memory.max", "/memory.current", ""};
+constexpr GroupFiles kLegacy{"/sys/fs/cgroup/memory", "/memory.limit_in_bytes", "/memory.usage_in_bytes",
+                             "total_"};
+
+/// The least room in `group` and in the groups above it.
+double room_in_group(const std::string& root, const GroupFiles& files, std::string group) {
+  double room = kInfinity;
+  for (;; group.erase(group.rfind('/'))) {
+    const std::string folder = root + files.mount + group;
+    if (const double limit = number_in(folder + files.limit, "", kInfinity); limit < kInfinity) {
+      double used = number_in(folder + files.usage, "", 0);
+      for (const char* cache : {"active_file ", "inactive_file "})
+        used -= number_in(folder + "/memory.stat", std::string(files.cache) + cache, 0);
+      room = std::min(room, limit - std::max(used, 0.0));
+    }
+    if (group.find('/') == std::string::npos) return room;
+  }
+}
+
+}  // namespace
+
+double free_system_memory(const std::string& root) {
+  double room = kKilobyte * number_in(root + "/proc/meminfo", "MemAvailable:", kInfinity);
+  std::ifstream groups(root + "/proc/self/cgroup");
+  for (std::string line; std::getline(groups, line);) {  // Each is number:controllers:path.
+    const std::size_t first = line.find(':'), second = line.find(':', first + 1);
+    if (second == std::string::npos) continue;
+    const std::string controllers = line.substr(first + 1, second - first - 1);
+    if (!controllers.empty() && controllers.find("memory") == std::string::npos) continue;
+    room = std::min(room, room_in_group(root, controllers.empty() ? kUnified : kLegacy, line.substr(second + 1)));
+  }
+  return std::max(room, 0.0);
+}
+
+double usable_memory([[maybe_unused]] int threads) {
 #ifdef _WIN32
   MEMORYSTATUSEX status;
   status.dwLength = sizeof status;
-  return GlobalMemoryStatusEx(&status) ? static_cast<double>(status.ullTotalPhys) : kInfinity;
+  return GlobalMemoryStatusEx(&status) ? static_cast<double>(status.ullAvailPhys) : kInfinity;
 #else
-  const long pages = sysconf(_SC_PHYS_PAGES);
-  double bytes =
-      pages > 0 ? static_cast<double>(pages) * static_cast<double>(sysconf(_SC_PAGESIZE)) : kInfinity;
-  rlimit limit{};
-  if (getrlimit(RLIMIT_AS, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY) {
-    bytes = std::min(bytes, static_cast<double>(limit.rlim_cur));
-  }
-  for (const char* path : {"/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"}) {
-    double container = 0;
-    if (std::ifstream(path) >> container) bytes = std::min(bytes, container);
-  }
-  return bytes;
+  constexpr double kAddressesPerThread = 72e6;  // The usual stack, and the allocator's arena.
+  double room = free_system_memory("");
+  if (const long pages = sysconf(_SC_PHYS_PAGES); pages > 0)
+    room = std::min(room, static_cast<double>(pages) * static_cast<double>(sysconf(_SC_PAGESIZE)));
+  const auto obey = [&](auto resource, const char* usage, double reserve) {
+    rlimit limit{};
+    if (getrlimit(resource, &limit) != 0 || limit.rlim_cur == RLIM_INFINITY) return;
+    const double used = kKilobyte * number_in("/proc/self/status", usage, 0);
+    room = std::min(room, static_cast<double>(limit.rlim_cur) - used - reserve);
+  };
+  obey(RLIMIT_AS, "VmSize:", (threads - 1) * kAddressesPerThread);
+  obey(RLIMIT_DATA, "VmData:", 0);
+  return std::max(room, 0.0);
 #endif
 }
 

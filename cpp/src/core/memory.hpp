@@ -6,9 +6,12 @@
 
 namespace graphshift {
 
-/// Bytes that this process may use: the least of physical memory, its address space and its container's
-/// limit.
-double usable_memory();
+/// Bytes that Linux can still give, within the limits of this process's control group and of those above it.
+/// Infinite on other systems. `root` goes before every path.
+double free_system_memory(const std::string& root);
+
+/// Bytes that a call with so many threads can still allocate, also within the process's own limits.
+double usable_memory(int threads);
 
 /// What to tell someone whose table is too wide.
 std::string wide_table_hint(Index rows, Index columns);

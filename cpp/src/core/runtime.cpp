@@ -7,6 +7,10 @@
 #include "core/require.hpp"
 #include "core/thread_pool.hpp"
 
+#if defined(__FINITE_MATH_ONLY__) && __FINITE_MATH_ONLY__
+#error "graphshift marks missing values with NaN. Compile it with -fno-fast-math."
+#endif
+
 namespace graphshift {
 namespace {
 
@@ -14,13 +18,30 @@ using Clock = std::chrono::steady_clock;
 constexpr auto kPollInterval = std::chrono::milliseconds(50);
 constexpr double kParallelFlops = 1e5;
 
+thread_local Runtime* current = nullptr;
+
 }  // namespace
 
+/// Says for which call this thread works. An inner call that cannot be interrupted leaves the outer in charge.
+class WorkingFor {
+ public:
+  WorkingFor(Runtime* runtime, const Control& control) {
+    if (control.interrupted) current = runtime;
+  }
+  ~WorkingFor() { current = outer_; }
+  WorkingFor(const WorkingFor&) = delete;
+  WorkingFor& operator=(const WorkingFor&) = delete;
+
+ private:
+  Runtime* const outer_ = current;
+};
+
 struct Runtime::State {
-  explicit State(const Control& given) : control(given), pool(given.threads) {}
+  State(const Control& given, Runtime* owner) : control(given), working(owner, given), pool(given.threads) {}
 
   bool on_caller() const { return std::this_thread::get_id() == caller; }
 
+  // The pool calls this while other threads use its stack, so what `interrupted` throws has to wait.
   void ask_caller() noexcept {
     if (cancelled || !control.interrupted || !on_caller() || Clock::now() < next_poll) return;
     next_poll = Clock::now() + kPollInterval;
@@ -33,6 +54,7 @@ struct Runtime::State {
   }
 
   Control control;
+  WorkingFor working;
   std::thread::id caller = std::this_thread::get_id();
   Clock::time_point next_poll = Clock::now();
   std::exception_ptr interruption;  // What `interrupted` threw, as Python's signal handlers do.
@@ -41,7 +63,7 @@ struct Runtime::State {
   ThreadPool pool;
 };
 
-Runtime::Runtime(const Control& control) : state_(std::make_unique<State>(control)) {
+Runtime::Runtime(const Control& control) : state_(std::make_unique<State>(control, this)) {
   require(control.threads >= 1, "threads must be at least 1, got ", control.threads);
   require_non_negative(control.memory_limit, "memory_limit");
 }
@@ -50,10 +72,15 @@ Runtime::~Runtime() = default;
 
 void Runtime::poll() {
   State& s = *state_;
+  if (!s.control.interrupted && current != nullptr) return current->poll();
   s.ask_caller();
   if (!s.cancelled) return;
   if (s.on_caller() && s.interruption) std::rethrow_exception(s.interruption);
   throw Cancelled();
+}
+
+void Runtime::poll_current() {
+  if (current != nullptr) current->poll();
 }
 
 void Runtime::report(const Progress& progress) {
@@ -74,6 +101,7 @@ void Runtime::parallel_for(Index tasks, double flops, const std::function<void(I
     return;
   }
   const auto polled = [&](Index i) {
+    const WorkingFor working(this, s.control);
     poll();
     task(i);
   };
@@ -92,13 +120,21 @@ void Runtime::require_memory(double doubles, const std::string& hint) const {
   double limit = state_->control.memory_limit;
   if (limit == 0) {
     if (bytes < 0.05 * kGigabyte) return;  // Not worth asking the system.
-    limit = usable_memory();
+    limit = usable_memory(state_->control.threads);
   }
   if (bytes <= limit) return;
   const auto rounded = [](double size) { return std::round(100 * size / kGigabyte) / 100; };
   throw TooLarge(concatenate("this needs about ", rounded(bytes), " GB of memory and ", rounded(limit),
                              " GB can be used. ", hint));
 }
+
+Interruptible::Interruptible(std::function<bool()> interrupted) {
+  Control control;
+  control.interrupted = std::move(interrupted);
+  runtime_ = std::make_unique<Runtime>(control);
+}
+
+Interruptible::~Interruptible() = default;
 
 Runtime::Quiet::Quiet(Runtime& runtime) : runtime_(runtime) { ++runtime_.state_->quiet; }
 

@@ -9,6 +9,7 @@
 namespace graphshift {
 
 /// The threads, cancellation and progress of one public call. Nothing outlives it, so forking is safe.
+/// It ends on the thread that made it.
 class Runtime {
  public:
   explicit Runtime(const Control& control);
@@ -16,6 +17,9 @@ class Runtime {
 
   /// Throws Cancelled once the caller has asked to stop. Any thread may call it.
   void poll();
+
+  /// Polls for the call that this thread works for, so that a long kernel need not be given its Runtime.
+  static void poll_current();
 
   /// Polls, and tells the caller unless this runs inside a parallel loop or under Quiet.
   void report(const Progress& progress);

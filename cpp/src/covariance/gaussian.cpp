@@ -11,6 +11,7 @@ namespace graphshift {
 namespace {
 
 constexpr Index kPatternChunk = 4096;
+constexpr Index kPolledWidth = 200;  // Narrower rows take too little time to look at the clock for each.
 
 /// Some rows, centred with zeros in their gaps, and those times the precision.
 struct CentredRows {
@@ -42,6 +43,7 @@ struct CentredRows {
     }
     for (std::size_t next = 0; next < order.size();) {
       const std::string_view current = pattern(order[next]);
+      if (p >= kPolledWidth) Runtime::poll_current();
       missing.clear();
       members.clear();
       for (Index j = 0; j < p; ++j) {

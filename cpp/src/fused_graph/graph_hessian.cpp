@@ -13,7 +13,7 @@ GraphHessian::GraphHessian(const Matrix& values, const Vector& weight, Index var
   for (Index i = 0; i < variables; ++i) entries_.push_back({i, i, 1 / linalg::kRootTwo});
   runtime.parallel_for(values.rows(), 2.0 * variables * values.size(), [&](Index k) {
     Matrix& w = covariances_[k] = linalg::unpack(&values(k, 0), variables);
-    linalg::invert(w);
+    require(std::isfinite(linalg::invert(w)), "a precision matrix is not numerically positive definite");
     w *= std::sqrt(weight[k]);
   });
 }

@@ -1,6 +1,7 @@
 #include "kernels/eigensolver.hpp"
 
-#include <Eigen/Eigenvalues>
+#include <cmath>
+#include <stdexcept>
 
 #include "core/indices.hpp"
 #include "kernels/tile.hpp"
@@ -8,7 +9,8 @@
 namespace graphshift::kernels {
 namespace {
 
-constexpr Index kSweepsPerValue = 30;
+constexpr Index kSweepsPerValue = 30;  // LAPACK's limit. Two are usual.
+constexpr Index kSweepsBetweenPolls = 256;
 
 /// A row of the panel of vectors, in registers.
 struct PanelRow {
@@ -41,22 +43,14 @@ struct PanelRow {
 
 }  // namespace
 
-Eigensolver::Eigensolver(View<double> a) : size_(a.rows), order_(index_range(0, size_)) {
-  Eigen::MatrixXd scaled = Eigen::MatrixXd::Zero(size_, size_);
-  for (Index i = 0; i < size_; ++i) copy_row(&a(i, 0), a.column_step, &scaled(i, 0), size_, i + 1);
-  const double scale = std::max(scaled.cwiseAbs().maxCoeff(), std::numeric_limits<double>::min());
-  scaled /= scale;
-  const Eigen::Tridiagonalization<Eigen::MatrixXd> reduction(scaled);
-  const Eigen::MatrixXd& packed = reduction.packedMatrix();
-  const Eigen::VectorXd weights = reduction.householderCoefficients();
-  normals_.assign(packed.data(), packed.data() + packed.size());
-  weights_.assign(weights.data(), weights.data() + weights.size());
-  for (Index i = 0; i < size_; ++i) {
-    diagonal_.push_back(packed(i, i));
-    beside_.push_back(i + 1 < size_ ? packed(i + 1, i) : 0);
-  }
+Eigensolver::Eigensolver(View<double> a)
+    : size_(a.rows),
+      reduction_(tridiagonalize(a)),
+      diagonal_(reduction_.diagonal),
+      beside_(reduction_.beside),
+      order_(index_range(0, size_)) {
   iterate();
-  for (double& value : diagonal_) value *= scale;
+  for (double& value : diagonal_) value *= reduction_.scale;
   std::stable_sort(order_.begin(), order_.end(),
                    [&](Index i, Index j) { return diagonal_[i] < diagonal_[j]; });
 }
@@ -69,15 +63,17 @@ bool Eigensolver::splits_after(Index i) const {
 
 void Eigensolver::iterate() {
   rotations_.reserve(size_ * size_ * 5 / 4);
-  for (Index last = size_ - 1; last > 0 && count(sweeps_) < kSweepsPerValue * size_;) {
+  for (Index last = size_ - 1; last > 0;) {
     Index first = last;
     while (first > 0 && !splits_after(first - 1)) --first;
     if (first > 0) beside_[first - 1] = 0;
     if (first == last) {
       --last;
-    } else {
-      sweep(first, last);
+      continue;
     }
+    if (count(sweeps_) == kSweepsPerValue * size_) throw std::runtime_error("the eigenvalues did not converge");
+    if (count(sweeps_) % kSweepsBetweenPolls == kSweepsBetweenPolls - 1) Runtime::poll_current();
+    sweep(first, last);
   }
 }
 
@@ -126,10 +122,10 @@ void Eigensolver::rotate(double* panel) const {
 
 void Eigensolver::reflect(double* panel) const {
   for (Index k = size_ - 2, n = size_; k >= 0; --k) {
-    const double* normal = &normals_[k * n];  // Its entry k + 1 is an implied 1.
+    const double* normal = &reduction_.normals[k * n];  // Its entry k + 1 is 1.
     PanelRow along = PanelRow::load(panel, k + 1);
     for (Index i = k + 2; i < n; ++i) along = along.plus(normal[i], PanelRow::load(panel, i));
-    along = along.times(-weights_[k]);
+    along = along.times(-reduction_.weights[k]);
     PanelRow::load(panel, k + 1).plus(1, along).store(panel, k + 1);
     for (Index i = k + 2; i < n; ++i) PanelRow::load(panel, i).plus(normal[i], along).store(panel, i);
   }
@@ -140,6 +136,7 @@ void Eigensolver::write_vectors(Index first, View<double> out) const {
   const View<double> panel = scratch.matrix(size_, PanelRow::kWidth);
   for (Index done = 0; done < out.rows; done += panel.columns) {
     const Index width = std::min(panel.columns, out.rows - done);
+    if (done > 0) Runtime::poll_current();
     // Not zeros, among which products of many sines would decay into slow subnormal numbers.
     std::fill_n(panel.data, size_ * panel.columns, 1e-150);
     for (Index c = 0; c < width; ++c) panel(order_[first + done + c], c) = 1;

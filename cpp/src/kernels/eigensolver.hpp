@@ -2,11 +2,11 @@
 
 #include <vector>
 
-#include "kernels/kernels.hpp"
+#include "kernels/tridiagonal.hpp"
 
 namespace graphshift::kernels {
 
-/// Eigen reduces a symmetric matrix to tridiagonal form. The QR iteration then finds the eigenvalues and only
+/// A symmetric matrix is reduced to tridiagonal form. The QR iteration then finds the eigenvalues and only
 /// records its rotations. Replaying them on a few vectors at a time keeps those in the cache, and costs
 /// nothing for vectors that are not wanted.
 class Eigensolver {
@@ -32,7 +32,7 @@ class Eigensolver {
   void reflect(double* panel) const;
 
   Index size_;
-  std::vector<double> normals_, weights_;  // Of the reflections, as Eigen packs them.
+  Tridiagonal reduction_;
   std::vector<double> diagonal_, beside_;
   std::vector<Rotation> rotations_;
   std::vector<std::pair<Index, Index>> sweeps_;

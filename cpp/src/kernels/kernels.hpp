@@ -49,7 +49,7 @@ void solve_upper(View<Real> upper, View<Real> sides, Runtime* runtime = nullptr)
 
 /// Overwrites the upper triangle with U, where a = U' U. False unless `a` is positive definite.
 template <class Real>
-bool factor_upper(View<Real> a, Runtime* runtime = nullptr);
+[[nodiscard]] bool factor_upper(View<Real> a, Runtime* runtime = nullptr);
 
 /// Overwrites L, the lower triangle, with the whole of (L L')^-1.
 void invert_factor(View<double> factor);

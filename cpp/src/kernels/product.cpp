@@ -5,6 +5,9 @@
 namespace graphshift::kernels {
 namespace {
 
+/// A product of fewer terms would spend its time loading and storing the result.
+constexpr Index kLeastDepth = 256;
+
 template <int kOrder, class Real>
 auto map(const View<Real>& a) {
   using Map =
@@ -46,6 +49,13 @@ void add_part(Real scale, const View<Real>& a, const View<Real>& b, const View<R
   if (out.rows == 0 || out.columns == 0 || a.columns == 0) return;
   if (out.rows + out.columns + a.columns < EIGEN_GEMM_TO_COEFFBASED_THRESHOLD)
     return add_tiny(scale, a, b, out, part);
+  if (const Index half = a.columns / 2;
+      half >= kLeastDepth && 2.0 * out.rows * out.columns * a.columns > kFlopsBetweenPolls) {
+    add_part(scale, a.block(0, 0, a.rows, half), b.block(0, 0, half, b.columns), out, part);
+    Runtime::poll_current();
+    const Index rest = a.columns - half;
+    return add_part(scale, a.block(0, half, a.rows, rest), b.block(half, 0, rest, b.columns), out, part);
+  }
   if (part == Part::lower) return add_triangle<Eigen::Lower>(scale, a, b, out);
   if (part == Part::upper) return add_triangle<Eigen::Upper>(scale, a, b, out);
   with_map(a, [&](const auto& left) {

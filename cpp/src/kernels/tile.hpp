@@ -39,7 +39,7 @@ class Scratch {
 
  private:
   static constexpr std::size_t kLine = 64;
-  static constexpr Index kOnStack = 32768 / sizeof(Real);
+  static constexpr Index kOnStack = 4096 / sizeof(Real);  // A service's threads may have only 128 KB.
 
   alignas(kLine) Real stack_[kOnStack];
   std::unique_ptr<Real[]> heap_;

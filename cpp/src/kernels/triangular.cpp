@@ -94,7 +94,7 @@ template <class Real>
 void solve_in_cache(const View<Real>& lower, const View<Real>& sides) {
   const Index n = lower.rows;
   Scratch<Real> scratch(n * kTileWidth<Real>);
-  Corner<Real> corners[kLargestSolve / kTileRows];
+  std::vector<Corner<Real>> corners(round_up(n, kTileRows) / kTileRows);
   for (Index i = 0; i < n; i += kTileRows) {
     const Index height = std::min(kTileRows, n - i);
     corners[i / kTileRows].read(lower.block(i, i, height, height));
@@ -180,8 +180,10 @@ void invert_triangle(const View<double>& lower, const View<double>& inverse) {
   constexpr Index kWidth = kTileWidth<double>;
   for (Index i = 0; i < lower.rows; ++i) inverse(i, i) = 1;
   if (lower.rows > kLargestFactor) {
-    for (Index j = 0, n = lower.rows; j < n; j += 96)
+    for (Index j = 0, n = lower.rows; j < n; j += 96) {
+      Runtime::poll_current();
       solve_lower(lower.block(j, j, n - j, n - j), inverse.block(j, j, n - j, std::min<Index>(96, n - j)));
+    }
     return;
   }
   for (Index i = 0; i < lower.rows; i += kTileRows) {
@@ -216,6 +218,7 @@ bool factor_upper(View<Real> a, Runtime* runtime) {
   const View<Real> first = a.block(0, 0, top, top), link = a.block(0, top, top, rest),
                    last = a.block(top, top, rest, rest);
   if (!factor_upper(first, runtime)) return false;
+  Runtime::poll_current();
   solve_lower(first.transposed(), link, runtime);
   add_product<Real>(-1, link.transposed(), link, last, Part::upper, runtime);
   return factor_upper(last, runtime);
@@ -236,6 +239,7 @@ void invert_factor(View<double> factor) {
     if (band == kTileRows) {
       add_tiles(1.0, weights, rows, sums);
     } else {
+      Runtime::poll_current();
       add_product(1.0, weights, rows, sums);
     }
     for (Index r = 0; r < height; ++r) {

@@ -111,6 +111,7 @@ Indices find_combinations(const MatrixView& rows, const Indices& candidates) {
   Indices found;
   double last_kept = 1;
   for (Index a = 0; a < p; ++a) {  // Cholesky's method on the correlations, skipping the dependent columns.
+    Runtime::poll_current();
     const bool moves = factor(a, a) > 0;
     for (Index b = 0; b < a; ++b) {
       const double rest = factor(a, b) / (sizes[a] * sizes[b]) - linalg::dot(&factor(a, 0), &factor(b, 0), b);

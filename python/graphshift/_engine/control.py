@@ -1,8 +1,9 @@
-"""The threads and the progress callback of one call."""
+"""The threads, the progress callback and the cancellation of one call."""
 
 import numbers
 import os
 from collections.abc import Callable
+from contextvars import ContextVar
 from typing import Any, NamedTuple
 
 import joblib
@@ -20,14 +21,17 @@ class Progress(NamedTuple):
 
 ProgressCallback = Callable[[Progress], object]
 
+# Ctrl-C reaches only the main thread. A call on another one ends once this function returns True.
+stopped: ContextVar[Callable[[], bool] | None] = ContextVar("stopped", default=None)
+
 
 def thread_count(n_jobs: int | None) -> int:
     """As in scikit-learn. A negative value stays within the share that joblib gives a worker."""
     if n_jobs is None:
-        return 1
+        n_jobs = joblib.parallel.get_active_backend()[1] or 1
     if isinstance(n_jobs, bool) or not isinstance(n_jobs, numbers.Integral) or n_jobs == 0:
         raise ValueError(f"n_jobs must be None or an integer other than 0, got {n_jobs!r}")
-    if n_jobs > 0:
+    if int(n_jobs) > 0:
         return min(int(n_jobs), 1024)
     share = os.environ.get("OMP_NUM_THREADS", "")
     cores = min(joblib.cpu_count(), int(share)) if share.isdigit() else joblib.cpu_count()
@@ -35,8 +39,9 @@ def thread_count(n_jobs: int | None) -> int:
 
 
 def control(n_jobs: int | None, progress: ProgressCallback | None) -> dict[str, Any]:
+    options = {"threads": thread_count(n_jobs), "stopped": stopped.get()}
     if progress is None:
-        return {"threads": thread_count(n_jobs)}
+        return options
     if not callable(progress):
         raise ValueError(f"progress must be a function or None, got {progress!r}")
-    return {"threads": thread_count(n_jobs), "progress": lambda *state: progress(Progress(*state))}
+    return options | {"progress": lambda *state: progress(Progress(*state))}

@@ -4,6 +4,7 @@ import importlib
 import importlib.util
 import os
 import platform
+import threading
 from typing import Any
 
 
@@ -32,6 +33,10 @@ def _load() -> Any:
 
 
 core = _load()
+# Only the main thread runs signal handlers. After a fork, that is the thread that forked.
+core.set_main_thread(threading.main_thread().ident)
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=lambda: core.set_main_thread(threading.get_ident()))
 __version__: str = core.build_info()["version"]
 
 

@@ -1,6 +1,6 @@
 """Turns what callers pass into float arrays, or into an error that says where the trouble is."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterator, Mapping, Set, Sized
 from typing import Any
 
 import numpy as np
@@ -42,6 +42,20 @@ def _objects_to_float(raw: np.ndarray, name: str, columns: list[Hashable] | None
     return values
 
 
+def _regular(data: Any, name: str) -> np.ndarray:
+    if isinstance(data, str | Mapping | Set | Iterator):
+        raise NotNumericError(f"{name} must be an array of numbers, got {type(data).__name__}")
+    try:
+        return np.asarray(data)
+    except ValueError as error:
+        shapes = [getattr(row, "shape", (len(row),) if isinstance(row, Sized) else ()) for row in data]
+        odd = next((i for i, shape in enumerate(shapes) if shape != shapes[0]), None)
+        where = "" if odd is None else f": item 0 has shape {shapes[0]}, and item {odd} has {shapes[odd]}"
+        raise ValueError(
+            f"{name} has parts of unequal length{where}. Pad short rows with NaN; detect_many takes several series"
+        ) from error
+
+
 def as_array(data: Any, name: str, *, missing: str | None = "") -> Array:
     """A C-ordered float64 array with no infinity.
 
@@ -56,7 +70,7 @@ def as_array(data: Any, name: str, *, missing: str | None = "") -> Array:
         data = data.to_numpy(dtype=np.float64, na_value=np.nan) if numeric else data.to_numpy()
     if isinstance(data, np.ma.MaskedArray) and data.dtype.kind in "biuf":
         data = np.ma.filled(data.astype(np.float64), np.nan)
-    raw = np.asarray(data)
+    raw = _regular(data, name)
     if raw.dtype.kind == "c" and raw.size:
         place = _place(_first(np.atleast_1d(raw.imag != 0)), columns)
         raise ValueError(f"Complex data not supported: {name} has a complex value at {place}")

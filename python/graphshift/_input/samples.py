@@ -1,12 +1,15 @@
 """Two samples as one table, and the rows at which a caller parts a table."""
 
 import numbers
+from collections import Counter
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from .table import Table, as_series
+from .._engine.warning import warn_of
+from .table import Table, as_series, loaded
 
 _MOST_NAMED = 10
 
@@ -16,16 +19,15 @@ def _listing(names: list[Any]) -> str:
     return ", ".join(map(repr, names[:_MOST_NAMED])) + more
 
 
-def _matched(first: pd.DataFrame, second: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame, list[str]]:
-    if first.columns.equals(second.columns):
+def _matched(first: Table, second: Table) -> tuple[Table, Table, list[str]]:
+    if first.columns == second.columns:
         return first, second, []
-    for frame in (first, second):
-        if frame.columns.has_duplicates:
-            repeated = list(frame.columns[frame.columns.duplicated()].unique())
+    for table in (first, second):
+        if repeated := [name for name, times in Counter(table.columns).items() if times > 1]:
             raise ValueError(
                 f"columns cannot be matched by name, as one sample has {_listing(repeated)} twice"
             )
-    places = [{name: j for j, name in enumerate(frame.columns)} for frame in (first, second)]
+    places = [{name: j for j, name in enumerate(table.columns)} for table in (first, second)]
     shared = [name for name in places[0] if name in places[1]]
     if not shared:
         raise ValueError(
@@ -38,8 +40,8 @@ def _matched(first: pd.DataFrame, second: pd.DataFrame) -> tuple[pd.DataFrame, p
         if (alone := [name for name in own if name not in other])
     ]
     first, second = (
-        frame.iloc[:, [own[name] for name in shared]]
-        for frame, own in zip((first, second), places, strict=True)
+        replace(table, values=table.values[:, [own[name] for name in shared]], columns=shared)
+        for table, own in zip((first, second), places, strict=True)
     )
     return first, second, notes
 
@@ -52,17 +54,21 @@ def _joined_index(first: pd.Index | None, second: pd.Index | None) -> pd.Index |
     return joined if joined.is_monotonic_increasing else None
 
 
-def stacked(A: Any, B: Any) -> tuple[Table, int, list[str]]:
-    """The rows of both, the number that the first has, and notes on the columns left out."""
+def stacked(A: Any, B: Any) -> tuple[Table, int]:
+    """The rows of both, and the number that the first has."""
+    A, B = loaded(A), loaded(B)
+    first, second = as_series(A, "A"), as_series(B, "B")
     notes: list[str] = []
     if isinstance(A, pd.DataFrame) and isinstance(B, pd.DataFrame):
-        A, B, notes = _matched(A, B)
-    first, second = as_series(A, "A"), as_series(B, "B")
+        first, second, notes = _matched(first, second)
     if len(first.columns) != len(second.columns):
         raise ValueError(f"A has {len(first.columns)} columns, and B has {len(second.columns)}")
+    warn_of(notes)
     columns = second.columns if first.index is None else first.columns
-    table = Table(np.vstack([first.values, second.values]), columns, _joined_index(first.index, second.index))
-    return table, len(first.values), notes
+    values, index = np.vstack([first.values, second.values]), _joined_index(first.index, second.index)
+    return Table(values, columns, index, [*dict.fromkeys(first.notes + second.notes), *notes]), len(
+        first.values
+    )
 
 
 def _row_at(table: Table, place: Any) -> int:

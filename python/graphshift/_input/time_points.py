@@ -1,6 +1,6 @@
 """The forms of input that the fused graphical lassos take, reduced to what the core reads."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,8 +9,9 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from .arrays import Array, IntArray, as_array
+from .named import ROWS, Rules
 from .names import naming
-from .table import HANDLES_GAPS, as_table
+from .table import HANDLES_GAPS, as_table, loaded
 
 
 @dataclass(frozen=True)
@@ -21,6 +22,8 @@ class TimePoints:
     counts: Array  # Observations behind each of the caller's rows.
     index: pd.Index | None = None
     first_rows: IntArray | None = None  # Of each time point, where the caller's rows are finer.
+    notes: Sequence[str] = ()
+    unused: Sequence[Hashable] = ()
 
     def rows_of(self, time_points: IntArray) -> IntArray:
         return time_points if self.first_rows is None else self.first_rows[time_points]
@@ -35,9 +38,9 @@ def _first_rows(times: ArrayLike, rows: int) -> IntArray:
     return np.flatnonzero(~labels.duplicated())
 
 
-def from_rows(X: Any, times: ArrayLike | None) -> TimePoints:
+def from_rows(X: Any, times: ArrayLike | None, sort: bool = True) -> TimePoints:
     """Rows, rows labelled by time, or an array of (time, replicate, variable)."""
-    if not isinstance(X, pd.DataFrame):
+    if not isinstance(X := loaded(X), pd.DataFrame):
         X = as_array(X, "X", missing=HANDLES_GAPS)
     first_rows = starts = None
     if X.ndim == 3:
@@ -46,17 +49,20 @@ def from_rows(X: Any, times: ArrayLike | None) -> TimePoints:
         table = as_table(X.reshape(X.shape[0] * X.shape[1], X.shape[2]))
         starts = np.arange(len(X)) * X.shape[1]
     else:
-        table = as_table(X)
+        table = as_table(X, rules=Rules(sort=sort) if times is None else ROWS)
         if times is not None:
             first_rows = starts = _first_rows(times, len(X))
     index = table.index if times is None else pd.Index(np.asarray(times))
+    replicates = X.shape[1] if X.ndim == 3 else 1
     return TimePoints(
         table.values,
-        {"starts": starts, **naming(table.columns, index, len(table.values) // len(X))},
+        {"starts": starts, **naming(table.columns, index, replicates)},
         table.columns,
-        np.full(len(X), len(table.values) / len(X)),
+        np.full(len(table.values) // replicates, float(replicates)),
         index,
         first_rows,
+        table.notes,
+        table.unused,
     )
 
 

@@ -6,9 +6,11 @@ from collections.abc import Callable
 from typing import Any, NoReturn
 
 from .._engine.native import __version__
+from .._input.durations import duration
 from ..regimes.changes import USUAL_RATE
 from ..regimes.record import KINDS
-from . import commands
+from . import commands, inputs
+from .inputs import names
 
 
 class _Parser(argparse.ArgumentParser):
@@ -27,12 +29,12 @@ def _or_auto(kind: Callable[[str], Any]) -> Callable[[str], Any]:
     return number
 
 
-def _names(text: str) -> list[str]:
-    return [name.strip().replace("\\,", ",") for name in re.split(r"(?<!\\),", text)]
+def _size(text: str) -> float | str:
+    return text if duration(text) is not None else float(text)
 
 
 def _kinds(text: str) -> list[str]:
-    kinds = _names(text)
+    kinds = names(text)
     if unknown := [kind for kind in kinds if kind not in (*KINDS, "all")]:
         raise argparse.ArgumentTypeError(f"{unknown[0]!r} is not one of {', '.join(KINDS)} or all")
     return kinds
@@ -68,41 +70,7 @@ def _add_model(command: argparse.ArgumentParser, counts: str) -> None:
 
 
 def _add_input(command: argparse.ArgumentParser) -> None:
-    command.add_argument("file", help="CSV, TSV, xlsx, Parquet or npy, with time along the rows")
-    add = command.add_argument_group("reading the file").add_argument
-    add(
-        "--columns",
-        type=_names,
-        action="extend",
-        metavar="A,B",
-        help="use only these (default: every numeric column)",
-    )
-    add("--exclude", type=_names, action="extend", default=[], metavar="A,B", help="leave these out")
-    add(
-        "--time",
-        "--time-column",
-        default="auto",
-        metavar="NAME",
-        help="the column of dates or times, or 'none'",
-    )
-    add(
-        "--na",
-        action="append",
-        default=[],
-        metavar="CODE",
-        help="a code for missing values, such as -200; may be repeated",
-    )
-    add("--transpose", action="store_true", help="the file has a variable per row")
-    add("--header", action=argparse.BooleanOptionalAction, help="whether the first row holds names")
-    add("--sep", help="the separator of cells")
-    add("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark")
-    add("--dayfirst", action="store_true", default=None, help="01/02/2024 is in February")
-    add("--monthfirst", action="store_false", dest="dayfirst", default=None, help="01/02/2024 is in January")
-    add("--encoding", help="such as cp1251")
-    add("--sheet", help="the sheet of a workbook")
-    transform = command.add_argument_group("transforming it").add_mutually_exclusive_group().add_argument
-    transform("--diff", "--difference", action="store_true", help="use the change from each row to the next")
-    transform("--log-returns", action="store_true", help="use the change in the logarithm")
+    inputs.add_arguments(command)
     command.add_argument("--threads", type=int, default=-1, metavar="N", help="default: all cores")
     command.add_argument("--quiet", action="store_true", help="only results, warnings and errors")
 
@@ -154,10 +122,10 @@ def parser() -> argparse.ArgumentParser:
     )
     detect.add_argument(
         "--min-size",
-        type=_or_auto(float),
+        type=_or_auto(_size),
         default="auto",
         metavar="N",
-        help="the shortest segment, in rows or as a share",
+        help="the shortest segment: rows, a share of them, or a time such as 30D",
     )
     detect.add_argument("--false-alarm-rate", type=float, default=0.05, metavar="P", help="default: 0.05")
     detect.add_argument(
@@ -186,7 +154,7 @@ def parser() -> argparse.ArgumentParser:
     regress.add_argument(
         "--response",
         "--target",
-        type=_names,
+        type=names,
         action="extend",
         required=True,
         metavar="A,B",
@@ -199,7 +167,7 @@ def parser() -> argparse.ArgumentParser:
     regress.add_argument("--l1-ratio", type=float, default=1.0, metavar="X")
     regress.add_argument(
         "--min-size",
-        type=float,
+        type=_size,
         default=0.02,
         metavar="N",
         help="shorter segments are merged (default: 0.02)",

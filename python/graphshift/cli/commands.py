@@ -18,7 +18,8 @@ from .._input.names import time_labels
 from ..regimes.changes import with_tests
 from ..regimes.record import KINDS
 from ..regimes.text import all_notes
-from .terminal import printable, progress_display, say
+from .inputs import read_input
+from .terminal import printable, progress_display
 
 _OUTPUTS = ("report", "save", "csv")
 
@@ -45,44 +46,6 @@ def _check_outputs(arguments: Namespace) -> None:
         require("matplotlib", "--report", "plot")
 
 
-def _read(arguments: Namespace, also: list[str] | None = None, file: str | None = None) -> pd.DataFrame:
-    _check_outputs(arguments)
-    options = {
-        name: getattr(arguments, name)
-        for name in ("exclude", "transpose", "header", "sep", "decimal", "dayfirst", "encoding", "sheet")
-    }
-    columns = arguments.columns and list(dict.fromkeys(arguments.columns + (also or [])))
-    time = None if arguments.time.lower() == "none" else arguments.time
-    frame = gs.read_table(
-        file or arguments.file, columns=columns, time=time, na_values=arguments.na, **options
-    )
-    if not arguments.quiet:
-        names = ", ".join(map(str, frame.columns[:30])) + (", ..." if frame.shape[1] > 30 else "")
-        axis = (
-            ""
-            if isinstance(frame.index, pd.RangeIndex)
-            else f"; time is {frame.index.name or 'the first column'}"
-        )
-        missing = frame.isna().to_numpy().mean()
-        say(f"read {len(frame)} rows, {missing:.0%} missing{axis}; using {frame.shape[1]} columns: {names}")
-    if frame.shape[1] > 2 * len(frame) and not arguments.transpose:
-        warnings.warn(
-            "there are far more columns than rows; if rows are variables, give --transpose",
-            gs.DataWarning,
-            stacklevel=1,
-        )
-    if arguments.log_returns:
-        if (frame <= 0).to_numpy().any():
-            row, column = np.argwhere((frame <= 0).to_numpy())[0]
-            raise ValueError(
-                f"--log-returns needs positive values, but column {frame.columns[column]!r} "
-                f"has {frame.to_numpy()[row, column]} in row {row}"
-            )
-        frame = frame.apply(np.log)
-    # The first row stays, as missing, so that row numbers remain those of the file.
-    return frame.diff() if arguments.diff or arguments.log_returns else frame
-
-
 def _records(table: pd.DataFrame) -> list[dict[Any, Any]]:
     return table.astype(object).where(table.notna(), None).to_dict("records")
 
@@ -100,7 +63,11 @@ def _present(regimes: "gs.Regimes", arguments: Namespace, *, warned: bool) -> No
     if arguments.csv:
         write_csv(changes, arguments.csv)
     if arguments.report:
-        regimes.to_html(arguments.report, title=Path(arguments.file).name, false_discovery_rate=rate)
+        regimes.to_html(
+            arguments.report,
+            title="standard input" if arguments.file == "-" else Path(arguments.file).name,
+            false_discovery_rate=rate,
+        )
     segments, by_kind = regimes.segments(), with_tests(regimes).kind_p_values
 
     def leading(table: pd.DataFrame) -> list[dict[Any, Any]]:
@@ -131,7 +98,8 @@ def _present(regimes: "gs.Regimes", arguments: Namespace, *, warned: bool) -> No
 
 def detect(arguments: Namespace) -> None:
     """Find when a series changed, and what changed."""
-    frame = _read(arguments)
+    _check_outputs(arguments)
+    frame = read_input(arguments)
     names = "kinds", "n_changes", "min_size", "order", "false_alarm_rate", "method"
     options = {name: getattr(arguments, name) for name in names}
     options["kinds"] = arguments.kinds or "all"
@@ -158,8 +126,11 @@ def compare(arguments: Namespace) -> None:
         raise ValueError(
             "give either a second file, or --at with the date or row where the later part starts"
         )
-    first = _read(arguments)
-    second = _read(arguments, file=arguments.second) if arguments.at is None else None
+    if arguments.file == arguments.second == "-":
+        raise ValueError("only one of the files can be standard input")
+    _check_outputs(arguments)
+    first = read_input(arguments)
+    second = read_input(arguments, file=arguments.second) if arguments.at is None else None
     at = None if arguments.at is None else _place(first, arguments.at)
     options = {"kinds": arguments.kinds or "all", "order": arguments.order, "n_jobs": arguments.threads}
     with progress_display(arguments.quiet) as progress:
@@ -175,7 +146,8 @@ def show(arguments: Namespace) -> None:
 
 def regress(arguments: Namespace) -> None:
     """Find when the regression of some columns on the others changed."""
-    frame = _read(arguments, arguments.response).rename(columns=str)
+    _check_outputs(arguments)
+    frame = read_input(arguments, arguments.response).rename(columns=str)
     if unknown := [name for name in arguments.response if name not in frame]:
         raise ValueError(
             f"there is no numeric column {unknown[0]!r}; the columns are {', '.join(frame.columns)}"
@@ -213,7 +185,8 @@ def regress(arguments: Namespace) -> None:
 
 def autoregress(arguments: Namespace) -> None:
     """Find which series depend on each other, at any lag, given the rest."""
-    frame = _read(arguments).iloc[int(arguments.diff or arguments.log_returns) :]
+    _check_outputs(arguments)
+    frame = read_input(arguments).iloc[int(arguments.diff or arguments.log_returns) :]
     options = {name: getattr(arguments, name) for name in ("order", "gamma", "criterion")}
     with progress_display(arguments.quiet) as progress:
         fit = gs.AutoregressiveGraph(n_jobs=arguments.threads, progress=progress, **options).fit(frame)

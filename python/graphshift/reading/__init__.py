@@ -1,60 +1,151 @@
-"""Reads a table as people save it: a file becomes a grid of cells, the grid named columns, and those a series."""
+"""Reads a table as people save it. docs/architecture.md lists the decisions, and the module that takes each."""
 
-import warnings
-from collections.abc import Hashable, Sequence
-from pathlib import Path
+import os
+from collections.abc import Hashable, Mapping, Sequence
+from typing import IO, Any
 
+import numpy as np
 import pandas as pd
 
+from .._engine.warning import warn_of
 from .._files import PathLike
-from ..exceptions import DataWarning
-from .series import Choices, to_series
-from .sources import read_columns
+from . import frames, missing, selection
+from .options import Account, Code, Options, listing
+from .series import describe_left_out, give_unique_names, to_series
+from .sources import open_sheet
+
+Names = Sequence[Hashable] | Hashable
+Codes = Sequence[Code] | Code
+
+
+def _several(value: Any) -> list[Any]:
+    return [value] if isinstance(value, str | int | float | np.generic) else list(value)
+
+
+def _row_range(rows: Any) -> slice | None:
+    if isinstance(rows, range):
+        return slice(rows.start, rows.stop, rows.step)
+    rows = slice(*rows) if isinstance(rows, tuple | list) and len(rows) == 2 else rows
+    if rows is not None and not (
+        isinstance(rows, slice)
+        and all(end is None or isinstance(end, int | np.integer) for end in (rows.start, rows.stop))
+    ):
+        raise ValueError(
+            f"rows must be a pair or a slice of row numbers, got {rows!r}; since and until take dates"
+        )
+    return rows
+
+
+def _frame(source: Any, options: Options, account: Account) -> pd.DataFrame:
+    sheet = open_sheet(source, options, account)
+    give_unique_names(sheet.columns, account)
+    series = to_series(sheet, options, account)
+    empty = np.isnan(series.values).all(axis=0) & (options.columns is None)
+    left_out = series.left_out | {series.columns[j].name: "empty" for j in np.flatnonzero(empty)}
+    if empty.all():
+        raise ValueError("no column holds numbers")
+    if left_out:
+        account.notes.append(f"columns left out: {describe_left_out(left_out)}")
+    columns = [column for column, gone in zip(series.columns, empty, strict=True) if not gone]
+    values = series.values[:, ~empty] if empty.any() else series.values
+    missing.note_likely_codes(columns, values, account)
+    names = pd.Index([column.name for column in columns], tupleize_cols=False)
+    frame = selection.in_range(pd.DataFrame(values, series.index, names, copy=False), options, account)
+    size = f"read {len(frame)} rows, {np.isnan(frame.to_numpy()).mean():.0%} missing"
+    reading = "; ".join([size, f"using {len(names)} columns: {listing(list(names))}", *account.decisions])
+    settled = frames.doubtful_columns(frame)  # So that an estimator does not decide again.
+    frame.attrs = {"left_out": left_out, "notes": account.notes, "reading": reading, "variables": settled}
+    return frame
 
 
 def read_table(
-    path: PathLike,
+    path: PathLike | IO[Any] | pd.DataFrame,
     *,
-    columns: Sequence[Hashable] | None = None,
-    exclude: Sequence[Hashable] = (),
-    time: Hashable | None = "auto",
-    na_values: Sequence[str | float] | str | float = (),
-    transpose: bool = False,
+    columns: Names | None = None,
+    exclude: Names = (),
+    time: Names | None = "auto",
+    na_values: Codes | Mapping[Hashable, Codes] = (),
+    rows: slice | range | tuple[int | None, int | None] | None = None,
+    since: Any = None,
+    until: Any = None,
+    transpose: bool | None = None,
+    long: Names | bool | None = None,
+    table: int | str | None = None,
     header: bool | None = None,
+    header_line: int | Sequence[int] | None = None,
     sep: str | None = None,
     decimal: str | None = None,
     dayfirst: bool | None = None,
+    date_format: str | None = None,
     encoding: str | None = None,
     sheet: str | None = None,
 ) -> pd.DataFrame:
-    """Read CSV, TSV, xlsx, Parquet or npy into a DataFrame of floats, with time along the rows.
+    """Read a table into a DataFrame of floats, with time along the rows.
 
-    What the file marks, it detects. What is ambiguous raises a ``ValueError`` that names the option to give.
-    What it leaves out or doubts draws a :class:`DataWarning`, and is listed in ``attrs["notes"]``.
+    What the file marks, it detects, and ``attrs["reading"]`` says in a line how. What is ambiguous raises a
+    ``ValueError`` that names the option to give. What it leaves out or doubts draws a :class:`DataWarning`, and is
+    listed in ``attrs["notes"]``.
 
     Parameters
     ----------
-    columns, exclude : names
+    path : path, "-" for standard input, open file, or DataFrame
+        Delimited text, xlsx, Parquet, Arrow, npy, npz or MATLAB, also compressed or in an archive.
+    columns, exclude : names, or patterns such as "temp_*"
         The columns to use, by default every numeric one, and those not to.
-    time : name, "auto" or None
-        The column that becomes the index. Rows are put in its order.
-    na_values : numbers or text
-        More codes for a missing value, such as -200.
+    time : name, several names, "auto" or None
+        The columns that become the index. Rows are put in its order.
+    na_values : numbers or text, or a dict of them by name or pattern
+        More codes for a missing value, such as -200 or ``{"flow": 0}``.
+    rows : (start, stop) or slice
+        Keep these rows, counted from the oldest.
+    since, until : times
+        Keep the rows between them, both included.
     transpose : bool
         The file has a variable per row.
+    long : name, several names, or False
+        The columns that say which series a row belongs to.
+    table : number from 1, or name
+        Which of the tables in a file, the files in an archive, or the arrays in an npz or MATLAB file.
+    header_line : number from 1, or several
+        The lines that name the columns.
+    date_format : str
+        Such as "%y-%m-%d".
     header, sep, decimal, dayfirst, encoding, sheet
         Overrides for what is otherwise detected.
     """
     if decimal not in (None, ".", ","):
         raise ValueError(f"decimal must be '.' or ',', got {decimal!r}")
-    codes = [na_values] if isinstance(na_values, str | int | float) else list(na_values)
-    notes: list[str] = []
+    if long is True:
+        raise ValueError("long must name the column that says which series a row belongs to")
+    by_column = dict(na_values) if isinstance(na_values, Mapping) else {}
+    options = Options(
+        encoding=encoding,
+        sep=sep,
+        decimal=decimal,
+        sheet=sheet,
+        table=table,
+        header=header,
+        header_lines=() if header_line is None else _several(header_line),
+        time=None if isinstance(time, str) and time == "auto" else () if time is None else _several(time),
+        dayfirst=dayfirst,
+        date_format=date_format,
+        transpose=transpose,
+        long=None if long is None else () if long is False else _several(long),
+        columns=None if columns is None else _several(columns),
+        exclude=_several(exclude),
+        codes=_several(by_column.pop("*", ()) if isinstance(na_values, Mapping) else na_values),
+        column_codes={name: _several(codes) for name, codes in by_column.items()},
+        rows=_row_range(rows),
+        since=since,
+        until=until,
+    )
+    account = Account()
     try:
-        cells = read_columns(Path(path), codes, transpose, header, sep, encoding, sheet, notes)
-        frame = to_series(cells, Choices(columns, exclude, time, codes, decimal, dayfirst), notes)
+        frame = _frame(frames.as_pandas(path), options, account)
     except ValueError as error:
-        raise ValueError(f"{path}: {error}") from error
-    frame.attrs["notes"] = notes
-    for note in notes:
-        warnings.warn(note, DataWarning, stacklevel=2)
+        name = path if isinstance(path, str | os.PathLike) else getattr(path, "name", None)
+        if not isinstance(name, str | os.PathLike):
+            raise
+        raise ValueError(f"{'standard input' if name == '-' else name}: {error}") from error
+    warn_of(account.notes)
     return frame

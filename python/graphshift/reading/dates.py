@@ -1,113 +1,209 @@
-"""Dates and times of day as people write them."""
+"""What a column of dates means: of its possible readings, the one that keeps the file in order and evenly spaced."""
 
-import re
-import warnings
+import datetime
+from dataclasses import dataclass
+from typing import Any
 
+import numpy as np
 import pandas as pd
 
-_MONTH = "(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
-_CLOCK = re.compile(r"\d{1,2}(?::\d\d(?::\d\d(?:[.,]\d+)?)?|\.\d\d\.\d\d)\s*(?:[ap]\.?m\.?)?", re.IGNORECASE)
-_DAY_AND_MONTH = re.compile(r"(\d{1,2})([-/.]) ?(\d{1,2})\2 ?(\d{4}|\d\d)(?!\d)")
-_DOTTED_DATE = re.compile(r"(0[1-9]|[12]\d|3[01])\.(0[1-9]|1[0-2])\.\d\d")
-_DATE = re.compile(
-    rf"\d{{4}}([-/.])\d\d?\1\d\d?(?!\d)|\d{{4}}[-/](?:0[1-9]|1[0-2])$|\d{{4}}[- ]?q[1-4]$|\d{{8}}T\d{{4}}"
-    rf"|(?:[a-z]+,? )?(?:\d\d?(?:st|nd|rd|th)?[-/ .]*{_MONTH}[-/ .,]+\d\d"
-    rf"|{_MONTH}[-/ .]+\d\d?\w*,? \d{{4}}|{_MONTH}[-/ ]\d{{4}}$)",
-    re.IGNORECASE,
+from .stamps import Stamps, take_apart
+
+DAY = 86_400 * 10**9
+_ORDERS = {"day/month/year": "abc", "month/day/year": "bac", "year/month/day": "cba"}
+_MOST_DISORDER = 0.02  # The share of steps that may run backwards in a file that is in order.
+_CLEARLY_FULLER = (
+    2  # The wrong reading of a month of days, or of a year of months, is 12 times emptier or more.
 )
 
 
-def is_clock(cell: str) -> bool:
-    return bool(_CLOCK.fullmatch(cell))
+class UnreadableError(ValueError):
+    def __init__(self, row: int, share: float) -> None:
+        super().__init__("is not a date or a time")
+        self.row, self.share = row, share
 
 
-def is_date(cell: str) -> bool:
-    return bool(_DATE.match(cell) or _DAY_AND_MONTH.match(cell))
+@dataclass(frozen=True)
+class Times:
+    labels: pd.Index
+    reading: str = ""
+    """How they were read, where there was a choice."""
+    key: np.ndarray | None = None
+    """What to sort by, if the labels are text."""
 
 
-def looks_like(cell: str) -> bool:
-    return is_date(cell) or is_clock(cell)
+def _require(valid: np.ndarray) -> None:
+    if not valid.all():
+        raise UnreadableError(int(valid.argmin()), 1 - valid.mean())
 
 
-def _parse(cells: pd.Series) -> pd.Series:
-    """NaT where a cell cannot be read. Offsets that differ, as across daylight saving, are brought to UTC."""
-    offsets = cells.str.extract(r"(?<=:\d\d)(?:\.\d+)? ?(Z|UTC|[-+]\d\d:?\d\d)$")[0]
-    utc = offsets.nunique(dropna=False) > 1
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        parsed = pd.to_datetime(cells, format="ISO8601", errors="coerce", utc=utc)
-        return (
-            pd.to_datetime(cells, format="mixed", errors="coerce", utc=utc) if parsed.isna().any() else parsed
-        )
+def disorder(values: np.ndarray) -> float:
+    """The share of steps that run against the others. A value seen before makes no step, as in a long table."""
+    steps = np.diff(pd.unique(values))
+    return min(np.sum(steps > 0), np.sum(steps < 0)) / max(len(steps), 1)
 
 
-def _year_first(cells: pd.Series, dayfirst: bool) -> pd.Series:
-    def reorder(match: re.Match[str]) -> str:
-        day, month = (int(match[i]) for i in ((1, 3) if dayfirst else (3, 1)))
-        year = int(match[4]) + (0 if len(match[4]) == 4 else 1900 if int(match[4]) >= 69 else 2000)
-        return f"{year}-{month:02}-{day:02}" if month <= 12 else "?"
-
-    return cells.str.replace(f"^{_DAY_AND_MONTH.pattern}", reorder, regex=True)
+def fullness(values: np.ndarray) -> float:
+    """About 1 for evenly spaced values, and less by the share of the span that they leave empty."""
+    steps = np.diff(np.unique(values))
+    return float(np.median(steps) / steps.mean()) if len(steps) else 1.0
 
 
-def _is_ordered(times: pd.Series) -> bool:
-    return times.is_monotonic_increasing or times.is_monotonic_decreasing
+def full_years(years: np.ndarray) -> np.ndarray:
+    """Years of two digits, as one unbroken run that does not start in the future."""
+    run = np.unwrap(years, period=100).astype(np.int64)
+    if disorder(run) > _MOST_DISORDER:
+        seen = np.unique(years)
+        first = seen[np.diff(seen, prepend=seen[-1] - 100).argmax()]
+        run = first + (years - first) % 100
+    return run + (datetime.date.today().year + 1 - run.min()) // 100 * 100
 
 
-def _day_and_month(cells: pd.Series, dayfirst: bool | None) -> pd.Series:
-    if dayfirst is not None:
-        return _parse(_year_first(cells, dayfirst))
-    texts = [_year_first(cells, choice) for choice in (True, False)]
-    failures = [int(text.str.startswith("?").sum()) for text in texts]
-    if failures[0] != failures[1] or "." in cells.iloc[0][:3] or texts[0].equals(texts[1]):
-        return _parse(texts[failures[1] < failures[0]])
-    readings = [_parse(text) for text in texts]
-    if _is_ordered(readings[0]) != _is_ordered(readings[1]):
-        return readings[_is_ordered(readings[1])]
-    example = cells[texts[0] != texts[1]].iloc[0]
-    raise ValueError(
-        f"the date {example!r} may have its day or its month first; give dayfirst (--dayfirst or --monthfirst)"
-    )
+def days_of(year: Any, month: Any, day: Any) -> tuple[np.ndarray, np.ndarray]:
+    """Days since 1970, and whether each is in the calendar."""
+    months = (year - 1970) * 12 + month - 1
+    first = months.min()
+    starts = np.arange(first, months.max() + 2).astype("M8[M]").astype("M8[D]").astype(np.int64)
+    days = starts[months - first] + day - 1
+    return days, (month >= 1) & (month <= 12) & (day >= 1) & (days < starts[months - first + 1]) & (year > 0)
 
 
-def _clock_text(cells: pd.Series) -> pd.Series:
-    return cells.str.replace(r"(?<![\d.])(\d\d?)\.(\d\d)\.(\d\d)$", r"\1:\2:\3", regex=True).str.replace(
-        r"(?<=:\d\d),(?=\d)", ".", regex=True
-    )
+def instants(days: np.ndarray, clock: Any = 0) -> pd.DatetimeIndex:
+    """From days since 1970 and nanoseconds, in the unit that pandas gives dates by default if they fit in it."""
+    in_range = np.abs(days).max() < 2**63 // DAY - 1
+    if in_range and (np.any(clock % 1000) or pd.to_datetime(["2000-01-01"]).unit == "ns"):
+        return pd.DatetimeIndex((days * DAY + clock).astype("M8[ns]"))
+    return pd.DatetimeIndex((days * (DAY // 1000) + clock // 1000).astype("M8[us]"))
 
 
-def holds_clock(cells: pd.Series) -> bool:
-    """Whether a column is times of day. 10.03.04 could be one, but not in a column of valid dates."""
-    sample = [cell for cell in cells.iloc[:: len(cells) // 50 + 1] if cell]
-    return bool(sample) and all(map(is_clock, sample)) and not all(map(_DOTTED_DATE.fullmatch, sample))
+def _days_in_order(stamps: Stamps, order: str) -> tuple[np.ndarray, np.ndarray]:
+    year, month, day = stamps["year"], stamps["month"], stamps["day"]
+    short = stamps["year_digits"] == 2
+    if "c" in stamps.parts:
+        open_, named = stamps["c"] >= 0, stamps["b"] < 0
+        # A month's name leaves no choice but that of the year's place, and four digits leave not even that.
+        year_first = short & (order == "cba")
+        day = np.where(open_, np.where(year_first, stamps["c"], stamps["a"]), day)
+        year = np.where(open_, np.where(year_first, stamps["a"], stamps["c"]), year)
+        month = np.where(open_ & ~named, stamps["b"], month)
+        if order == "bac":
+            day, month = np.where(open_ & ~named, [month, day], [day, month])
+    if short.any():
+        year = year.copy()
+        year[short] = full_years(year[short])
+    if "quarter" in stamps.parts:
+        month = np.where(stamps["quarter"] < 0, month, 3 * stamps["quarter"] - 2)
+    days, valid = days_of(year, np.where(month < 0, 1, month), np.where(day < 0, 1, day))
+    if "week" in stamps.parts:  # Week 1 holds the 4th of January, and day 0 was a Thursday.
+        days = np.where(stamps["week"] < 0, days, days + 3 - (days + 6) % 7 + 7 * (stamps["week"] - 1))
+    return days, valid & stamps.understood & (stamps.clock <= DAY)
 
 
-def _require_read(times: pd.Series, cells: pd.Series, place: str) -> pd.Series:
-    if times.isna().any():
-        at = int(times.isna().argmax())
+def _chosen_order(stamps: Stamps, cells: np.ndarray, dayfirst: bool | None) -> tuple[np.ndarray, str]:
+    names = list(_ORDERS)[: 3 if (stamps["year_digits"] == 2).any() else 2]
+    names = names if dayfirst is None else [names[not dayfirst]]
+    tried = {name: _days_in_order(stamps, _ORDERS[name]) for name in names}
+    _require(max((valid for _, valid in tried.values()), key=np.sum))
+    readings: dict[str, np.ndarray] = {}
+    for name, (days, valid) in tried.items():
+        if valid.all() and not any(np.array_equal(days, other) for other in readings.values()):
+            readings[name] = days
+    if len(readings) > 1 and (least := min(map(disorder, readings.values()))) <= _MOST_DISORDER:
+        readings = {name: days for name, days in readings.items() if disorder(days) == least}
+    if len(readings) > 1:
+        best = max(map(fullness, readings.values()))
+        readings = {name: days for name, days in readings.items() if _CLEARLY_FULLER * fullness(days) > best}
+    # The days of one month can also be read as one day in each of many years, which nobody records.
+    year_first = readings.pop("year/month/day", None)
+    if year_first is not None and all(np.ptp(year_first) < np.ptp(days) for days in readings.values()):
+        readings = {"year/month/day": year_first}
+    name, days = next(iter(readings.items()))
+    if len(readings) > 1 and "." not in cells[0][:3]:  # Wherever dates have dots, the day comes first.
+        example = cells[np.not_equal(*readings.values()).argmax()]
         raise ValueError(
-            f"{place} {cells.index[at]}, column {cells.name!r}: {cells.iloc[at]!r} is not a date or a time"
+            f"the date {example!r} may have its day or its month first; give dayfirst (--dayfirst or --monthfirst)"
         )
-    return times
+    return days, name
 
 
-def _since_midnight(cells: pd.Series, place: str) -> pd.Series:
-    return _require_read(
-        _parse("2000-01-01 " + _clock_text(cells)) - pd.Timestamp("2000-01-01"), cells, place
-    )
+def _in_zone(days: np.ndarray, clock: np.ndarray, offset: np.ndarray) -> pd.DatetimeIndex:
+    """Offsets that differ, as across daylight saving, are brought to UTC, unless the rows are local days."""
+    if np.isnan(offset).all():
+        return instants(days, clock)
+    if np.all(offset == offset[0]):
+        zone = datetime.timezone(datetime.timedelta(minutes=offset[0]))
+        return instants(days, clock).tz_localize(zone)
+    if np.all(clock == clock[0]):
+        return instants(days, clock)
+    return instants(days, clock - np.nan_to_num(offset).astype(np.int64) * 60 * 10**9).tz_localize("UTC")
 
 
-def read_times(cells: pd.Series, clock: pd.Series | None, dayfirst: bool | None, place: str) -> pd.Index:
-    """Dates, with the times of day of another column if given; or times of day alone, as durations."""
-    if cells.dtype.kind == "M":
-        times = cells
-    elif holds_clock(cells):
-        times = _since_midnight(cells, place)
-        times += pd.to_timedelta(
-            (times.diff() < pd.Timedelta(hours=-12)).cumsum(), unit="D"
-        )  # Past midnight.
+def _as_typed(cells: np.ndarray, doubt: str, key: np.ndarray | None = None) -> Times:
+    return Times(pd.Index(cells), f"labels, since {cells[0]!r} may be {doubt}", key)
+
+
+def _durations(stamps: Stamps, cells: np.ndarray) -> Times:
+    """Times of day, which go on past midnight. Minutes and seconds look the same until they pass 23."""
+    _require(stamps.understood)
+    hours, steps = stamps["hour"], np.diff(stamps.clock, prepend=stamps.clock[0])
+    lap = DAY // 24 if hours.max() < 0 else DAY if hours.max() <= 24 else 60 * DAY // 24
+    direction = 1 if np.sum(steps > 0) >= np.sum(steps < 0) else -1
+    laps = direction * np.cumsum((direction * steps < -lap // 2) & (stamps.clock.max() <= lap))
+    if np.mean(direction * steps < 0) > 0.25:  # The rows are in no order, so no step passes midnight.
+        laps[:] = 0
+    elapsed = stamps.clock + (laps - laps.min()) * lap
+    if {"second", "half", "days"} & set(stamps.parts) or (laps.any() and hours.max() in (23, 24)):
+        return Times(pd.TimedeltaIndex(elapsed.astype("m8[ns]")))
+    return _as_typed(cells, "hours and minutes or minutes and seconds", elapsed)
+
+
+def _dotted_clock(cells: np.ndarray) -> Stamps | None:
+    """18.00.00 has the shape of a date."""
+    if not all(cell.count(".") == 2 and len(cell) <= 8 for cell in cells[:: len(cells) // 50 + 1]):
+        return None
+    stamps = take_apart(np.array([cell.replace(".", ":") for cell in cells], dtype=object))
+    return stamps if stamps.understood.all() and stamps["hour"].max() <= 24 else None
+
+
+def clock_of(cells: np.ndarray) -> Stamps | None:
+    """The times of day, if that is what a column holds."""
+    stamps = take_apart(cells)
+    if not stamps.has_dates:
+        return stamps
+    if (dotted := _dotted_clock(cells)) is None or _days_in_order(stamps, "abc")[1].all():
+        return None
+    return dotted
+
+
+def _with_format(cells: np.ndarray, date_format: str) -> Times:
+    read = pd.to_datetime(cells, format=date_format, errors="coerce", utc="%z" in date_format)
+    _require(read.notna())
+    if "%y" in date_format:
+        years = full_years(read.year.to_numpy() % 100)
+        read = pd.DatetimeIndex([time.replace(year=year) for time, year in zip(read, years, strict=True)])
+    dated = any(f"%{letter}" in date_format for letter in "YymbBdjG")
+    return Times(read if dated else read - read.normalize(), date_format)
+
+
+def read_times(cells: np.ndarray, dayfirst: bool | None = None, date_format: str | None = None) -> Times:
+    """Dates, or times of day alone."""
+    if date_format is not None:
+        return _with_format(cells, date_format)
+    stamps = take_apart(cells)
+    if not stamps.has_dates:
+        return _durations(stamps, cells)
+    if "c" not in stamps.parts:
+        (days, valid), reading = _days_in_order(stamps, ""), ""
+        if "day" not in stamps.parts and (stamps["year_digits"] == 2).all():
+            if disorder(days) > _MOST_DISORDER or np.ptp(stamps["month"]) == 0:
+                return _as_typed(cells, "a day with no year")
+            reading = "month and year"
+        _require(valid)
     else:
-        texts = cells.str.replace(r"(?<=\d),? +(\d\d?)\.(\d\d)\.(\d\d)$", r" \1:\2:\3", regex=True)
-        times = _day_and_month(texts, dayfirst) if any(map(_DAY_AND_MONTH.match, texts)) else _parse(texts)
-    times = _require_read(times, cells, place)
-    return pd.Index(times if clock is None else times.dt.normalize() + _since_midnight(clock, place))
+        try:
+            days, reading = _chosen_order(stamps, cells, dayfirst)
+        except UnreadableError:
+            if (dotted := _dotted_clock(cells)) is None:
+                raise
+            return _durations(dotted, cells)
+    return Times(_in_zone(days, stamps.clock, stamps.offset), reading)

@@ -1,208 +1,196 @@
-"""Named columns into a series: its time axis, its numeric columns, and an account of the rest."""
+"""Named columns into a series. This takes the decisions in turn, and accounts for each column that is left out."""
 
-import re
 from collections import Counter
-from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
+from collections.abc import Hashable
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
-from . import dates, numbers
-from .sources import Cells
+from . import long_form, missing, numbers, numeric_times, order, selection, time_axis
+from .counters import counts_rows
+from .options import Account, Code, Options, listing
+from .sheet import Column, Sheet
 
-_TIME_NAME = re.compile(
-    r"|t|time|time ?stamp|date ?time|date|datum|day|year|step|index|id|unnamed: 0", re.IGNORECASE
-)
+_TO_KEEP = "; to keep a column, name it in columns (--columns)"
 
 
 @dataclass(frozen=True)
-class Choices:
-    columns: Sequence[Hashable] | None
-    exclude: Sequence[Hashable]
-    time: Hashable | None
-    codes: list[str | float]
-    decimal: str | None
-    dayfirst: bool | None
+class Series:
+    columns: list[Column]
+    values: np.ndarray
+    index: pd.Index | None
+    left_out: dict[Hashable, str]
+    """With the reason for each."""
+    time_columns: list[Hashable]
+
+    @property
+    def names(self) -> list[Hashable]:
+        return [column.name for column in self.columns]
 
 
-def _unique_names(names: list[Hashable], notes: list[str]) -> list[Hashable]:
+def give_unique_names(columns: list[Column], account: Account) -> None:
     seen: Counter[Hashable] = Counter()
-    result: list[Hashable] = []
-    for position, name in enumerate(names):
-        name = position if name == "" and position > 0 else name
+    for position, column in enumerate(columns):
+        name = position if column.name == "" and position > 0 else column.name
         seen[name] += 1
-        result.append(name if seen[name] == 1 else f"{name} ({seen[name]})")
-        if seen[name] > 1:
-            notes.append(f"the name {name!r} is repeated; its next column is called {result[-1]!r}")
-    return result
+        column.name = name if seen[name] == 1 else f"{name} ({seen[name]})"
+        if seen[name] == 2:
+            account.notes.append(f"the name {name!r} is repeated; its next column is called {column.name!r}")
 
 
-def _find(wanted: Hashable, names: Sequence[Hashable]) -> Hashable:
-    for same in (
-        lambda name: str(name) == str(wanted),
-        lambda name: str(name).lower() == str(wanted).strip().lower(),
-    ):
-        if matches := list(filter(same, names)):
-            return matches[0]
-    raise ValueError(f"there is no column {wanted!r}; the columns are {', '.join(map(str, names[:30]))}")
+def _own_codes(columns: list[Column], options: Options) -> dict[Column, list[Code]]:
+    codes: dict[Column, list[Code]] = {}
+    for pattern, own in options.column_codes.items():
+        for column in selection.matching(pattern, columns):
+            codes.setdefault(column, []).extend(own)
+    return codes
 
 
-def _holds_dates(cells: pd.Series) -> bool:
-    if cells.dtype.kind != "O":
-        return cells.dtype.kind == "M"
-    sample = [cell for cell in cells.iloc[:: len(cells) // 50 + 1] if cell]
-    return sum(map(dates.looks_like, sample)) > len(sample) / 2
+def _read_numbers(sheet: Sheet, options: Options) -> None:
+    own, words = _own_codes(sheet.columns, options), numbers.missing_words(options.codes)
+    texts = {}
+    for column in sheet.columns:
+        if isinstance(column.cells, np.ndarray) and not column.is_text:
+            column.values = column.cells
+        elif column.is_text and not time_axis.holds_dates(column):
+            absent = words | numbers.missing_words(own[column]) if column in own else words
+            if (text := numbers.NumberColumn(column.cells, absent)).is_numeric:
+                texts[column] = text
+    in_file = {mark: sum(text.evidence[mark] for text in texts.values()) for mark in ".,"}
+    for column, text in texts.items():
+        try:
+            mark = options.decimal or text.decimal_mark(in_file, sheet.separator)
+        except ValueError as error:
+            mark, column.fault = ".", f"column {column.name!r}: {error}"
+        column.values, unread = text.values(mark)
+        if unread is not None:
+            column.fault = column.fault or (
+                f"{sheet.at(unread, column)}: {column.cells[unread]!r} is not a number with the decimal mark "
+                f"{mark!r}. If it stands for a missing value, give it in na_values (--na)"
+            )
 
 
-def _numeric_columns(cells: Cells, table: pd.DataFrame, choices: Choices) -> dict[Hashable, np.ndarray]:
-    missing = numbers.missing_words(choices.codes)
-    texts = {
-        name: numbers.NumberColumn(column, missing)
-        for name, column in table.items()
-        if column.dtype.kind == "O"
-    }
-    texts = {name: column for name, column in texts.items() if column.is_numeric}
-    in_file = {mark: sum(column.evidence[mark] for column in texts.values()) for mark in ".,"}
-    values = {}
-    for name, column in table.items():
-        if name in texts:
-            mark = choices.decimal or numbers.decimal_mark(texts[name], in_file, cells.separator, name)
-            values[name] = texts[name].values(mark, cells.place)
-        elif column.dtype.kind in "biuf":
-            values[name] = column.to_numpy(dtype=np.float64, na_value=np.nan)
-    return values
+def _why_no_variable(column: Column, times: pd.Index | None, rows: np.ndarray | None) -> str | None:
+    """``rows`` puts them in the order of time."""
+    if column.values is None:
+        return "dates" if time_axis.holds_dates(column) else "text"
+    if counts_rows(column.name, column.values) or (rows is not None and counts_rows("", column.values[rows])):
+        return "a counter"
+    if times is not None and numeric_times.repeats_calendar(column, times):
+        return "part of the time"
+    if time_axis.names_time(column.name) and times is not None and (key := order.ticks(times)) is not None:
+        ends = [key.argmin(), key.argmax()]
+        line = np.interp(key, key[ends], column.values[ends])
+        if np.abs(column.values - line).max() < np.ptp(line) / len(line):
+            return "part of the time"
+    return None
 
 
-def _is_time_axis(name: Hashable, values: np.ndarray) -> bool:
-    """A first column that runs one way, and is named as time or steps evenly."""
-    steps = np.diff(values)
-    one_way = len(steps) > 1 and (np.all(steps >= 0) or np.all(steps <= 0)) and steps.any()
-    named = isinstance(name, str) and _TIME_NAME.fullmatch(re.sub(r"\s*[(\[].*", "", name).replace("_", " "))
-    return bool(one_way and (named or (len(steps) > 8 and np.allclose(steps, steps[0], rtol=1e-6, atol=0))))
+def _selected(
+    columns: list[Column], others: list[Column], options: Options, exclude: list[Hashable]
+) -> list[Column]:
+    """``others`` are no variables, but can be named."""
+    unwanted = set(selection.find(exclude, columns + others))
+    selection.find(list(options.column_codes), columns + others)
+    if options.columns is None:
+        return [column for column in columns if column not in unwanted]
+    chosen = selection.find(options.columns, columns + others)
+    named = {str(name).strip().lower() for name in options.columns}
+    for column in chosen:
+        if column.values is None and str(column.name).lower() in named:
+            raise ValueError(f"column {column.name!r} does not hold numbers")
+    variables = set(columns)
+    return [column for column in chosen if column in variables and column not in unwanted]
 
 
-def _numeric_times(values: np.ndarray) -> pd.Index:
-    if np.isnan(values).any() or np.any(values != np.round(values)):
-        return pd.Index(values)
-    whole = pd.Index(values.astype(np.int64))
-    if whole.min() >= 10_000_101 and whole.max() <= 29_991_231:
-        as_dates = pd.to_datetime(whole.astype(str), format="%Y%m%d", errors="coerce")
-        return whole if as_dates.hasnans else as_dates
-    return whole
-
-
-def _time_axis(
-    table: pd.DataFrame,
-    dated: list[Hashable],
-    values: dict[Hashable, np.ndarray],
-    choices: Choices,
-    place: str,
-) -> tuple[pd.Index | None, list[Hashable]]:
-    """The index, and the columns that it came from."""
-    clocks = [name for name in dated if table[name].dtype.kind == "O" and dates.holds_clock(table[name])]
-    name = choices.time
-    if name == "auto":
-        first = table.columns[0]
-        counts = (
-            first in values and first not in (choices.columns or ()) and _is_time_axis(first, values[first])
-        )
-        name = next(iter([n for n in dated if n not in clocks] or clocks), first if counts else None)
-    if name is None:
-        return None, []
-    if name not in dated:
-        return (_numeric_times(values[name]) if name in values else pd.Index(table[name])), [name]
-    clock = clocks[:1] if name not in clocks else []
-    return dates.read_times(table[name], table[clock[0]] if clock else None, choices.dayfirst, place), [
-        name,
-        *clock,
+def _time_columns(sheet: Sheet, options: Options) -> list[Column]:
+    """A name with commas that no column has is several names."""
+    names = [
+        part
+        for name in options.time or ()
+        for part in ([name] if selection.matching(name, sheet.columns) else str(name).split(","))
     ]
+    return selection.find(names, sheet.columns)
 
 
-def _in_time_order(frame: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
-    if frame.index.dtype.kind not in "iufmM":
-        return frame
-    if frame.index.hasnans:
-        raise ValueError(f"the time column {frame.index.name!r} has a missing value")
-    if not frame.index.is_monotonic_increasing:
-        reverse = frame.index.is_monotonic_decreasing
-        notes.append(
-            "the newest row came first; rows are counted from the oldest"
-            if reverse
-            else "the rows were out of order, and were sorted by time"
-        )
-        frame = frame.iloc[::-1] if reverse else frame.sort_index(kind="stable")
-    if frame.index.has_duplicates:
-        notes.append(
-            f"{frame.index.duplicated().sum()} row(s) repeat a time, "
-            f"the first being {frame.index[frame.index.duplicated()][0]}"
-        )
-    return frame
+def _time(
+    sheet: Sheet, options: Options, account: Account
+) -> tuple[pd.Index | None, np.ndarray | None, list[Column]]:
+    """The labels, what to sort by, and the columns that they came from."""
+    axis = time_axis.find_time(sheet, _time_columns(sheet, options), options)
+    if axis is None:
+        account.decide("no column is the time", "--time")
+        return None, None, []
+    for column in axis.columns:
+        if column.fault is not None:
+            raise ValueError(column.fault)
+    labels, reading = axis.times.labels.rename(axis.name), axis.times.reading
+    if labels.hasnans:
+        raise ValueError(f"{sheet.at(int(labels.isna().argmax()), axis.columns[0])}: the time is missing")
+    name = "the first column" if axis.name is None else axis.name
+    account.decide(f"time is {name}" + (f", as {reading}" if reading else ""), "--time, --date-format")
+    return labels, order.ticks(labels) if axis.times.key is None else axis.times.key, axis.columns
 
 
-def _warn_of_codes(frame: pd.DataFrame, notes: list[str]) -> None:
-    suspects: dict[float, list[str]] = {}
-    for name, column in frame.items():
-        if (code := numbers.likely_code(column.to_numpy())) is not None:
-            suspects.setdefault(code, []).append(str(name))
-    for code, names in suspects.items():
-        notes.append(
-            f"{code:g} looks like a code for missing values in {', '.join(names[:6])}; "
-            f"if so, give it in na_values (--na {code:g})"
-        )
-
-
-def to_series(cells: Cells, choices: Choices, notes: list[str]) -> pd.DataFrame:
-    if cells.table.empty:
+def to_series(sheet: Sheet, options: Options, account: Account) -> Series:
+    if not sheet.columns or not len(sheet.places):
         raise ValueError("there is no data")
-    names = _unique_names(list(cells.table.columns), notes)
-    table = cells.table.set_axis(pd.Index(names, dtype=object), axis=1)
-    wanted = None if choices.columns is None else [_find(name, names) for name in choices.columns]
-    time = choices.time if choices.time in ("auto", None) else _find(choices.time, names)
-    choices = Choices(
-        wanted,
-        [_find(name, names) for name in choices.exclude],
-        time,
-        choices.codes,
-        choices.decimal,
-        choices.dayfirst,
-    )
-    table = table.drop(columns=choices.exclude)
-    dated = [name for name, column in table.items() if _holds_dates(column)]
-    # A column that was not asked for cannot cause an error, unless it may be the time axis.
-    needed = [
-        n
-        for n in table.columns
-        if n not in dated
-        and (wanted is None or n in wanted or n == time or (time == "auto" and not dated and n == names[0]))
-    ]
-    values = _numeric_columns(cells, table[needed], choices)
-    index, axis = _time_axis(table, dated, values, choices, cells.place)
+    excluded = {name: selection.matching(name, sheet.columns) for name in options.exclude}
+    gone = {column for found in excluded.values() for column in found}
+    exact = {str(name).strip().lower() for name in options.columns or ()}
+    forced = {column.name for column in sheet.columns if str(column.name).lower() in exact}
+    sheet = replace(sheet, columns=[column for column in sheet.columns if column not in gone])
+    _read_numbers(sheet, options)
+    forced &= {column.name for column in sheet.columns if column.values is not None}
+    options = replace(options, variables=options.variables | forced)
 
-    if not_numeric := [name for name in wanted or () if name not in values]:
-        raise ValueError(f"column {not_numeric[0]!r} does not hold numbers")
-    candidates = wanted or [name for name in table.columns if name not in axis]
-    codes = [
-        float(str(code).replace(",", "."))
-        for code in choices.codes
-        if re.fullmatch(r"[-+]?[\d.,]*\d(e[-+]?\d+)?", str(code))
-    ]
-    values = {
-        name: np.where(np.isin(values[name], codes), np.nan, values[name])
-        for name in candidates
-        if name in values
+    times, key, used = _time(sheet, options, account)
+    if times is None and sheet.index is not None:
+        times, key = sheet.index, order.ticks_of_index(sheet.index)
+    free = [column for column in sheet.columns if column not in used or column.name in forced]
+    by_time = None if key is None or np.all(key[1:] >= key[:-1]) else np.argsort(key, kind="stable")
+    reasons = {
+        column: reason
+        for column in free
+        if (column.values is None or column.name not in options.variables)
+        and (reason := _why_no_variable(column, times, by_time))
     }
-    left_out = {name: "dates" if name in dated else "text" for name in candidates if name not in values}
-    left_out |= {
-        name: "empty" for name, column in values.items() if wanted is None and np.isnan(column).all()
-    }
-    if left_out:
-        notes.append("columns left out: " + ", ".join(f"{name!r} ({why})" for name, why in left_out.items()))
-    frame = pd.DataFrame({name: column for name, column in values.items() if name not in left_out})
-    if frame.empty:
-        raise ValueError("no column holds numbers")
-    if index is not None:
-        frame = _in_time_order(frame.set_axis(index.rename(" ".join(map(str, axis)) or None)), notes)
-    _warn_of_codes(frame, notes)
-    frame.attrs["left_out"] = left_out
-    return frame
+    if options.long is None:
+        keys = long_form.find_keys(
+            [c for c in free if reasons.get(c, "text") == "text"], times if used or key is not None else None
+        )
+    else:
+        keys = selection.find(options.long, free)
+    columns = [column for column in free if column not in reasons and column not in keys]
+    if keys:
+        columns, firsts = long_form.widen(sheet, keys, columns, times, account)
+        times, key = (None if part is None else part[firsts] for part in (times, key))
+    elif not sheet.turned:
+        account.decide("each row is a time", "--transpose, --long")
+
+    others = [*reasons, *used, *keys, *gone]
+    columns = _selected(columns, others, options, [name for name, found in excluded.items() if not found])
+    if fault := next((column.fault for column in columns if column.fault), None):
+        raise ValueError(fault)
+    own = _own_codes(columns, options)
+    for column in columns:
+        column.values = missing.without_codes(
+            np.asarray(column.values), [*options.codes, *own.get(column, ())]
+        )
+    left_out = (
+        {} if options.columns else {column.name: why for column, why in reasons.items() if column not in keys}
+    )
+    if not columns:
+        found = f": {describe_left_out(left_out)}" if left_out else ""
+        raise ValueError(f"no column holds numbers that are data{found}")
+    values = np.array([column.values for column in columns]).T
+    if options.sort and key is not None and times is not None:
+        rows = order.time_order(key, times, account)
+        values, times = (values, times) if rows is None else (values[rows], times[rows])
+    return Series(columns, values, times, left_out, [column.name for column in used])
+
+
+def describe_left_out(left_out: dict[Hashable, str], advice: str = _TO_KEEP) -> str:
+    numeric = {"a counter", "the time", "part of the time"} & set(left_out.values())
+    return listing([f"{name!r} ({why})" for name, why in left_out.items()]) + (advice if numeric else "")

@@ -2,17 +2,12 @@
 
 import codecs
 import csv
-import io
 import re
 from collections import Counter
-from collections.abc import Sequence
-from itertools import islice
-from typing import TYPE_CHECKING
+from collections.abc import Iterable, Sequence
 
-import pandas as pd
-
-if TYPE_CHECKING:
-    from _csv import Reader
+from .grid import COMMENT_MARKS, Grid, grid_of
+from .options import Options
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -20,7 +15,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_SAMPLE_LINES = 300
+_SAMPLE_LINES = 60
 
 
 def decode(data: bytes, encoding: str | None, notes: list[str]) -> str:
@@ -34,81 +29,75 @@ def decode(data: bytes, encoding: str | None, notes: list[str]) -> str:
         if encoding:
             raise ValueError(f"cannot be read as {encoding}: {error}") from error
         notes.append(
-            "the file is not UTF-8, and was read as Windows-1252; if names look wrong, give its encoding"
+            "the file is not UTF-8, and was read as Windows-1252; if names look wrong, give its encoding (--encoding)"
         )
         text = data.decode("cp1252", errors="replace")
     text = text.replace("\ufeff", "").rstrip("\x00\x1a")
     if "\x00" in text:
-        raise ValueError("this is not text, and not an xlsx, Parquet or npy file")
-    return text
+        raise ValueError("this is not text, and not an xlsx, Parquet, Arrow, NumPy, MATLAB or zip file")
+    return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
 
 
-def _rows(text: str, sep: str) -> "Reader":
+def _rows(lines: Iterable[str], sep: str) -> Iterable[tuple[int, list[str]]]:
+    """Each row, with the number of its last line."""
     if sep == " ":
-        text = re.sub(r"[ \t]+", " ", text)
-    return csv.reader(io.StringIO(text, newline=None), delimiter=sep, skipinitialspace=True)
-
-
-def _separator(text: str) -> str:
-    lines = [line for line in islice(io.StringIO(text, newline=None), _SAMPLE_LINES) if line.strip()]
-    lines = lines[len(lines) // 3 :]  # Below any title.
-    for sep in "\t;|,":
-        widths = Counter(len(row) for row in _rows("".join(lines), sep))
-        if sum(number for width, number in widths.items() if width > 1) > 0.6 * widths.total():
-            return sep
-    return " " if all(len(line.split()) > 1 for line in lines) else ","
-
-
-def grid(rows: list[list[str]], places: Sequence[int]) -> pd.DataFrame:
-    """Rows of any lengths, padded with empty cells."""
-    width = max(map(len, rows), default=0)
-    return pd.DataFrame(
-        [row if len(row) == width else row + [""] * (width - len(row)) for row in rows],
-        index=list(places),
-        dtype=object,
-    )
-
-
-def split(text: str, sep: str | None, notes: list[str]) -> tuple[pd.DataFrame, str]:
-    """The cells, indexed by line number, and the separator."""
-    declared = re.match(r'"?sep=(.)"?\s*?[\r\n]', text)
-    guessed = sep is None and not declared
-    sep = {"\\t": "\t", "tab": "\t"}.get(sep or "", sep) or (declared[1] if declared else _separator(text))
-    if len(sep) != 1:
-        raise ValueError(f"sep must be one character, got {sep!r}")
-    reader, rows, lines = _rows(text, sep), [], []
+        lines = (line.replace("\t", " ").strip(" ") for line in lines)
+    reader = csv.reader((f"{line}\n" for line in lines), delimiter=sep, skipinitialspace=True)
     try:
-        for row in islice(reader, bool(declared), None):
-            if row:
-                rows.append(row)
-                lines.append(reader.line_num)
+        for row in reader:
+            yield reader.line_num, row
     except csv.Error as error:
         raise ValueError(
             f"line {reader.line_num} cannot be split, perhaps for an unclosed quote: {error}"
         ) from error
-    if not rows:
-        raise ValueError("the file is empty")
-    usual = Counter(map(len, rows)).most_common(1)[0][0]
-    pairs = [row for row in rows[:_SAMPLE_LINES] if len(row) == 2]
-    if (
-        guessed
-        and sep == ","
-        and usual == 2
-        and all(re.fullmatch(r"-?\d+,\d+", ",".join(row)) for row in pairs)
-    ):
-        raise ValueError(
-            f"{','.join(pairs[0])!r} may be two numbers or one with a decimal comma; give sep as ',' or ';'"
-        )
-    first = next(i for i, row in enumerate(rows) if len(row) == usual)
-    last = len(rows) - next(
-        i for i, row in enumerate(reversed(rows)) if len(row) == usual or re.match(r"[-\d]", row[0])
+
+
+def _detected_separator(lines: Sequence[str]) -> str:
+    step = len(lines) // (9 * _SAMPLE_LINES) | 1  # Odd, since every other line may be empty.
+    filled = [line for line in lines[::step] if line.strip()]
+    filled = [line for line in filled if not line.startswith(COMMENT_MARKS)] or filled
+    sample = filled[len(filled) // 3 :: len(filled) // _SAMPLE_LINES + 1]  # Below any title.
+    for sep in "\t;|,":
+        rows = [row for line in sample for _, row in _rows([line], sep)] if sep in "".join(sample) else []
+        if sum(len(row) > 1 for row in rows) <= 0.6 * len(sample):
+            continue
+        if sep == "," and all(re.fullmatch(r"-?\d+,\d+", line) for line in filled if "," in line):
+            raise ValueError(
+                f"{sample[-1]!r} may be two numbers or one with a decimal comma; give sep (--sep) as ',' or ';'"
+            )
+        # A comma inside each number, and spaces between them.
+        if sep != "," or not all(re.fullmatch(r"\s*-?\d+,\d+( +-?\d+,\d+)+\s*", line) for line in sample):
+            return sep
+    return " " if sum(len(line.split()) > 1 for line in sample) > 0.6 * len(sample) else ","
+
+
+def separator_of(lines: list[str], sep: str | None) -> str:
+    """Blanks a first line that declares it."""
+    if declared := re.fullmatch(r'"?sep=(.)"?\s*', lines[0]):
+        lines[0] = ""
+    sep = {"\\t": "\t", "tab": "\t"}.get(sep or "", sep) or (
+        declared[1] if declared else _detected_separator(lines)
     )
-    if short := [
-        line
-        for line, row in zip(lines[first:last], rows[first:last], strict=True)
-        if len(row) < usual and any(map(str.strip, row))
-    ]:
-        notes.append(
-            f"{len(short)} line(s), the first being line {short[0]}, end early; the rest counts as missing"
-        )
-    return grid(rows, lines), sep
+    if len(sep) != 1:
+        raise ValueError(f"sep must be one character, got {sep!r}")
+    return sep
+
+
+def _aligned_comment(row: list[str], usual: int, sep: str) -> list[str]:
+    """A comment's mark is no cell, and its words may be parted otherwise than the numbers are."""
+    if len(row) == 1 and len(words := re.split(r"[,\s]+", row[0].lstrip("#%/! ").strip())) == usual:
+        return ["#" + words[0], *words[1:]]
+    if row[0] in COMMENT_MARKS and len(row) > 1 and (sep == " " or len(row) == usual + 1):
+        return ["#" + row[1], *row[2:]]
+    return row
+
+
+def split(lines: Sequence[str], numbers: Sequence[int], sep: str, options: Options) -> Grid:
+    """``numbers`` gives the place of each line in the file."""
+    found = list(_rows(lines, sep))
+    rows = [row for _, row in found]
+    usual = Counter(len(row) for row in rows if row).most_common(1)
+    for i, row in enumerate(rows):
+        if row and row[0].startswith(COMMENT_MARKS):
+            rows[i] = _aligned_comment(row, usual[0][0], sep)
+    return grid_of(rows, [numbers[line - 1] for line, _ in found], options.every_code, "line", sep)

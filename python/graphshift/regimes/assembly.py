@@ -29,7 +29,7 @@ def from_segments(fit: Mapping[str, Any], points: dict[str, Any], table: Table) 
     return Regimes(
         **points,
         **segment_fields(fit),
-        notes=list(fit["notes"]),
+        notes=[*table.notes, *fit["notes"]],
         columns=table.columns,
         index=table.index,
         n_rows=len(table.values),
@@ -39,6 +39,7 @@ def from_segments(fit: Mapping[str, Any], points: dict[str, Any], table: Table) 
 
 def from_tested(fit: Mapping[str, Any], table: Table, settings: dict[str, Any]) -> Regimes:
     """For changes that come with their tests."""
+    settings = settings | ({"reading": table.reading} if table.reading else {})
     curve = fit["curve"] if len(fit["curve"]) else None
     return from_segments(
         fit, change_fields(fit) | test_fields(fit) | {"curve": curve, "settings": settings}, table

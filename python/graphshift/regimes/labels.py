@@ -1,11 +1,31 @@
 """Row and column labels as JSON and plain arrays, and back."""
 
 import datetime
+import re
+import warnings
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 import pandas as pd
+
+# pandas 2.2 renamed these units of periods, and pandas 3 knows only the new names.
+_RENAMED = {"A": "Y", "H": "h", "T": "min", "S": "s", "L": "ms", "U": "us", "N": "ns"}
+
+
+def _period_type(frequency: str) -> pd.PeriodDtype:
+    """Under whichever name this version of pandas knows it."""
+
+    def renamed(names: dict[str, str]) -> str:
+        return re.sub(r"^(\d*)([A-Za-z]+)", lambda parts: parts[1] + names.get(parts[2], parts[2]), frequency)
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", FutureWarning)
+        try:
+            return pd.PeriodDtype(renamed(_RENAMED))
+        except (TypeError, ValueError):
+            return pd.PeriodDtype(renamed({new: old for old, new in _RENAMED.items()}))
+
 
 # Labels that JSON has no type for: how to recognise one, write it and read it. A subclass precedes its base.
 _TAGGED: dict[str, tuple[Any, Callable[[Any], Any], Callable[[Any], Any]]] = {
@@ -15,7 +35,11 @@ _TAGGED: dict[str, tuple[Any, Callable[[Any], Any], Callable[[Any], Any]]] = {
     "date": (datetime.date, lambda v: v.isoformat(), datetime.date.fromisoformat),
     "time": (datetime.time, lambda v: v.isoformat(), datetime.time.fromisoformat),
     "timedelta": (datetime.timedelta, lambda v: pd.Timedelta(v).value, pd.Timedelta),
-    "period": (pd.Period, lambda v: [v.ordinal, v.freqstr], lambda v: pd.Period(ordinal=v[0], freq=v[1])),
+    "period": (
+        pd.Period,
+        lambda v: [v.ordinal, v.freqstr],
+        lambda v: pd.Period(ordinal=v[0], freq=_period_type(v[1]).freq),
+    ),
     "bytes": (bytes, bytes.hex, bytes.fromhex),
 }
 
@@ -66,7 +90,7 @@ def decode_index(info: dict[str, Any], values: Any) -> pd.Index:
     labels = [decode_label(label) for label in info.get("labels", [])]
     readers: dict[str, Callable[[], pd.Index]] = {
         "range": lambda: pd.RangeIndex(*info["range"]),
-        "period": lambda: pd.PeriodIndex(pd.arrays.PeriodArray(values, dtype=pd.PeriodDtype(info["freq"]))),
+        "period": lambda: pd.PeriodIndex(pd.arrays.PeriodArray(values, dtype=_period_type(info["freq"]))),
         "zoned": lambda: pd.DatetimeIndex(values).tz_localize("UTC").tz_convert(info["zone"]),
         "array": lambda: pd.Index(values),
         "multi": lambda: pd.MultiIndex.from_tuples(labels),

@@ -1,0 +1,141 @@
+"""The options that read and transform a file, and their effect."""
+
+import argparse
+import re
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._engine.warning import warn_of
+from ..reading import read_table
+from ..reading.options import listing
+from .terminal import say
+
+_PASSED_ON = "exclude rows since until table sheet header header_line dayfirst date_format transpose long"
+_PASSED_ON += " sep decimal encoding"
+
+
+def names(text: str) -> list[str]:
+    return [name.strip().replace("\\,", ",") for name in re.split(r"(?<!\\),", text)]
+
+
+def _row_range(text: str) -> slice:
+    if not (ends := re.fullmatch(r"(-?\d+)?:(-?\d+)?", text)):
+        raise argparse.ArgumentTypeError(f"{text!r} is not like 100:500; --since and --until take dates")
+    return slice(*(None if end is None else int(end) for end in ends.groups()))
+
+
+def _line_numbers(text: str) -> list[int]:
+    return [int(number) for number in names(text)]
+
+
+def add_arguments(command: argparse.ArgumentParser) -> None:
+    command.add_argument(
+        "file", help="delimited text, xlsx, Parquet, npy, npz or mat, perhaps compressed; - is standard input"
+    )
+    add = command.add_argument_group("choosing columns and rows").add_argument
+    add(
+        "--columns",
+        type=names,
+        action="extend",
+        metavar="A,B",
+        help="use only these; patterns such as 'temp_*' work too (default: every numeric column)",
+    )
+    add("--exclude", type=names, action="extend", default=[], metavar="A,B", help="leave these out")
+    add("--rows", type=_row_range, metavar="A:B", help="keep rows A to B - 1, counted from 0")
+    add("--since", metavar="WHEN", help="keep the rows from this date or time on")
+    add("--until", metavar="WHEN", help="keep the rows up to and including it")
+    add(
+        "--na",
+        action="append",
+        default=[],
+        metavar="CODE",
+        help="a code for missing values, such as -200, or flow=0 for some columns only; may be repeated",
+    )
+
+    add = command.add_argument_group("reading the file (each is detected by default)").add_argument
+    add("--table", metavar="N", help="which table of the file, by number; or the file or array of an archive")
+    add("--sheet", help="the sheet of a workbook")
+    add("--header", action=argparse.BooleanOptionalAction, help="whether the first row holds names")
+    add(
+        "--header-line",
+        type=_line_numbers,
+        metavar="N",
+        help="the line or lines of the names, counted from 1",
+    )
+    add("--time", "--time-column", default="auto", metavar="A,B", help="the columns of the time, or 'none'")
+    add("--dayfirst", action="store_true", default=None, help="01/02/2024 is in February")
+    add("--monthfirst", action="store_false", dest="dayfirst", default=None, help="01/02/2024 is in January")
+    add("--date-format", metavar="FORMAT", help="such as %%y-%%m-%%d")
+    add("--transpose", action=argparse.BooleanOptionalAction, help="whether the file has a variable per row")
+    add("--long", type=names, metavar="A,B", help="the columns that say which series a row belongs to")
+    add(
+        "--wide",
+        action="store_false",
+        dest="long",
+        default=None,
+        help="each row is a time, even if times repeat",
+    )
+    add("--sep", help="the separator of cells")
+    add("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark")
+    add("--encoding", help="such as cp1251")
+
+    transform = command.add_argument_group("transforming it").add_mutually_exclusive_group().add_argument
+    transform("--diff", "--difference", action="store_true", help="use the change from each row to the next")
+    transform("--log-returns", action="store_true", help="use the change in the logarithm")
+
+
+def _codes(given: list[str]) -> dict[Any, list[str]]:
+    codes: dict[Any, list[str]] = {}
+    for text in given:
+        column, _, code = text.rpartition("=")
+        for name in names(column) if column and code else ["*"]:
+            codes.setdefault(name, []).append(code if column and code else text)
+    return codes
+
+
+def _note(frame: pd.DataFrame, note: str) -> None:
+    warn_of([note])
+    frame.attrs["notes"] = [*frame.attrs["notes"], note]
+
+
+def _differenced(frame: pd.DataFrame, logarithms: bool) -> pd.DataFrame:
+    values = frame.to_numpy()
+    if logarithms and (values <= 0).any():
+        row, column = np.argwhere(values <= 0)[0]
+        raise ValueError(
+            f"--log-returns needs positive values, but column {frame.columns[column]!r} "
+            f"has {values[row, column]} in row {row}"
+        )
+    # The first row stays, as missing, so that row numbers remain those of the file.
+    steps = np.diff(np.log(values) if logarithms else values, axis=0, prepend=np.nan)
+    emptied = np.isnan(steps).all(axis=0) & ~np.isnan(values).all(axis=0)
+    result = pd.DataFrame(steps[:, ~emptied], frame.index, frame.columns[~emptied])
+    result.attrs = {**frame.attrs, "variables": tuple(result.columns)}
+    result.attrs["reading"] += "; then log returns were taken" if logarithms else "; then it was differenced"
+    if emptied.any():
+        which = listing([repr(name) for name in frame.columns[emptied]], 10)
+        cause = f"differencing emptied column(s) {which}, which never have values in two rows running"
+        if emptied.all():
+            raise ValueError(f"{cause}; keep only the rows that have values")
+        _note(result, f"{cause}: left out of the fit")
+    return result
+
+
+def read_input(
+    arguments: argparse.Namespace, also: list[str] | None = None, file: str | None = None
+) -> pd.DataFrame:
+    """``also`` are columns that the command needs, whatever was chosen."""
+    options = {name: getattr(arguments, name) for name in _PASSED_ON.split()}
+    columns = arguments.columns and list(dict.fromkeys(arguments.columns + (also or [])))
+    time = None if arguments.time.lower() == "none" else arguments.time
+    frame = read_table(
+        file or arguments.file, columns=columns, time=time, na_values=_codes(arguments.na), **options
+    )
+    if not arguments.quiet:
+        say(frame.attrs["reading"])
+    if frame.shape[1] > 2 * len(frame) and arguments.transpose is None:
+        _note(frame, "there are far more columns than rows; if rows are variables, give --transpose")
+    differenced = arguments.diff or arguments.log_returns
+    return _differenced(frame, arguments.log_returns) if differenced else frame

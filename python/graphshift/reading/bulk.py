@@ -1,0 +1,119 @@
+"""A long text file, quickly. Its ends decide the layout, and pandas' parser reads the rows if all are alike."""
+
+import functools
+import io
+import warnings
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from . import layout, numbers, orientation, text
+from .grid import COMMENT_MARKS, DATE, NUMBER, WORD, Grid
+from .options import Account, Options
+from .sheet import Column, Sheet
+
+_END_LINES = 150
+_HARD_NUMBER = "0.00012345678901234567"
+
+
+@functools.cache
+def _exact_floats() -> dict[str, Any]:
+    """Before pandas 3.1 the default parser can be off in the last digits."""
+    exact = pd.read_csv(io.StringIO(_HARD_NUMBER), header=None).iloc[0, 0] == float(_HARD_NUMBER)
+    return {} if exact else {"float_precision": "round_trip"}
+
+
+def _decimal_mark(cells: np.ndarray, sep: str, options: Options) -> str | None:
+    evidence = numbers.NumberColumn(cells, set()).evidence if len(cells) else {}
+    shown = [mark for mark, number in evidence.items() if number]
+    return options.decimal or (shown[0] if len(shown) == 1 else "." if not shown and sep != ";" else None)
+
+
+def _parsed(body: bytes, grid: Grid, table: layout.Region, options: Options) -> pd.DataFrame | None:
+    sep, width = grid.separator, int(grid.widths[table.body[0]])
+    ends = grid[table.body[:: len(table.body) // 20 + 1]]
+    decimal = _decimal_mark(ends.text[ends.kinds == NUMBER], sep, options)
+    if decimal in (None, sep):
+        return None
+    worded = [j for j in range(width) if table.profile[j] in (DATE, WORD)]
+    words = numbers.missing_words(options.codes)
+    spellings = [*{form for word in words for form in (word, word.upper(), word.title())}, "NaN"]
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("error", pd.errors.ParserWarning)
+            return pd.read_csv(
+                io.BytesIO(body),
+                sep=r"\s+" if sep == " " else sep,
+                header=None,
+                dtype={j: object if j in worded else np.float64 for j in range(width)},
+                na_values={j: spellings for j in range(width) if j not in worded},
+                keep_default_na=False,
+                skip_blank_lines=False,
+                skipinitialspace=sep != "\t",
+                decimal=decimal,
+                **_exact_floats(),
+            )
+    except (ValueError, TypeError, LookupError, pd.errors.ParserWarning):
+        return None
+
+
+def _ends(content: str) -> tuple[list[str], list[str]]:
+    """The first and the last lines, if there are many more between."""
+    room = 1 << 14
+    while 3 * room < len(content):
+        head, tail = content[:room].split("\n")[:-1], content[-room:].split("\n")[1:]
+        if min(len(head), len(tail)) >= _END_LINES:
+            return head[:_END_LINES], tail[-_END_LINES:]
+        room *= 2
+    return [], []
+
+
+def quick_sheet(content: str, options: Options, account: Account) -> Sheet | None:
+    """None wherever reading every cell by itself might give another result."""
+    head, tail = _ends(content)
+    if not head or options.transpose or options.table is not None:
+        return None
+    lines, total, trial = head + tail, content.count("\n") + 1, Account()
+    try:
+        sep = text.separator_of(lines, options.sep)
+        grid = text.split(
+            lines, [*range(1, _END_LINES + 1), *range(total - _END_LINES + 1, total + 1)], sep, options
+        )
+        table = layout.locate(grid, options, trial)
+        names = orientation.named_columns(grid, table)
+    except ValueError:
+        return None
+    first, last = table.body[[0, -1]]
+    if (
+        len(grid) != len(lines)
+        or len(table.body) != last - first + 1
+        or not first < _END_LINES // 2 < 3 * _END_LINES // 2 < last
+        or np.ptp(grid.widths[table.body]) > 0
+        or layout.marked_part(grid)[1]
+        or orientation.header_is_time(grid, table)
+    ):
+        return None
+    start = sum(len(line) + 1 for line in head[:first])
+    stop = len(content) - sum(len(line) + 1 for line in lines[last + 1 :])
+    body, places = content[start:stop].encode(), np.arange(grid.places[first], grid.places[last] + 1)
+    width = grid.widths[first]
+    if any(mark[0].encode() in body and f"\n{mark}".encode() in body for mark in COMMENT_MARKS):
+        return None
+    if (frame := _parsed(body, grid, table, options)) is None or frame.shape != (len(places), width):
+        return None
+    cells = [frame[j].to_numpy() for j in range(width)]
+    absent = [pd.isna(column) if column.dtype.kind == "f" else column == "" for column in cells]
+    # Lines that end early or are empty, and values in a column that the ends leave empty.
+    if (
+        (absent[-1].any() and (sep == " " or body.count(sep.encode()) != len(places) * (width - 1)))
+        or np.all(absent, axis=0).any()
+        or any(not absent[j].all() for j in range(width) if j not in names)
+        or max(names) >= width
+    ):
+        return None
+    account.extend(trial)
+    for j, column in enumerate(cells):
+        if column.dtype.kind == "O":
+            cells[j] = np.array(list(map(str.strip, column.tolist())), dtype=object)
+    return Sheet([Column(name, cells[j]) for j, name in names.items()], places, "line", sep)

@@ -1,0 +1,20 @@
+"""A cell's shape is its text with every digit a 1. A long column has few, so they are examined in its place."""
+
+import numpy as np
+import pandas as pd
+
+_DIGITS = str.maketrans("0123456789", "1" * 10)
+
+
+def shape_of(cell: str) -> str:
+    return cell.translate(_DIGITS)
+
+
+def shapes_of(cells: np.ndarray) -> tuple[np.ndarray, list[str]]:
+    """For each cell the number of its shape, and the shapes."""
+    shapes = shape_of("\0".join(cells.tolist())).split("\0")
+    if len(shapes) != len(cells):
+        shapes = [shape_of(cell) for cell in cells]
+    if len(distinct := list(dict.fromkeys(shapes))) == 1:
+        return np.zeros(len(cells), dtype=np.intp), distinct
+    return pd.factorize(np.array(shapes, dtype=object))[0], distinct
