@@ -6,17 +6,19 @@ export CMAKE_BUILD_PARALLEL_LEVEL := $(JOBS)
 
 TOOLS := scikit-build-core pybind11 cmake ninja $(shell cat third_party/eigen/pin.txt)
 LINTERS := ruff==0.17.8 clang-format==23.1.5 mypy==2.5.0
+OLDEST = $(shell grep '^dependencies' pyproject.toml | grep -o '[a-z-]*>=[0-9.]*' | sed "s/\(.*\)>=\(.*\)/'\1==\2.*'/")
+OLDEST_TESTS := $(patsubst %,tests/python/test_%.py,storage exports tables_in_memory)
 CPP = $(shell find cpp tests bench examples -name '*.[ch]pp')
 PACKAGE := $(shell find cpp cmake python -type f ! -name '*.pyc' ! -name '*.so') CMakeLists.txt pyproject.toml
 within = PATH="$(CURDIR)/build/$(1)/bin:$$PATH"
 
-.PHONY: demo test test-cpp test-python sanitize lint format bench clean
+.PHONY: demo test test-cpp test-python test-oldest sanitize lint format bench clean
 .SECONDARY:
 
 demo: build/demo/installed
 	build/demo/bin/python examples/demo.py
 
-test: test-cpp test-python
+test: test-cpp test-python test-oldest
 
 test-cpp: build/tools/tools
 	$(call within,tools) cmake -S . -B build/cpp -G Ninja -DGRAPHSHIFT_ISA=$(ISA) -DGRAPHSHIFT_WERROR=$(if $(CI),ON,OFF)
@@ -25,6 +27,14 @@ test-cpp: build/tools/tools
 
 test-python: build/test/installed
 	$(call within,test) OPENBLAS_NUM_THREADS=1 pytest --numprocesses=$(JOBS) --maxprocesses=4 --dist=worksteal
+
+# The same build, beside the oldest libraries that pyproject.toml allows. They have wheels up to Python 3.11.
+test-oldest: build/test/installed build/oldest/pyvenv.cfg
+	@if build/oldest/bin/python -c 'import sys; sys.exit(sys.version_info >= (3, 12))'; then set -ex; \
+	  build/oldest/bin/pip install --quiet --no-compile pytest $(OLDEST); \
+	  ln -sfn $(CURDIR)/build/test/lib/python3*/site-packages/graphshift build/oldest/lib/python3*/site-packages/; \
+	  OPENBLAS_NUM_THREADS=1 build/oldest/bin/pytest --quiet -p no:cacheprovider $(OLDEST_TESTS); \
+	else echo "The oldest libraries do not install on this Python, and were not tested."; fi
 
 # The C++ tests under AddressSanitizer with UndefinedBehaviorSanitizer, and then under ThreadSanitizer.
 sanitize: build/tools/tools

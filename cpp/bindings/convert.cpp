@@ -19,7 +19,9 @@ int read_choice_index(const py::dict& options, const char* name, std::initialize
 py::list worded(const std::vector<Note>& notes, const py::dict& options) {
   const auto namer = [&](const char* key) -> Namer {
     if (!options.contains(key)) return {};
-    return [name = py::object(options[key])](Index i) { return call(name, py::make_tuple(i)).cast<std::string>(); };
+    return [name = py::object(options[key])](Index i) {
+      return call(name, py::make_tuple(i)).cast<std::string>();
+    };
   };
   py::list texts;
   for (const Note& note : notes) texts.append(describe(note, namer("name_column"), namer("name_row")));

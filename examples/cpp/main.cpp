@@ -1,4 +1,5 @@
 // Finds the row at which two variables start to move together.
+#include <graphshift/detect/detect.hpp>
 #include <graphshift/fused_graph/fused_graph.hpp>
 #include <iostream>
 #include <random>
@@ -16,6 +17,13 @@ int main() {
   const graphshift::FusedGraphFit fit = graphshift::fit_fused_graph(series, options);
 
   for (const auto row : fit.change_points) std::cout << "change at row " << row << '\n';
-  return fit.status.converged && !fit.change_points.empty() && std::abs(fit.change_points[0] - 300) < 30 ? 0
-                                                                                                         : 1;
+  if (!fit.status.converged || fit.change_points.empty() || std::abs(fit.change_points[0] - 300) >= 30)
+    return 1;
+
+  // The main call needs no penalties, and takes gaps.
+  rows.col(2).segment(100, 50).setConstant(graphshift::kMissing);
+  const graphshift::Regimes regimes = graphshift::detect(rows);
+  for (const auto& change : regimes.changes) std::cout << "detected at row " << change.row << '\n';
+  const bool found = regimes.changes.size() == 1 && std::abs(regimes.changes[0].row - 300) < 30;
+  return found && regimes.segments.observed(0, 2) == regimes.changes[0].row - 50 ? 0 : 1;
 }

@@ -3,6 +3,7 @@ add_executable(graphshift_tests main.cpp ${sources})
 graphshift_compile_options(graphshift_tests)
 set_target_properties(graphshift_tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
 target_compile_options(graphshift_tests PRIVATE $<$<NOT:$<BOOL:${MSVC}>>:-O1>)
+target_include_directories(graphshift_tests PRIVATE "${PROJECT_SOURCE_DIR}/cpp/src")
 target_link_libraries(graphshift_tests PRIVATE graphshift::graphshift Threads::Threads)
 foreach(source IN LISTS sources)
   string(REGEX REPLACE ".*/test_(.*)\\.cpp" "\\1" name "${source}")
@@ -18,6 +19,7 @@ foreach(route find_package add_subdirectory)
     set(options "-DCMAKE_PREFIX_PATH=${prefix}" -DCMAKE_BUILD_TYPE=Release)
   else()
     set(options "-DGRAPHSHIFT_SOURCE=${PROJECT_SOURCE_DIR}" -DCMAKE_BUILD_TYPE=None) # Unoptimised, with assertions.
+    list(APPEND options $<$<NOT:$<BOOL:${MSVC}>>:-DCMAKE_CXX_FLAGS=-ffast-math>) # It must not reach the library.
   endif()
   add_test(NAME ${route} COMMAND "${CMAKE_CTEST_COMMAND}"
            --build-and-test "${PROJECT_SOURCE_DIR}/examples/cpp" "${CMAKE_CURRENT_BINARY_DIR}/${route}"

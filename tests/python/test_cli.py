@@ -1,3 +1,4 @@
+import io
 import json
 import subprocess
 import sys
@@ -154,3 +155,21 @@ def test_compare_names_what_is_wrong(run, arguments, message):
     code, _, err = run("compare", "in.csv", *arguments)
     assert code == 1
     assert message in err
+
+
+def test_standard_input_ranges_codes_and_durations(run, frame, monkeypatch):
+    monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(frame.fillna(-9).to_csv().encode())))
+    options = "--na", "*frac*=-9", "--since", "2024-02-04", "--rows", ":200", "--min-size", "30D", "--json"
+    _, out, err = run("detect", "-", *options)
+    assert json.loads(out)["change_times"] == [
+        str(gs.detect(frame[10:200], min_size=30).change_times[0].date())
+    ]
+    assert (err.count("\n"), "read 190 rows, 1% missing" in err) == (1, True)
+
+
+def test_a_column_that_differencing_empties_is_named(run, frame):
+    frame.assign(weekly=np.where(np.arange(240) % 5, np.nan, frame.iloc[:, 0])).to_csv("in.csv")
+    _, out, err = run("detect", "in.csv", "--diff", "--json")
+    assert "differencing emptied column(s) 'weekly'" in err
+    assert "no observed value" not in err
+    assert "emptied" in json.loads(out)["notes"][0]

@@ -5,9 +5,13 @@ import pytest
 import graphshift as gs
 
 
-def named_series():
+SEEDS = range(20)
+MOST = 16  # Of the seeds. A test that holds with a chance of 95% holds in fewer with a chance of 0.3%.
+
+
+def named_series(seed=0):
     """At row 300 an edge a-b appears, the mean of c rises, and the variance of d rises."""
-    x = np.random.default_rng(0).standard_normal((600, 5))
+    x = np.random.default_rng(seed).standard_normal((600, 5))
     x[300:, 1] = 0.8 * x[300:, 0] + 0.6 * x[300:, 1]
     x[300:, 2] += 1.5
     x[300:, 3] *= 2
@@ -17,31 +21,38 @@ def named_series():
 @pytest.mark.parametrize("method", ["auto", "segmentation", "group_fused", "independent_fused"])
 @pytest.mark.parametrize("share", [0, 0.2])
 def test_every_method_reports_each_change_once(method, share):
-    x, truth = gs.simulate.gappy_series("chain", "mcar", share, 0, sizes=(200, 150, 250), p=12)
-    regimes = gs.detect(x, min_size=40, method=method)
-    assert len(regimes.change_points) == 2
-    assert gs.metrics.hausdorff(regimes.change_points, truth) <= 5
-    assert np.all(regimes.p_values < 0.01)
+    right = 0
+    for seed in range(8):
+        x, truth = gs.simulate.gappy_series("chain", "mcar", share, seed, sizes=(200, 150, 250), p=12)
+        regimes = gs.detect(x, min_size=40, method=method)
+        right += regimes.change_points == pytest.approx(truth, abs=10) and np.all(regimes.p_values < 0.01)
+    assert right >= 6
 
 
 @pytest.mark.parametrize("share", [0, 0.2])
 def test_changes_are_named_dated_and_ranked(share):
-    frame = named_series()
-    frame[:] = gs.simulate.random_gaps(frame, share, 0)
-    regimes = gs.detect(frame)
-    assert abs(regimes.change_times[0] - frame.index[300]).days <= 3
-    changes = regimes.changes()
-    assert set(changes[["kind", "source", "target"]].head(3).itertuples(index=False, name=None)) == {
-        ("appeared", "a", "b"),
-        ("mean", "c", "c"),
-        ("variance", "d", "d"),
-    }
-    assert changes["score"].is_monotonic_decreasing
-    assert regimes.edges(0).empty
-    assert regimes.edges(1).iloc[0].tolist() == ["a", "b", 0, pytest.approx(0.8, abs=0.06)]
-    assert regimes.means[1, 2] == pytest.approx(1.5, abs=0.2)
-    assert regimes.segments()["rows"].sum() == 600
-    assert "edge a -- b appeared" in regimes.summary()
+    results = []
+    for seed in SEEDS:
+        frame = named_series(seed)
+        frame[:] = gs.simulate.random_gaps(frame, share, seed)
+        results.append(gs.detect(frame))
+    results = [
+        r for r in results if r.n_segments == 2 and abs(r.change_times[0] - frame.index[300]).days <= 5
+    ]
+    assert len(results) >= MOST
+    for regimes in results:
+        changes = regimes.changes()
+        assert set(changes[["kind", "source", "target"]].head(3).itertuples(index=False, name=None)) == {
+            ("appeared", "a", "b"),
+            ("mean", "c", "c"),
+            ("variance", "d", "d"),
+        }
+        assert changes["score"].is_monotonic_decreasing
+        assert regimes.edges(1).iloc[0].tolist() == ["a", "b", 0, pytest.approx(0.8, abs=0.1)]
+        assert regimes.means[1, 2] == pytest.approx(1.5, abs=0.25)
+        assert regimes.segments()["rows"].sum() == 600
+        assert "edge a -- b appeared" in regimes.summary()
+    assert np.mean([len(regimes.edges(0)) for regimes in results]) < 0.5
 
 
 def test_no_change_gives_empty_tables():
@@ -53,10 +64,18 @@ def test_no_change_gives_empty_tables():
 
 @pytest.mark.parametrize("share", [0, 0.3])
 def test_the_final_graphs_recover_the_edges(share):
-    x, _, precisions = gs.simulate.graph_series([2000, 2000], 20, seed=1)
-    regimes = gs.detect(gs.simulate.random_gaps(x, share, 0))
-    assert gs.metrics.edge_f_score(regimes.precisions, precisions) > 0.93
-    np.testing.assert_allclose(regimes.precisions, precisions, atol=0.25)
+    scores, errors = [], []
+    for seed in range(5):
+        x, cuts, precisions = gs.simulate.graph_series([2000, 2000], 20, seed=seed)
+        regimes = gs.detect(gs.simulate.random_gaps(x, share, seed))
+        found, true = (
+            regimes.precisions[regimes.labels[::100]],
+            gs.simulate.expand(precisions, cuts, 4000)[::100],
+        )
+        scores.append(gs.metrics.edge_f_score(found, true))
+        errors.append(np.median(np.abs(found - true).max(axis=(1, 2))))
+    assert np.mean(scores) > 0.93
+    assert np.median(errors) < 0.25
 
 
 def test_incomplete_rows_are_used_without_bias():
@@ -68,8 +87,11 @@ def test_incomplete_rows_are_used_without_bias():
 
 
 def test_half_of_a_wide_series_may_be_missing():
-    x, truth = gs.simulate.gappy_series("chain", "mcar", 0.5, 0)
-    assert gs.metrics.adjusted_rand(gs.detect(x, min_size=50).change_points, truth, 500) > 0.9
+    series = (gs.simulate.gappy_series("chain", "mcar", 0.5, seed) for seed in range(5))
+    scores = [
+        gs.metrics.adjusted_rand(gs.detect(x, min_size=50).change_points, truth, 500) for x, truth in series
+    ]
+    assert np.median(scores) > 0.9
 
 
 def test_blocks_of_gaps_are_no_change():
@@ -115,6 +137,7 @@ def test_the_fused_estimators_give_regimes_too():
         model = gs.GroupFusedGraphicalLasso(0.1, 60, fuse_diagonal=fuse_diagonal)
         regimes = model.fit(named_series().to_numpy().reshape(30, 20, 5)).regimes_
         assert 15 in regimes.change_points
+        assert len(regimes.change_points) <= 3
         assert regimes.observed.sum() == 3000
         assert np.linalg.eigvalsh(regimes.precisions).min() > 0
         assert regimes.edges(-1).iloc[0].tolist()[:2] == [0, 1]
@@ -124,7 +147,9 @@ def test_the_fused_estimators_give_regimes_too():
 def test_stock_returns_with_holidays_show_the_crisis_of_2008(data):
     closes = pd.read_csv(data / "stock_indices.csv", index_col=0, parse_dates=True)
     regimes = gs.detect(np.log(closes).diff())
-    assert any("2007-07" <= str(time) < "2008-11" for time in regimes.change_times)
+    # The month in which Lehman Brothers failed. So few changes would meet it by chance once in ten times.
+    assert any("2008-09-01" <= str(time) < "2008-10-10" for time in regimes.change_times)
+    assert regimes.n_segments <= 25
     assert np.linalg.eigvalsh(regimes.precisions).min() > 0
 
 

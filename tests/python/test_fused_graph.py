@@ -95,6 +95,7 @@ def test_unequal_replicates_equal_their_covariances(estimator):
     model.fit(x, times=np.repeat(np.arange(6), counts))
     assert model.objective_ == pytest.approx(objective, rel=1e-6)
     assert 13 in model.change_points_
+    assert len(model.change_points_) <= 4
     assert model.change_points_.tolist() == counts.cumsum()[time_points - 1].tolist()
 
 
@@ -255,3 +256,4 @@ def test_automatic_penalties_see_many_changes_and_look_past_loud_rows():
     alternating = x[:300].repeat(2, axis=0) * (1 + 2 * (np.arange(600) // 100 % 2))[:, None]
     found = gs.GroupFusedGraphicalLasso().fit(alternating).change_points_
     assert gs.metrics.change_point_error(range(100, 600, 100), found) <= 15
+    assert len(found) < 600 / 5

@@ -51,9 +51,17 @@ def assert_same_answer(found, expected):
     assert np.array_equal(found[1] != 0, expected[1] != 0)
 
 
+def share_of_jumps_near(row, reach, fit):
+    """By their size. An exact fused fit spreads a change over small jumps, and one at every row fails this."""
+    sizes = np.abs(np.diff(fit[1], axis=0)).sum(axis=(1, 2))
+    return sizes[np.abs(np.subtract(fit[0], row)) <= reach].sum() / sizes.sum()
+
+
 @every
 def test_units_and_offsets_change_nothing(name):
     expected = FITS[name](SERIES)
+    assert np.count_nonzero(expected[1][0]) > 6  # There is a graph to keep.
+    assert name not in SEGMENTING or gs.metrics.hausdorff(expected[0], [300]) <= 60
     for units in (1e-6, 1e6, np.logspace(-3, 3, 6)):
         found = FITS[name](SERIES * units)
         assert_same_answer(found, expected)
@@ -125,23 +133,34 @@ def test_a_constant_or_duplicated_column_is_named_and_harmless(name, extra):
 def test_a_stretch_of_zeros_or_a_stuck_sensor_gives_a_finite_fit(name, columns):
     x = SERIES.copy()
     x[100:150, columns] = 0
-    assert np.linalg.eigvalsh(FITS[name](x)[1]).min() > 0
+    change_points, precisions = FITS[name](x)
+    assert np.linalg.eigvalsh(precisions).min() > 0
+    # The independent fusion gives each of the 21 entries its own jumps.
+    assert len(change_points) <= (40 if name == "independent" else 10)
 
 
 @segmenting
 @pytest.mark.filterwarnings("ignore:.*gross outlier")
 @pytest.mark.parametrize("columns", [slice(None), 2])
 def test_one_huge_outlier_is_no_change(name, columns):
-    x = gs.simulate.fused_series(400, 6, 1, 0)[0]
-    x[170, columns] = 1e3
-    assert FITS[name](x)[0] == []
+    found = []
+    for seed in range(10):
+        x = gs.simulate.fused_series(400, 6, 1, seed)[0]
+        x[170, columns] = 1e3
+        found.append(FITS[name](x)[0])
+    assert sum(map(bool, found)) <= 2  # At a rate of 5%, more has a chance of 1%.
+    assert not any(abs(row - 170) <= 5 for rows in found for row in rows)
 
 
 @segmenting
 def test_a_strong_change_is_found_at_its_row(name):
-    x = np.random.default_rng(0).standard_normal((160, 8))
-    x[53:] *= 6
-    assert 53 in FITS[name](x)[0]
+    found = []
+    for seed in range(10):
+        x = np.random.default_rng(seed).standard_normal((160, 8))
+        x[53:] *= 6
+        found.append(FITS[name](x))
+    assert sum(53 in rows for rows, _ in found) >= 8
+    assert np.median([share_of_jumps_near(53, 5, fit) for fit in found]) > 0.8
 
 
 @segmenting
@@ -149,14 +168,16 @@ def test_a_strong_change_is_found_at_its_row(name):
 def test_the_same_change_at_any_size(name, rows, p):
     x = np.random.default_rng(rows + p).standard_normal((rows, p))
     x[rows // 2 :] *= 3
-    assert gs.metrics.change_point_error([rows // 2], FITS[name](x)[0]) <= 5
+    fit = FITS[name](x)
+    assert gs.metrics.change_point_error([rows // 2], fit[0]) <= 5
+    assert share_of_jumps_near(rows // 2, 15, fit) > 0.9
 
 
 @pytest.mark.parametrize("name", ["detect", "segmentation"])
 def test_the_same_change_in_a_long_and_wide_series(name):
     x = np.random.default_rng(0).standard_normal((20_000, 50))
     x[10_000:] *= 3
-    assert gs.metrics.change_point_error([10_000], FITS[name](x)[0]) <= 5
+    assert FITS[name](x)[0] == pytest.approx([10_000], abs=5)
 
 
 @every

@@ -41,6 +41,9 @@ def test_awkward_problems_are_fitted_soundly_or_refused(first):
     assert {
         seed: result for seed, result in outcomes.items() if result not in ("fitted", "warned", "refused")
     } == {}
+    # About a tenth are unbounded or too short, and 1 in 100 is singular to rounding.
+    assert list(outcomes.values()).count("fitted") >= 42
+    assert list(outcomes.values()).count("warned") <= 4
 
 
 @pytest.mark.parametrize(
@@ -71,7 +74,12 @@ def test_the_gap_covers_the_exact_optimum_of_two_nearly_equal_columns(model, wei
 
 @pytest.mark.parametrize("seed", [1076091, 1107057])
 def test_an_autoregression_is_not_chosen_for_a_covariance_that_only_rounding_makes_definite(seed):
-    assert problems_at_random.check(seed)[1] in ("fitted", "refused")
+    _, model, data = problems_at_random.problem(seed)
+    if problems_at_random.outcome(model, data) == "refused":
+        with pytest.raises(ValueError, match=r"singular|collinear"):
+            model.fit(*data)
+    else:
+        assert problems_at_random.check(seed)[1] == "fitted"
 
 
 @pytest.mark.parametrize("seed", [3271, 11251])
@@ -125,6 +133,7 @@ def test_the_regression_under_permutation_and_reversal(seed):
 )
 def test_found_changes_under_permutation_and_reversal(find, seed):
     x = gs.simulate.random_gaps(series(seed), 0.1, seed)
+    assert len(find(x)) == 1
     assert find(x[:, ::-1]).tolist() == find(x).tolist()
     assert 200 - find(x[::-1])[::-1] == pytest.approx(find(x), abs=4)
 

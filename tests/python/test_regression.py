@@ -163,6 +163,7 @@ def test_automatic_penalties_give_a_sensible_fit(options, seed):
     x, y = frame_with_one_change(seed=seed)
     fit = Model(**options).fit(x, y)
     assert gs.metrics.change_point_error([153], fit.change_points_) <= 3
+    assert len(fit.change_points_) <= 10
     assert fit.score(x, y) > 0.95
     assert fit.coefficients().iloc[-1].to_dict() == pytest.approx(
         {"a": 0, "b": -2, "c": 0, "d": 0, "intercept": 1}, abs=0.3
@@ -202,7 +203,9 @@ def test_prediction_for_fitted_and_for_new_rows():
     x, y = frame_with_one_change()
     fit = Model(0.01, 20).fit(x, y)
     np.testing.assert_allclose(fit.predict(x[:5], rows=range(5)), fit.predict(x)[:5])
-    np.testing.assert_allclose(fit.predict(x[:5]), x[:5] @ fit.coefs_[-1] + fit.intercepts_[-1])
+    np.testing.assert_allclose(fit.predict(x[:5]), fit.predict(x)[:5])  # By their dates.
+    for undated in (x[:5].reset_index(drop=True), x[::-1].reset_index(drop=True)):
+        np.testing.assert_allclose(fit.predict(undated), undated @ fit.coefs_[-1] + fit.intercepts_[-1])
     assert fit.score(x, y, rows="new") < 0.5 < fit.score(x[200:], y[200:])
     assert fit.coefficients().index.tolist() == x.index[[0, *fit.change_points_]].tolist()
 
@@ -214,6 +217,7 @@ def test_a_time_varying_autoregression_counts_the_rows_of_its_series():
     series[50, 0] = np.nan
     fit = Model(0.05, 100).fit_autoregression(pd.DataFrame(series, columns=["u", "v"]), order=2)
     assert gs.metrics.change_point_error([200], fit.change_points_) <= 2
+    assert len(fit.change_points_) <= 10
     assert fit.coefs_.shape[1:] == (2, 4)
     assert fit.coefficients()["v", "u[t-2]"].iloc[[0, -1]].tolist() == pytest.approx([1.5, -1.5], abs=0.4)
 

@@ -9,11 +9,12 @@ import pandas as pd
 import pytest
 
 import graphshift as gs
+from graphshift.regimes import labels
 
 INDEXES = [
     None,
     pd.RangeIndex(5, 485, 2),
-    pd.date_range("2024-03-25", periods=240, freq="h", tz="Europe/Berlin", name="when"),
+    pd.date_range("2024-03-25", periods=240, freq="60min", tz="Europe/Berlin", name="when"),
     pd.date_range("2024-03-25 00:00+05:30", periods=240),
     pd.period_range("1959Q1", periods=240, freq="Q"),
     pd.to_timedelta(np.arange(240), "s"),
@@ -37,6 +38,22 @@ def test_everything_survives_a_round_trip(regimes, tmp_path, index):
     assert list(map(str, loaded.times)) == list(map(str, original.times))
     assert (loaded.times.dtype, loaded.times.names) == (original.times.dtype, original.times.names)
     assert loaded.summary() == original.summary()
+
+
+@pytest.mark.parametrize(
+    ("written", "first", "second"),
+    [
+        *((name, "2001", "2002") for name in ("A-DEC", "Y-DEC")),
+        *((name, "1970-01-02 07:00", "1970-01-02 08:00") for name in ("H", "h")),
+        *((name, "1970-01-01 00:31", "1970-01-01 00:32") for name in ("T", "min", "5T", "5min")),
+        *((name, "1970-01-01 00:00:31", "1970-01-01 00:00:32") for name in ("S", "s")),
+        ("M", "1972-08", "1972-09"),
+    ],
+)
+def test_periods_open_whichever_pandas_named_their_unit(written, first, second):
+    index = labels.decode_index({"kind": "period", "freq": written, "names": [None]}, np.array([31, 32]))
+    assert list(map(str, index)) == [first, second]
+    assert str(labels.decode_label({"period": [31, written]})) == first
 
 
 def test_a_version_1_file_opens():

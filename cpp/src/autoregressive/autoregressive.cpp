@@ -30,7 +30,8 @@ AutoregressiveOptions narrowed(AutoregressiveOptions options, const Columns& col
 void require_order_fits(Index order, Index rows, Index p, const Runtime& runtime) {
   const double size = (order + 1.0) * p;
   require(rows >= 2 * (order + 1), "order ", order, " needs at least ", 2 * (order + 1), " rows, got ", rows);
-  runtime.require_memory((4 * size + 60.0 * p) * size, wide_table_hint(rows, p) + " Or lower the order.");
+  runtime.require_memory((4 * size + 60.0 * p) * size + kSeriesCopies * rows * p,
+                         wide_table_hint(rows, p) + " Or lower the order.");
 }
 
 /// Raises the order until two in a row bring nothing.

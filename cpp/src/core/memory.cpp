@@ -61,7 +61,8 @@ double free_system_memory(const std::string& root) {
     if (second == std::string::npos) continue;
     const std::string controllers = line.substr(first + 1, second - first - 1);
     if (!controllers.empty() && controllers.find("memory") == std::string::npos) continue;
-    room = std::min(room, room_in_group(root, controllers.empty() ? kUnified : kLegacy, line.substr(second + 1)));
+    room = std::min(room,
+                    room_in_group(root, controllers.empty() ? kUnified : kLegacy, line.substr(second + 1)));
   }
   return std::max(room, 0.0);
 }

@@ -6,6 +6,9 @@
 
 namespace graphshift {
 
+/// The most copies of its series that a fit without cleaning holds at once.
+inline constexpr double kSeriesCopies = 3;
+
 /// Bytes that Linux can still give, within the limits of this process's control group and of those above it.
 /// Infinite on other systems. `root` goes before every path.
 double free_system_memory(const std::string& root);

@@ -22,7 +22,8 @@ thread_local Runtime* current = nullptr;
 
 }  // namespace
 
-/// Says for which call this thread works. An inner call that cannot be interrupted leaves the outer in charge.
+/// Says for which call this thread works. An inner call that cannot be interrupted leaves the outer in
+/// charge.
 class WorkingFor {
  public:
   WorkingFor(Runtime* runtime, const Control& control) {

@@ -5,6 +5,8 @@
 namespace graphshift::fused {
 namespace {
 
+constexpr Index kCellsBetweenPolls = 1 << 20;
+
 /// Writes the ratios of half the cuts inside block k. The multipliers are known at both of its ends, so each
 /// half starts from its own; the later one runs backwards on their negatives.
 void scan_half(const Loss& loss, const Penalty& penalty, const Blocks& blocks, const Matrix& v, Index k,
@@ -17,7 +19,7 @@ void scan_half(const Loss& loss, const Penalty& penalty, const Blocks& blocks, c
   drift = ((v.row(k + 1) - v.row(k)).transpose() - drift) / blocks.weight[k];
   for (Index i = 0; i < cuts; ++i) {
     const Index row = later ? last - 1 - i : first + i, cut = row - later;
-    if (i % 256 == 0) runtime.poll();
+    if (i % (1 + kCellsBetweenPolls / width) == 0) runtime.poll();
     loss.add_row_gradient(k, row, running.data());
     linalg::axpy(penalty.row_weight[row], drift.data(), running.data(), width);
     ratios[cut] = penalty.dual_norm(running.data()) / penalty.radius[cut];

@@ -23,7 +23,8 @@ struct Prepared {
     require_stopping_rule(options.tol, options.max_iterations);
     require_non_negative(options.bandwidth, "bandwidth");
     const double smoothed = options.bandwidth > 0 ? 1.5 * series.size() : 0;
-    runtime.require_memory((40 + smoothed) * p * p, wide_table_hint(series.size(), columns.width()));
+    runtime.require_memory((40 + smoothed) * p * p + kSeriesCopies * series.rows().size(),
+                           wide_table_hint(series.size(), columns.width()));
     if (has_rows) {
       screen_duplicates(series.rows(), Duplicates::leave_out, columns);
       screen_combinations(series.rows(), Duplicates::retain, columns);

@@ -71,7 +71,8 @@ void Eigensolver::iterate() {
       --last;
       continue;
     }
-    if (count(sweeps_) == kSweepsPerValue * size_) throw std::runtime_error("the eigenvalues did not converge");
+    if (count(sweeps_) == kSweepsPerValue * size_)
+      throw std::runtime_error("the eigenvalues did not converge");
     if (count(sweeps_) % kSweepsBetweenPolls == kSweepsBetweenPolls - 1) Runtime::poll_current();
     sweep(first, last);
   }

@@ -11,10 +11,14 @@ namespace graphshift {
 WorkingSeries::WorkingSeries(const MatrixView& rows, bool standardize, Duplicates combinations,
                              Runtime& runtime)
     : Columns(varying_columns(rows)) {
-  constexpr double kMatrices = 80, kCopies = 4;
-  const double varying = count(kept), wide = width();
-  runtime.require_memory((kMatrices * varying + kCopies * rows.rows()) * varying + wide * wide,
-                         wide_table_hint(rows.rows(), width()));
+  // The peak of `detect`, as measured: p x p matrices, copies of the series, and further numbers for each
+  // row.
+  constexpr double kMatrices = 80, kMatricesWithGaps = 120, kCopies = 7, kPerRow = 5;
+  const double varying = count(kept), wide = width(),
+               matrices = rows.hasNaN() ? kMatricesWithGaps : kMatrices;
+  runtime.require_memory(
+      matrices * varying * varying + (kCopies * varying + kPerRow) * rows.rows() + wide * wide,
+      wide_table_hint(rows.rows(), width()));
   screen_duplicates(rows, Duplicates::leave_out, *this);
   screen_combinations(rows, combinations, *this);
   const Index p = count(kept);

@@ -105,7 +105,8 @@ GlassoFit fit_graphical_lasso(const MatrixView& rows, const GlassoOptions& optio
   Columns columns = varying_columns(rows);
   const Index p = count(columns.kept);
   const bool select = !options.alpha && options.alpha_matrix.size() == 0;
-  runtime.require_memory((select ? 3 : 1) * kMatricesPerFit * p * p + 2.0 * rows.cols() * rows.cols(),
+  runtime.require_memory((select ? 3 : 1) * kMatricesPerFit * p * p + 2.0 * rows.cols() * rows.cols() +
+                             kSeriesCopies * rows.size(),
                          wide_table_hint(rows.rows(), rows.cols()));
   screen_duplicates(rows, Duplicates::retain, columns);
   screen_combinations(rows, Duplicates::retain, columns);

@@ -9,11 +9,12 @@ import numpy as np
 import pandas as pd
 
 from . import layout, numbers, orientation, text
-from .grid import COMMENT_MARKS, DATE, NUMBER, WORD, Grid
+from .grid import COMMENT_MARKS, DATE, MISSING, NUMBER, WORD, Grid
 from .options import Account, Options
 from .sheet import Column, Sheet
 
 _END_LINES = 150
+_USUAL_MISSING = ("", "NA", "NaN", "nan", "N/A", "n/a", "#N/A", "null", "NULL", "?")
 _HARD_NUMBER = "0.00012345678901234567"
 
 
@@ -37,25 +38,29 @@ def _parsed(body: bytes, grid: Grid, table: layout.Region, options: Options) -> 
     if decimal in (None, sep):
         return None
     worded = [j for j in range(width) if table.profile[j] in (DATE, WORD)]
-    words = numbers.missing_words(options.codes)
-    spellings = [*{form for word in words for form in (word, word.upper(), word.title())}, "NaN"]
+    spellings = [*{*_USUAL_MISSING, *grid.text[grid.kinds == MISSING]}]  # Each further one slows the parser.
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("error", pd.errors.ParserWarning)
-            return pd.read_csv(
+            warnings.simplefilter("error", pd.errors.DtypeWarning)
+            frame = pd.read_csv(
                 io.BytesIO(body),
                 sep=r"\s+" if sep == " " else sep,
                 header=None,
-                dtype={j: object if j in worded else np.float64 for j in range(width)},
+                dtype=dict.fromkeys(worded, object),
                 na_values={j: spellings for j in range(width) if j not in worded},
                 keep_default_na=False,
                 skip_blank_lines=False,
-                skipinitialspace=sep != "\t",
+                skipinitialspace=b' "' in body[: 1 << 14],
                 decimal=decimal,
                 **_exact_floats(),
             )
-    except (ValueError, TypeError, LookupError, pd.errors.ParserWarning):
+    except (ValueError, TypeError, LookupError, pd.errors.ParserWarning, pd.errors.DtypeWarning):
         return None
+    numeric = [j for j in frame if j not in worded]
+    if any(frame[j].dtype.kind not in "iuf" for j in numeric):
+        return None
+    return frame.astype({j: np.float64 for j in numeric if frame[j].dtype.kind != "f"})
 
 
 def _ends(content: str) -> tuple[list[str], list[str]]:
@@ -72,7 +77,7 @@ def _ends(content: str) -> tuple[list[str], list[str]]:
 def quick_sheet(content: str, options: Options, account: Account) -> Sheet | None:
     """None wherever reading every cell by itself might give another result."""
     head, tail = _ends(content)
-    if not head or options.transpose or options.table is not None:
+    if not head or options.transpose or options.table is not None or options.date_format is not None:
         return None
     lines, total, trial = head + tail, content.count("\n") + 1, Account()
     try:

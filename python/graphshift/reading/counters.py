@@ -10,7 +10,7 @@ from .numeric_times import plain_name
 FEWEST_ROWS = 10  # Fewer values can step evenly by chance.
 _USUAL_SHARE = 0.9  # A logger's counter skips the records that were lost, and starts again after a reset.
 _NAME = re.compile(
-    r"|#|unnamed: ?\d+|index|idx|id|row|(row|record|obs|line) ?(id|no|nr|num|number)?|no|nr|seq"
+    r"|#|unnamed: ?\d+|index|idx|id|(row|record|obs|line) ?(id|no|nr|num|number)|row|record|nr|seq"
 )
 
 
@@ -25,12 +25,12 @@ def may_count(first_rows: np.ndarray) -> np.ndarray:
 
 
 def counts_rows(name: Hashable, values: np.ndarray) -> bool:
-    """Whether it steps evenly but for rounding, mostly steps by 1, or is named as a count and runs one way."""
-    if not may_count(values) or not np.isfinite(values).all():
+    """Whether it is named as a count and numbers each row, mostly steps by 1, or steps evenly but for rounding."""
+    if not (names_a_counter(name) or may_count(values)) or not np.isfinite(values).all():
         return False
     steps = np.diff(values)
     one_way, whole = np.all(steps > 0) or np.all(steps < 0), np.all(values == np.round(values))
-    if names_a_counter(name) and one_way and whole:
+    if names_a_counter(name) and whole and len(np.unique(values)) == len(values) > 2:
         return True
     if len(values) < FEWEST_ROWS:
         return False

@@ -99,7 +99,9 @@ def _days_in_order(stamps: Stamps, order: str) -> tuple[np.ndarray, np.ndarray]:
     return days, valid & stamps.understood & (stamps.clock <= DAY)
 
 
-def _chosen_order(stamps: Stamps, cells: np.ndarray, dayfirst: bool | None) -> tuple[np.ndarray, str]:
+def _chosen_order(
+    stamps: Stamps, cells: np.ndarray, dayfirst: bool | None, clock: np.ndarray
+) -> tuple[np.ndarray, str]:
     names = list(_ORDERS)[: 3 if (stamps["year_digits"] == 2).any() else 2]
     names = names if dayfirst is None else [names[not dayfirst]]
     tried = {name: _days_in_order(stamps, _ORDERS[name]) for name in names}
@@ -111,8 +113,10 @@ def _chosen_order(stamps: Stamps, cells: np.ndarray, dayfirst: bool | None) -> t
     if len(readings) > 1 and (least := min(map(disorder, readings.values()))) <= _MOST_DISORDER:
         readings = {name: days for name, days in readings.items() if disorder(days) == least}
     if len(readings) > 1:
-        best = max(map(fullness, readings.values()))
-        readings = {name: days for name, days in readings.items() if _CLEARLY_FULLER * fullness(days) > best}
+        full = {name: fullness(days + clock / DAY) for name, days in readings.items()}
+        readings = {
+            name: readings[name] for name in full if _CLEARLY_FULLER * full[name] > max(full.values())
+        }
     # The days of one month can also be read as one day in each of many years, which nobody records.
     year_first = readings.pop("year/month/day", None)
     if year_first is not None and all(np.ptp(year_first) < np.ptp(days) for days in readings.values()):
@@ -185,8 +189,13 @@ def _with_format(cells: np.ndarray, date_format: str) -> Times:
     return Times(read if dated else read - read.normalize(), date_format)
 
 
-def read_times(cells: np.ndarray, dayfirst: bool | None = None, date_format: str | None = None) -> Times:
-    """Dates, or times of day alone."""
+def read_times(
+    cells: np.ndarray,
+    dayfirst: bool | None = None,
+    date_format: str | None = None,
+    clock: Stamps | None = None,
+) -> Times:
+    """Dates, or times of day alone. The ``clock`` of another column only helps to choose the reading."""
     if date_format is not None:
         return _with_format(cells, date_format)
     stamps = take_apart(cells)
@@ -201,7 +210,7 @@ def read_times(cells: np.ndarray, dayfirst: bool | None = None, date_format: str
         _require(valid)
     else:
         try:
-            days, reading = _chosen_order(stamps, cells, dayfirst)
+            days, reading = _chosen_order(stamps, cells, dayfirst, (clock or stamps).clock)
         except UnreadableError:
             if (dotted := _dotted_clock(cells)) is None:
                 raise

@@ -67,5 +67,8 @@ def doubtful_columns(frame: pd.DataFrame) -> tuple[Hashable, ...]:
     return tuple(
         name
         for name, counts in zip(frame.columns, counting, strict=True)
-        if counts or time_axis.may_name_time(name) or numeric_times.names_a_part(name)
+        if counts
+        or counters.names_a_counter(name)
+        or time_axis.may_name_time(name)
+        or numeric_times.names_a_part(name)
     )

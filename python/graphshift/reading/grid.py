@@ -19,6 +19,8 @@ COMMENT_MARKS = ("#", "%", "//", "!")
 class Grid:
     text: np.ndarray
     kinds: np.ndarray
+    plain: np.ndarray
+    """The cells that Python can read as floats, if the file has decimal points."""
     places: np.ndarray
     """The line of each row."""
     widths: np.ndarray
@@ -31,7 +33,7 @@ class Grid:
         return len(self.text)
 
     def __getitem__(self, rows: Any) -> "Grid":
-        parts = ("text", "kinds", "places", "widths", "comments")
+        parts = ("text", "kinds", "plain", "places", "widths", "comments")
         return replace(self, **{part: getattr(self, part)[rows] for part in parts})
 
     def count(self, *kinds: int) -> np.ndarray:
@@ -44,7 +46,9 @@ class Grid:
     def turned(self) -> "Grid":
         rows, columns = self.text.shape
         places, widths = np.arange(1, columns + 1), np.full(columns, rows)
-        return Grid(self.text.T, self.kinds.T, places, widths, widths < 0, "field", self.separator)
+        return Grid(
+            self.text.T, self.kinds.T, self.plain.T, places, widths, widths < 0, "field", self.separator
+        )
 
 
 def _kind(shape: str, missing: set[str]) -> int:
@@ -67,10 +71,13 @@ def grid_of(
     which, shapes = shapes_of(cells)
     missing = set(map(shape_of, numbers.missing_words(codes)))
     text[present], kinds[present] = cells, np.array([_kind(shape, missing) for shape in shapes])[which]
+    plain = np.zeros(present.shape, dtype=bool)
+    if numbers.have_decimal_points(shapes, separator):
+        plain[present] = np.array([numbers.is_plain(shape) for shape in shapes])[which]
 
     comments = np.zeros(len(rows), dtype=bool)
     words = np.flatnonzero(kinds[:, 0] == WORD)
     comments[words] = [cell.startswith(COMMENT_MARKS) for cell in text[words, 0]]
     if not (numbered := (kinds == NUMBER).any(axis=1))[~comments].any():
         comments &= ~numbered  # The mark is part of the rows' labels, as in #1, #2.
-    return Grid(text, kinds, np.array(places), widths, comments, place, separator)
+    return Grid(text, kinds, plain, np.array(places), widths, comments, place, separator)

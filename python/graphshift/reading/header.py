@@ -24,7 +24,7 @@ def _may_name(grid: Grid, row: int, profile: np.ndarray) -> bool:
         if any(map(_PROSE.fullmatch, words)) and all(" " not in word for word in words):
             return False
         if grid.separator == " ":
-            return 0 <= np.count_nonzero(profile) - len(cells) <= 1
+            return 0 <= int(np.count_nonzero(profile)) - len(cells) <= 1
     return 2 * len(cells) > int(np.isin(profile, (NUMBER, DATE)).sum())
 
 
@@ -116,6 +116,9 @@ def names_on(grid: Grid, rows: list[int], profile: np.ndarray) -> list[Hashable]
         return list(range(len(profile)))
     levels = []
     lead = int((profile != EMPTY).argmax())
+    # The first column has a name of its own, such as that of the time, unless the lowest level repeats it.
+    lowest = grid.text[rows[-1]]
+    spanned = lead + (1 if lowest[lead] and lowest[lead] in lowest[lead + 1 :] else 2)
     for row in rows:
         cells = [" ".join(cell.split()) for cell in grid.text[row]]
         if grid.comments[row]:
@@ -124,7 +127,7 @@ def names_on(grid: Grid, rows: list[int], profile: np.ndarray) -> list[Hashable]
             if grid.separator == " " and cells[0].startswith(COMMENT_MARKS):
                 cells[0] = cells[0].lstrip("%/!")
         for j in (
-            range(lead + 2, len(cells)) if row != rows[-1] else ()
+            range(spanned, len(cells)) if row != rows[-1] else ()
         ):  # A merged cell spans several columns.
             cells[j] = cells[j] or (cells[j - 1] if profile[j] != EMPTY else "")
         levels.append(cells)

@@ -16,7 +16,9 @@ _MARK = re.compile(
     r"\W*\w*?(?:(?:table|data)[_ ]?(begin|end)|(begin|end)[_ ](?:of )?(?:table|data))\W*", re.I
 )
 _FEWEST_ROWS = 3  # Fewer numbers under a header are facts about the file.
-_SMALLEST_SHARE = 0.25  # A table is passed over for a later one only if it has less than this of its rows.
+_SMALLEST_SHARE = (
+    0.25  # A table is passed over for a later one only if it has less than this of its rows or columns.
+)
 _SEAM_ROWS = 40  # Enough to see whether the first column is in order.
 
 
@@ -31,10 +33,14 @@ class Region:
     """The usual kind of each column."""
     note: str | None = None
 
+    @property
+    def width(self) -> int:
+        return int(np.isin(self.profile, (NUMBER, DATE)).sum())
+
 
 def _profile(grid: Grid) -> np.ndarray:
-    """A row votes with the number of its values, so that a long preamble does not outvote the table."""
-    weights = grid.count(NUMBER, DATE) * ~grid.comments
+    """A row with more values has far more votes, so that a long preamble does not outvote the table."""
+    weights = grid.count(NUMBER, DATE) ** 2 * ~grid.comments
     votes = np.array([weights @ (grid.kinds == kind) for kind in (DATE, NUMBER, WORD)])
     return np.where(votes.any(axis=0), np.array([DATE, NUMBER, WORD])[votes.argmax(axis=0)], EMPTY)
 
@@ -73,6 +79,8 @@ class _Judge:
             return False
         if self.dated and self.clash[row] > 0 and self.agree[row] == 1 and not grid.kinds[:row].any():
             return False  # A date with a title beside it.
+        if set(grid.text[row]) - {""} == {"-"}:
+            return False  # Units, of columns that have none.
         if grid.kinds[row, self.lead] != WORD:
             return True
         # A word at the start: a label, unless a header stands above and this column is no time.
@@ -207,8 +215,13 @@ def locate(grid: Grid, options: Options, account: Account) -> Region:
         raise ValueError("no row of numbers was found; if the separator is unusual, give sep (--sep)")
     spans = ", ".join(f"{number} on {_span(grid, table)}" for number, table in enumerate(tables[:10], 1))
     if options.table is None:
-        largest = max(len(table.body) for table in tables)
-        table = next(table for table in tables if len(table.body) >= _SMALLEST_SHARE * largest)
+        largest = max(tables, key=lambda table: len(table.body) * table.width)
+        table = next(
+            table
+            for table in tables
+            if len(table.body) >= _SMALLEST_SHARE * len(largest.body)
+            and table.width >= _SMALLEST_SHARE * largest.width
+        )
         if len(tables) > 1:
             account.notes.append(
                 f"there are {len(tables)} tables ({spans}), and only that on {_span(grid, table)} was read; "

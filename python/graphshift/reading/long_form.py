@@ -84,11 +84,12 @@ def widen(
     )
     firsts = np.unique(which, return_index=True)[1]
     labels = [" ".join(cell_text(key.cells[row]).removesuffix(".0") for key in keys) for row in firsts]
-    again = np.flatnonzero(_repeated(when, which))
+    repeated = _repeated(when, which)
+    again, fresh = np.flatnonzero(repeated), ~repeated
     columns = []
     for column in measured:
         wide = np.full((len(labels), when.max() + 1), np.nan)
-        wide[which[::-1], when[::-1]] = (values := np.asarray(column.values))[::-1]
+        wide[which[fresh], when[fresh]] = (values := np.asarray(column.values))[fresh]
         differs = (wide[which[again], when[again]] != values[again]) & ~np.isnan(values[again])
         if differs.any():
             row = again[differs.argmax()]

@@ -56,6 +56,7 @@ def _pattern(decimal: str) -> str:
 _STYLES = {decimal: re.compile(_pattern(decimal)) for decimal in ".,"}
 # Shapes that Python reads as they are, and that a decimal comma cannot read otherwise.
 _UNMISTAKABLE = re.compile(r"[-+]?(?:1+|1*\.(?:11?|1111+)|1{4,}\.111)(?:[eE][-+]?1+)?")
+_PLAIN = re.compile(r"[-+]?(?:1+\.?1*|\.1+)(?:[eE][-+]?1+)?")
 _TRUTH = {"true": 1.0, "false": 0.0}
 
 
@@ -80,6 +81,17 @@ def _plain(cell: str) -> str:
 @functools.lru_cache(maxsize=4096)
 def looks_like(cell: str) -> bool:
     return any(style.fullmatch(_plain(cell)) for style in _STYLES.values())
+
+
+def is_plain(shape: str) -> bool:
+    return bool(_PLAIN.fullmatch(shape))
+
+
+def have_decimal_points(shapes: list[str], separator: str) -> bool:
+    """Whether the shapes of a whole file leave no doubt of it."""
+    if any("," in shape and looks_like(shape) for shape in shapes):
+        return False
+    return separator != ";" or any("." in shape and _UNMISTAKABLE.fullmatch(shape) for shape in shapes)
 
 
 def _read(cell: str, decimal: str) -> float:

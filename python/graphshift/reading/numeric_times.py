@@ -32,7 +32,7 @@ _LEVELS = (
 _CLOCK = {"hour": DAY // 24, "minute": 60 * 10**9, "second": 10**9}
 
 
-@functools.lru_cache(maxsize=4096)
+@functools.lru_cache(maxsize=1 << 16)
 def plain_name(name: Hashable) -> str:
     """In lower case, with spaces between its words, and without a unit in brackets."""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|[_./-]", " ", re.sub(r"\s*[(\[].*", "", str(name)))
@@ -56,6 +56,15 @@ def _from_seconds(seconds: np.ndarray, per_second: int) -> pd.DatetimeIndex:
     return instants(ticks // (86_400 * per_second), ticks % (86_400 * per_second) * (10**9 // per_second))
 
 
+def _minutes_in_days(values: np.ndarray) -> bool:
+    """Whole minutes if the unit is a day, and yet no round decimals, as seconds would be."""
+
+    def whole(numbers: np.ndarray) -> bool:
+        return bool(np.abs(numbers - np.round(numbers)).max() < 0.02)
+
+    return whole(values * 1440) and not whole(values * 1000)
+
+
 def as_dates(name: Hashable, values: np.ndarray, names_time: bool) -> Times | None:
     """The dates that a column's numbers stand for, if any."""
     low, high, dated = values.min(), values.max(), bool(re.search("date|datum|^day$", plain_name(name)))
@@ -73,7 +82,7 @@ def as_dates(name: Hashable, values: np.ndarray, names_time: bool) -> Times | No
         if found:
             form = max(found, key=lambda form: fullness(found[form].asi8))
             return Times(found[form], form)
-    if dated and _EXCEL_DAYS[0] < low <= high < _EXCEL_DAYS[1]:
+    if _EXCEL_DAYS[0] < low <= high < _EXCEL_DAYS[1] and (dated or (names_time and _minutes_in_days(values))):
         seconds = (values - _EXCEL_1970) * 86_400
         apart = len(np.unique(np.round(seconds))) == len(np.unique(seconds))
         return Times(_from_seconds(seconds, 1 if apart else 1000), "a spreadsheet's days")

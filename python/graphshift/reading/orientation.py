@@ -43,7 +43,7 @@ def named_columns(grid: Grid, table: Region) -> dict[int, Hashable]:
     filled = grid.kinds[table.body] != EMPTY
     names = header.names_on(grid, table.named, table.profile)
     last = int(np.flatnonzero(filled.any(axis=0))[-1])
-    if last > 0 and names[last] == "" and names[0] != "" and filled[:, last].all():
+    if table.named and grid.widths[table.named[0]] == last and names[0] != "" and filled[:, last].all():
         names = ["", *names[:-1]]  # R leaves out the header cell above its row names.
     counts = filled.sum(axis=0)
     for j in np.flatnonzero((counts > 0) & (counts < _RARELY_FILLED * len(filled))):
@@ -71,6 +71,11 @@ def sheet_in(grid: Grid, options: Options, account: Account) -> Sheet:
         grid = _turned(grid, account)
         table = layout.locate(grid, options, account)
         account.decide("each row of the file is a variable", "--no-transpose")
-    cells = grid.text[table.body]
-    columns = [Column(name, cells[:, j]) for j, name in named_columns(grid, table).items()]
+    text, plain = grid.text[table.body], grid.plain[table.body]
+    cells = list(text.T)
+    if options.decimal != "," and options.date_format is None:  # All at once, for the sake of wide tables.
+        easy = np.flatnonzero((plain | (grid.kinds[table.body] == EMPTY)).all(axis=0))
+        for j, values in zip(easy, np.where(plain, text, np.nan)[:, easy].T.astype(np.float64), strict=True):
+            cells[j] = values
+    columns = [Column(name, cells[j]) for j, name in named_columns(grid, table).items()]
     return Sheet(columns, grid.places[table.body], grid.place, grid.separator, turn)

@@ -75,7 +75,9 @@ def _why_no_variable(column: Column, times: pd.Index | None, rows: np.ndarray | 
     """``rows`` puts them in the order of time."""
     if column.values is None:
         return "dates" if time_axis.holds_dates(column) else "text"
-    if counts_rows(column.name, column.values) or (rows is not None and counts_rows("", column.values[rows])):
+    if counts_rows(column.name, column.values) or (
+        rows is not None and counts_rows(None, column.values[rows])
+    ):
         return "a counter"
     if times is not None and numeric_times.repeats_calendar(column, times):
         return "part of the time"
@@ -143,6 +145,8 @@ def to_series(sheet: Sheet, options: Options, account: Account) -> Series:
     sheet = replace(sheet, columns=[column for column in sheet.columns if column not in gone])
     _read_numbers(sheet, options)
     forced &= {column.name for column in sheet.columns if column.values is not None}
+    if options.time == () and sheet.columns:  # Not even the first column is the time.
+        forced.add(sheet.columns[0].name)
     options = replace(options, variables=options.variables | forced)
 
     times, key, used = _time(sheet, options, account)

@@ -105,7 +105,7 @@ def _from_dates(dated: list[Column], sheet: Sheet, options: Options) -> TimeAxis
                 at_fault = clock_column
                 raise UnreadableError(int(clock.understood.argmin()), 0)
             if column.is_text:
-                times = dates.read_times(column.cells, options.dayfirst, options.date_format)
+                times = dates.read_times(column.cells, options.dayfirst, options.date_format, clock)
             else:
                 times = Times(column.cells)
         except UnreadableError as error:

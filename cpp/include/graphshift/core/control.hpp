@@ -25,7 +25,8 @@ struct Control {
 
 class Runtime;
 
-/// For the functions that take no Control. While it lives, their long loops on this thread poll `interrupted`.
+/// For the functions that take no Control. While it lives, their long loops on this thread poll
+/// `interrupted`.
 class Interruptible {
  public:
   explicit Interruptible(std::function<bool()> interrupted);
