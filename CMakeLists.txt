@@ -11,7 +11,7 @@ option(GRAPHSHIFT_TESTS "Build the C++ tests and benchmarks" ${PROJECT_IS_TOP_LE
 option(GRAPHSHIFT_UNITY "Compile each part as one file: quicker from cold, slower after an edit" ON)
 option(GRAPHSHIFT_WERROR "Treat compiler warnings as errors" OFF)
 set(GRAPHSHIFT_ISA baseline CACHE STRING "Instruction set of the C++ library: baseline, x86-64-v3 or x86-64-v4")
-set(GRAPHSHIFT_PYTHON_ISAS "${python_isas}" CACHE STRING "Instruction sets of the Python extension modules")
+set(GRAPHSHIFT_PYTHON_ISAS "${python_isas}" CACHE STRING "Instruction sets of the Python modules, or native")
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
 endif()

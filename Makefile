@@ -1,6 +1,8 @@
 # Each target makes its own virtual environment under build/, and needs only Python 3.10+ and a C++17 compiler.
 PYTHON ?= python3
 ISA ?= baseline
+PORTABLE ?= $(CI)
+KIND := $(if $(PORTABLE),portable,native)
 JOBS ?= $(shell getconf _NPROCESSORS_ONLN)
 export CMAKE_BUILD_PARALLEL_LEVEL := $(JOBS)
 
@@ -69,13 +71,20 @@ build/lint/linters: build/lint/pyvenv.cfg Makefile
 	build/lint/bin/pip install --quiet $(LINTERS) numpy
 	touch $@
 
-build/%/tools: build/%/pyvenv.cfg third_party/eigen/pin.txt
-	build/$*/bin/pip install --quiet $(TOOLS)
+build/tools/tools: build/tools/pyvenv.cfg third_party/eigen/pin.txt
+	build/tools/bin/pip install --quiet $(TOOLS)
 	touch $@
 
-# The environment is named after the extra that it installs. Its build directory stays, so rebuilds are quick.
-build/%/installed: build/%/tools $(PACKAGE)
+# One wheel serves every environment. It is for this processor alone, unless PORTABLE is set, as it is in CI.
+build/wheel/$(KIND)/made: build/tools/tools $(PACKAGE)
 	@echo "Compiling graphshift. The first time takes a few minutes."
-	$(call within,$*) pip install --quiet --no-build-isolation --config-settings=build-dir=build/$*/cmake \
-	  --config-settings=cmake.define.GRAPHSHIFT_WERROR=$(if $(CI),ON,OFF) ".[$*]"
+	$(call within,tools) pip wheel --quiet --no-build-isolation --no-deps --wheel-dir $(@D) \
+	  --config-settings=build-dir=$(@D)/cmake --config-settings=cmake.define.GRAPHSHIFT_WERROR=$(if $(CI),ON,OFF) \
+	  $(if $(PORTABLE),,--config-settings=cmake.define.GRAPHSHIFT_PYTHON_ISAS=native) .
+	touch $@
+
+# The environment is named after the extra that it installs.
+build/%/installed: build/%/pyvenv.cfg build/wheel/$(KIND)/made
+	build/$*/bin/pip install --quiet --no-deps --force-reinstall build/wheel/$(KIND)/*.whl
+	build/$*/bin/pip install --quiet "$$(echo build/wheel/$(KIND)/*.whl)[$*]"
 	touch $@

@@ -31,6 +31,13 @@ def timed(call: Callable[[], Result], budget: float = 1.5) -> tuple[float, Resul
     return min(times), result
 
 
+def eigh_time(p: int) -> float:
+    """Of one p x p matrix in a batch. A sweep is one for each row."""
+    noise = np.random.default_rng(0).standard_normal((max(1, 100_000 // p**2), p, p))
+    matrices = noise + noise.transpose(0, 2, 1)
+    return timed(lambda: np.linalg.eigh(matrices), budget=0.3)[0] / len(matrices)
+
+
 def peak_memory(setup: str, work: str) -> float:
     """Bytes by which ``work`` raises the peak of a new process beyond imports and ``setup``. Linux only."""
     script = f"""
@@ -61,6 +68,11 @@ def stock_returns(*, gaps: bool) -> pd.DataFrame:
     """Daily log returns; with holidays missing, or between the days on which every market was open."""
     closes = pd.read_csv(data_path("stock_indices.csv"), index_col=0, parse_dates=True)
     return np.log(closes if gaps else closes.dropna()).diff().iloc[1:]
+
+
+def many_stocks(columns: int) -> np.ndarray:
+    """Daily log returns of the first so many of 452 stocks."""
+    return np.load(data_path("stocks452.npz"))["returns"][:, :columns].astype(np.float64)
 
 
 def gene_differences() -> np.ndarray:

@@ -13,6 +13,7 @@ import sys
 from pathlib import Path
 
 MODULES = [
+    "defaults",
     "glasso",
     "fused",
     "segmentation",

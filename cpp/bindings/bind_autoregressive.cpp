@@ -13,9 +13,16 @@ py::dict run_autoregressive(const MatrixView& rows, const py::dict& given) {
   read(given, "windowed", options.windowed);
   read(given, "standardize", options.standardize);
   read(given, "threshold", options.threshold);
-  read_choice(given, "criterion", {"bic", "aic", "aicc"}, options.criterion);
+  read_choice(given, "criterion",
+              {{"bic", AutoregressiveCriterion::bic},
+               {"aic", AutoregressiveCriterion::aic},
+               {"aicc", AutoregressiveCriterion::aicc}},
+              options.criterion);
   read(given, "max_order", options.max_order);
-  read_choice(given, "solver", {"auto", "gradient_projection"}, options.solver);
+  read_choice(given, "solver",
+              {{"auto", AutoregressiveSolver::accelerated},
+               {"gradient_projection", AutoregressiveSolver::gradient_projection}},
+              options.solver);
   read(given, "tol", options.tol);
   read(given, "max_iter", options.max_iterations);
   const Control control = control_from(given);

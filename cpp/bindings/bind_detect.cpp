@@ -9,7 +9,11 @@ py::dict run_detect(const MatrixView& rows, const py::dict& given) {
   read(given, "min_size", options.min_size);
   read(given, "order", options.order);
   read(given, "false_alarm_rate", options.false_alarm_rate);
-  read_choice(given, "method", {"auto", "segmentation", "group_fused", "independent_fused"},
+  read_choice(given, "method",
+              {{"auto", Candidates::scan},
+               {"segmentation", Candidates::segmentation},
+               {"group_fused", Candidates::group_fused},
+               {"independent_fused", Candidates::independent_fused}},
               options.candidates);
   read(given, "n_changes", options.n_changes);
   options.kinds = kinds_named(given["kinds"].cast<std::vector<std::string>>());

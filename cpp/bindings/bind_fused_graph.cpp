@@ -17,13 +17,18 @@ struct Call {
     read(given, "counts", counts);
     read(given, "lambda1", options.lambda1);
     read(given, "lambda2", options.lambda2);
-    read_choice(given, "fusion", {"group", "independent"}, options.fusion);
+    read_choice(given, "fusion", {{"group", Fusion::group}, {"independent", Fusion::independent}},
+                options.fusion);
     read(given, "fuse_diagonal", options.fuse_diagonal);
     read(given, "standardize", options.standardize);
     read(given, "weights", options.weights);
     read(given, "bandwidth", options.bandwidth);
-    read_choice(given, "kernel", {"gaussian", "epanechnikov", "boxcar"}, options.kernel);
-    read_choice(given, "solver", {"auto", "admm"}, options.solver);
+    read_choice(
+        given, "kernel",
+        {{"gaussian", Kernel::gaussian}, {"epanechnikov", Kernel::epanechnikov}, {"boxcar", Kernel::boxcar}},
+        options.kernel);
+    read_choice(given, "solver", {{"auto", FusedGraphSolver::working_set}, {"admm", FusedGraphSolver::admm}},
+                options.solver);
     read(given, "tol", options.tol);
     read(given, "max_iter", options.max_iterations);
   }

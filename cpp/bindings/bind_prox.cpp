@@ -1,11 +1,35 @@
 #include "convert.hpp"
 #include "graphshift/prox/anchored.hpp"
 #include "graphshift/prox/elementary.hpp"
+#include "graphshift/prox/fista.hpp"
 #include "graphshift/prox/group_fused.hpp"
 
 namespace graphshift::bindings {
+namespace {
+
+/// It keeps the GIL, since nearly all its time is spent in the two functions.
+py::dict run_fista(const py::function& gradient, const py::function& prox, const Vector& start,
+                   const py::dict& given) {
+  FistaOptions options;
+  read(given, "lipschitz", options.lipschitz);
+  read(given, "backtracking", options.backtracking);
+  read(given, "tol", options.tolerance);
+  read(given, "max_iter", options.max_iterations);
+  CompositeProblem problem;
+  problem.gradient = [&](const Vector& x, Vector& out) {
+    out = call(gradient, py::make_tuple(to_array(x))).cast<Vector>();
+  };
+  problem.prox = [&](Vector& x, double lipschitz) {
+    x = call(prox, py::make_tuple(to_array(x), 1 / lipschitz)).cast<Vector>();
+  };
+  const FistaResult result = fista(problem, start, options);
+  return py::dict("x"_a = to_array(result.x), "converged"_a = result.converged);
+}
+
+}  // namespace
 
 void bind_prox(py::module_& module) {
+  module.def("fista", &run_fista);
   const py::call_guard<InterruptibleCall> release;
   module.def("soft_threshold", &soft_threshold, release);
   module.def("likelihood_prox", &likelihood_prox, release);

@@ -6,19 +6,29 @@ namespace {
 
 RegressionOptions regression_options(const py::dict& given) {
   RegressionOptions options;
-  read_choice(given, "model", {"design_matrices", "shared_predictors"}, options.model);
+  read_choice(given, "model",
+              {{"design_matrices", RegressionModel::design_matrices},
+               {"shared_predictors", RegressionModel::shared_predictors}},
+              options.model);
   read(given, "lambda1", options.lambda1);
   read(given, "lambda2", options.lambda2);
   read(given, "l1_ratio", options.l1_ratio);
   read(given, "weights", options.weights);
   read(given, "fit_intercept", options.fit_intercept);
-  read_choice(given, "solver", {"auto", "hybrid"}, options.solver);
-  read_choice(given, "sweep", {"cyclic", "random"}, options.random_sweep);
+  read_choice(given, "solver",
+              {{"auto", RegressionSolver::working_set}, {"hybrid", RegressionSolver::hybrid}},
+              options.solver);
+  read_choice(given, "sweep", {{"cyclic", false}, {"random", true}}, options.random_sweep);
   read(given, "seed", options.seed);
   read(given, "two_step", options.two_step);
   read(given, "refit", options.refit);
   read(given, "min_size", options.min_size);
-  read_choice(given, "criterion", {"auto", "aic", "bic", "hbic"}, options.criterion);
+  read_choice(given, "criterion",
+              {{"auto", RegressionCriterion::automatic},
+               {"aic", RegressionCriterion::aic},
+               {"bic", RegressionCriterion::bic},
+               {"hbic", RegressionCriterion::hbic}},
+              options.criterion);
   read(given, "hbic_gamma", options.hbic_gamma);
   read(given, "tol", options.tol);
   read(given, "max_iter", options.max_iterations);

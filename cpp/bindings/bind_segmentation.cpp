@@ -6,10 +6,25 @@ namespace {
 
 py::dict run_segmentation(const MatrixView& rows, const py::dict& given) {
   SegmentationOptions options;
-  read_choice(given, "covariance", {"loh_wainwright", "pairwise", "average"}, options.covariance);
-  read_choice(given, "likelihood", {"marginal", "submatrix"}, options.likelihood);
-  read_choice(given, "search", {"optimistic", "full", "advanced", "combined"}, options.search);
-  read_choice(given, "segmentation", {"binary", "seeded", "wild", "exact"}, options.scheme);
+  read_choice(given, "covariance",
+              {{"loh_wainwright", CovarianceMethod::loh_wainwright},
+               {"pairwise", CovarianceMethod::pairwise},
+               {"average", CovarianceMethod::average}},
+              options.covariance);
+  read_choice(given, "likelihood", {{"marginal", Likelihood::marginal}, {"submatrix", Likelihood::submatrix}},
+              options.likelihood);
+  read_choice(given, "search",
+              {{"optimistic", Search::optimistic},
+               {"full", Search::full},
+               {"advanced", Search::advanced},
+               {"combined", Search::combined}},
+              options.search);
+  read_choice(given, "segmentation",
+              {{"binary", Scheme::binary},
+               {"seeded", Scheme::seeded},
+               {"wild", Scheme::wild},
+               {"exact", Scheme::exact}},
+              options.scheme);
   read(given, "min_size", options.min_size);
   read(given, "lambda0", options.lambda0);
   read(given, "gamma", options.gamma);

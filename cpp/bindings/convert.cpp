@@ -2,12 +2,10 @@
 
 namespace graphshift::bindings {
 
-int read_choice_index(const py::dict& options, const char* name, std::initializer_list<const char*> names,
-                      int otherwise) {
-  if (!options.contains(name)) return otherwise;
+std::size_t choice_among(const py::dict& options, const char* name, const std::vector<const char*>& names) {
   const py::object value = options[name];
   std::string allowed;
-  int index = 0;
+  std::size_t index = 0;
   for (const char* candidate : names) {
     if (py::isinstance<py::str>(value) && value.cast<std::string>() == candidate) return index;
     allowed += std::string(index++ > 0 ? ", '" : "'") + candidate + "'";

@@ -22,15 +22,18 @@ void read(const py::dict& options, const char* name, Field& field) {
   if (options.contains(name) && !options[name].is_none()) field = options[name].cast<Field>();
 }
 
-/// The position of the option's value among `names`, or `otherwise` when it is absent.
-int read_choice_index(const py::dict& options, const char* name, std::initializer_list<const char*> names,
-                      int otherwise);
+/// The position of the option's value among `names`.
+std::size_t choice_among(const py::dict& options, const char* name, const std::vector<const char*>& names);
 
-/// `names` lists the enumerators in order.
-template <class Enum>
-void read_choice(const py::dict& options, const char* name, std::initializer_list<const char*> names,
-                 Enum& field) {
-  field = static_cast<Enum>(read_choice_index(options, name, names, static_cast<int>(field)));
+/// Leaves `field` at its default when the option is absent.
+template <class Value>
+void read_choice(const py::dict& options, const char* name,
+                 std::initializer_list<std::pair<const char*, std::common_type_t<Value>>> choices,
+                 Value& field) {
+  if (!options.contains(name)) return;
+  std::vector<const char*> names;
+  for (const auto& choice : choices) names.push_back(choice.first);
+  field = choices.begin()[choice_among(options, name, names)].second;
 }
 
 template <class PathOptions>

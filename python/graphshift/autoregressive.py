@@ -47,7 +47,7 @@ class AutoregressiveGraph(BaseEstimator):
     tol, max_iter : float, int
         The relative duality gap to reach, and the most iterations.
     n_jobs, progress
-        Threads, and a callback that receives a :class:`Progress`.
+        Threads, and True for a bar or a callback that receives a :class:`Progress`.
 
     Attributes
     ----------

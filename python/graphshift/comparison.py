@@ -41,8 +41,8 @@ def compare(
         The lags in the models; "auto" chooses up to 4. Give 0 if the rows are independent, as people are.
     n_jobs : int or None
         Threads. The answer does not depend on it.
-    progress : callable or None
-        Called with a :class:`Progress` as the work goes.
+    progress : bool, callable or None
+        True shows a bar. A function is called with a :class:`Progress` as the work goes.
     """
     if (B is None) == (at is None):
         raise ValueError(

@@ -63,8 +63,8 @@ def detect(
         Has no effect: nothing is drawn at random.
     n_jobs : int or None
         Threads. The answer does not depend on it.
-    progress : callable or None
-        Called with a :class:`Progress` as the work goes.
+    progress : bool, callable or None
+        True shows a bar. A function is called with a :class:`Progress` as the work goes.
     """
     table = as_series(X)
     seed_from(random_state)  # Only checked.

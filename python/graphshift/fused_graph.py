@@ -46,8 +46,8 @@ _PARAMETERS = """
         The relative duality gap to reach, and the most iterations.
     n_jobs : int or None
         Threads. The answer does not depend on it.
-    progress : callable or None
-        Called with a :class:`Progress` as the fit goes.
+    progress : bool, callable or None
+        True shows a bar. A function is called with a :class:`Progress` as the fit goes.
 
     Attributes
     ----------

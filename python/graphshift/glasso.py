@@ -70,8 +70,8 @@ class GraphicalLasso(BaseEstimator):
         The relative duality gap to reach, and the most sweeps over the columns.
     n_jobs : int or None
         Threads, over connected components and folds.
-    progress : callable or None
-        Called with a :class:`Progress` as the fit goes.
+    progress : bool, callable or None
+        True shows a bar. A function is called with a :class:`Progress` as the fit goes.
 
     Attributes
     ----------

@@ -13,6 +13,7 @@ from ._input.parameters import real, stopping_rule
 
 __all__ = [
     "dykstra",
+    "fista",
     "gflseg",
     "iterative_soft_threshold",
     "likelihood",
@@ -48,6 +49,40 @@ def iterative_soft_threshold(
     if not converged:
         warn_of_convergence("The fixed point was not reached. Raise max_iter or tol.", stacklevel=2)
     return result
+
+
+def fista(
+    gradient: Callable[[Array], ArrayLike],
+    prox: Callable[[Array, float], ArrayLike],
+    start: ArrayLike,
+    *,
+    lipschitz: float | None = None,
+    tol: float = 1e-8,
+    max_iter: int = 10_000,
+) -> Array:
+    """The minimiser of a smooth convex f plus a convex g, by Beck and Teboulle's accelerated method, with restarts.
+
+    ``gradient(x)`` is that of f, and ``prox(x, step)`` minimises ``step g(z) + |z - x|^2 / 2``. Both get and give
+    arrays of the shape of ``start``. ``lipschitz`` bounds the curvature of f; without it, steps are found by
+    backtracking. The run ends once a step, over its length, is shorter than ``tol``.
+    """
+    first = as_array(start, "start")
+
+    def flat(function: Callable[..., ArrayLike], name: str) -> Callable[..., Array]:
+        def wrapped(x: Array, *step: float) -> Array:
+            result = as_array(function(x.reshape(first.shape), *step), f"the result of {name}")
+            if result.shape != first.shape:
+                raise ValueError(f"{name} must return the shape of start, {first.shape}; got {result.shape}")
+            return result.ravel()
+
+        return wrapped
+
+    options = {"backtracking": lipschitz is None, **stopping_rule(tol, max_iter)}
+    options["lipschitz"] = None if lipschitz is None else real(lipschitz, "lipschitz")
+    fit = core.fista(flat(gradient, "gradient"), flat(prox, "prox"), first.ravel(), options)
+    if not fit["converged"]:
+        warn_of_convergence("FISTA did not reach tol. Raise max_iter or tol.", stacklevel=2)
+    return fit["x"].reshape(first.shape)
 
 
 def likelihood(covariance: ArrayLike, anchor: ArrayLike, gamma: float) -> Array:

@@ -105,7 +105,7 @@ class SparseGroupFusedLasso(RegressorMixin, BaseEstimator):
     tol, max_iter : float, int
         The relative duality gap to reach, and the most iterations.
     random_state, n_jobs, progress
-        The seed of random sweeps, threads, and a callback that receives a :class:`Progress`.
+        The seed of random sweeps, threads, and True for a bar or a callback that receives a :class:`Progress`.
 
     Attributes
     ----------

@@ -104,7 +104,7 @@ class GraphSegmentation(BaseEstimator):
     standardize : bool
         Scale each column first. It matters only to the repair of indefinite covariances.
     random_state, n_jobs, progress
-        The seed of the wild intervals, threads, and a callback that receives a :class:`Progress`.
+        The seed of the wild intervals, threads, and True for a bar or a callback that receives a :class:`Progress`.
 
     Attributes
     ----------

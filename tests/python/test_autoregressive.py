@@ -160,3 +160,16 @@ def test_a_large_problem_reaches_the_plain_solvers_optimum(unit):
     plain = gs.AutoregressiveGraph(2, 0.3, solver="gradient_projection", tol=1e-7).fit(x)
     fit = gs.AutoregressiveGraph(2, 0.3 * unit**2, standardize=False, tol=1e-9).fit(x * unit)
     assert fit.objective_ - 2 * 135 * np.log(unit) == pytest.approx(plain.objective_, rel=1e-6)
+
+
+@pytest.mark.parametrize("order", [1, 2, 3])
+def test_a_large_search_skips_orders_but_not_the_best(order):
+    x, _, graph = gs.simulate.autoregressive_series(2500, 45, order, order)
+    fit = gs.AutoregressiveGraph(max_order=4).fit(x)
+    assert fit.order_ == order
+    assert 4 not in fit.trade_off_["order"].tolist()
+    assert gs.metrics.edge_f_score(fit.adjacency_, graph) > 0.8
+    beside = [
+        gs.AutoregressiveGraph(other).fit(x).trade_off_["bic"].min() for other in (order - 1, order + 1)
+    ]
+    assert fit.trade_off_["bic"].min() < min(beside)

@@ -4,7 +4,6 @@ import pytest
 
 import graphshift as gs
 
-
 SEEDS = range(20)
 MOST = 16  # Of the seeds. A test that holds with a chance of 95% holds in fewer with a chance of 0.3%.
 

@@ -100,3 +100,11 @@ def test_ill_conditioned_input_stays_positive_definite_and_honest(kind, max_iter
 def test_bad_covariances_are_named(matrix, alpha, message):
     with pytest.raises(ValueError, match=message):
         gs.graphical_lasso(matrix, alpha)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_one_dominant_factor_needs_few_sweeps(seed):
+    rng = np.random.default_rng(seed)
+    fit = gs.GraphicalLasso(0.5).fit(rng.standard_normal((30, 1)) + 0.15 * rng.standard_normal((30, 100)))
+    assert fit.converged_
+    assert fit.n_iter_ <= 30

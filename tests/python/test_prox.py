@@ -99,3 +99,20 @@ def test_the_soft_thresholding_fixed_point_matches_cvxpy(seed, radii):
     np.testing.assert_allclose(
         gs.prox.iterative_soft_threshold(point, 0.4, anchors, radii), x.value, atol=2e-4
     )
+
+
+@pytest.mark.parametrize("known_curvature", [True, False])
+def test_fista_solves_the_lasso(known_curvature):
+    from sklearn.linear_model import Lasso
+
+    rng = np.random.default_rng(0)
+    x, y = rng.standard_normal((40, 12)), rng.standard_normal(40)
+    found = gs.prox.fista(
+        lambda b: x.T @ (x @ b - y),
+        lambda b, step: gs.prox.soft_threshold(b, 4 * step),
+        np.zeros(12),
+        lipschitz=np.linalg.norm(x, 2) ** 2 if known_curvature else None,
+    )
+    np.testing.assert_allclose(found, Lasso(0.1, fit_intercept=False, tol=1e-12).fit(x, y).coef_, atol=1e-7)
+    with pytest.raises(ValueError, match="gradient must return the shape"):
+        gs.prox.fista(lambda b: b[:3], lambda b, _: b, np.ones(12))

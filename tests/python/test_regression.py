@@ -268,3 +268,12 @@ def test_predictors_far_from_zero_need_few_iterations(seed):
     fit = Model(4, 200, fit_intercept=False).fit(x + 3, y)
     assert {15, 30} <= set(fit.change_points_)
     assert fit.n_iter_ < 60
+
+
+@pytest.mark.parametrize("correlation", [0, 0.25])
+def test_automatic_penalties_cross_the_ridge_of_the_first_jumps(correlation):
+    truth, right = range(10, 80, 10), 0
+    for seed in range(4):
+        x, y, _ = gs.simulate.regression_series(40, 100, truth, 80, 0.9, 0.25, correlation, seed)
+        right += Model().fit(x, y).change_points_.tolist() == list(truth)
+    assert right >= 3

@@ -36,6 +36,32 @@ def test_progress_reports_a_falling_gap():
     assert rounds[0].duality_gap > rounds[-1].duality_gap == fit.duality_gap_
 
 
+@pytest.mark.parametrize("has_tqdm", [True, False])
+def test_progress_true_shows_stages_with_their_totals(has_tqdm, capsys, monkeypatch):
+    if not has_tqdm:
+        monkeypatch.setitem(sys.modules, "tqdm", None)
+    gs.detect(SERIES, progress=True)
+    out, err = capsys.readouterr()
+    assert out == ""
+    assert "cleaning" in err
+    assert ("0/4" if has_tqdm else "0 of 4") in err
+
+
+def test_the_default_calls_give_a_total_for_each_search():
+    reports = []
+    gs.detect(SERIES, progress=reports.append)
+    for model in (
+        gs.GraphicalLasso,
+        gs.GroupFusedGraphicalLasso,
+        gs.GraphSegmentation,
+        gs.AutoregressiveGraph,
+    ):
+        model(progress=reports.append).fit(SERIES[:, :6] * np.repeat([1, 3], 120)[:, None])
+    searches = [report for report in reports if np.isnan(report.duality_gap)]
+    assert len({report.stage for report in searches}) >= 7
+    assert [report for report in searches if not 0 <= report.done <= report.total > 0] == []
+
+
 def test_an_error_in_the_progress_callback_ends_the_fit():
     with pytest.raises(ZeroDivisionError):
         endless_fit(progress=lambda _: 1 / 0)
@@ -56,6 +82,8 @@ def run_with_isa(isa, code):
 
 
 def test_the_baseline_build_agrees():
+    if "baseline" not in gs.show_config()["available"]:
+        pytest.skip("built for this processor alone; `make test PORTABLE=1` builds every instruction set")
     code = """
 x = gs.simulate.fused_series(600, 10, 3, 0)[0]
 fits = gs.GraphicalLasso(0.1), gs.GroupFusedGraphicalLasso(0.1, 50), gs.IndependentFusedGraphicalLasso(0.1, 20)
@@ -88,4 +116,4 @@ print(gs.show_config()["isa"], *(model.fit(x).objective_ for model in fits), *gs
 
 
 def test_an_unknown_instruction_set_lists_those_available():
-    assert "runs only: baseline" in run_with_isa("z80", "").stderr
+    assert f"runs only: {gs.show_config()['available']}" in run_with_isa("z80", "").stderr

@@ -1,8 +1,7 @@
 #include "graphshift/autoregressive/autoregressive.hpp"
 
+#include "autoregressive/orders.hpp"
 #include "autoregressive/pairs.hpp"
-#include "autoregressive/selection.hpp"
-#include "core/memory.hpp"
 #include "core/require.hpp"
 #include "graphshift/covariance/scaling.hpp"
 #include "graphshift/series/columns.hpp"
@@ -25,36 +24,6 @@ AutoregressiveOptions narrowed(AutoregressiveOptions options, const Columns& col
   require(((options.graph.array() != 0) == (options.graph.transpose().array() != 0)).all(),
           "the graph must be symmetric");
   return options;
-}
-
-void require_order_fits(Index order, Index rows, Index p, const Runtime& runtime) {
-  const double size = (order + 1.0) * p;
-  require(rows >= 2 * (order + 1), "order ", order, " needs at least ", 2 * (order + 1), " rows, got ", rows);
-  runtime.require_memory((4 * size + 60.0 * p) * size + kSeriesCopies * rows * p,
-                         wide_table_hint(rows, p) + " Or lower the order.");
-}
-
-/// Raises the order until two in a row bring nothing.
-GraphCandidate choose_model(const Matrix& rows, const AutoregressiveOptions& options,
-                            std::vector<TradeOffPoint>& all, Runtime& runtime) {
-  constexpr Index kRowsPerLag = 4;
-  const Index first = options.order.value_or(0);
-  const Index last =
-      options.order.value_or(std::clamp<Index>(rows.rows() / kRowsPerLag - 1, 0, options.max_order));
-  GraphCandidate best;
-  best.summary.order = first;
-  for (Index order = first; order <= std::min(last, best.summary.order + 2); ++order) {
-    runtime.report({"comparing orders", order - first, last - first + 1});
-    require_order_fits(order, rows.rows(), rows.cols(), runtime);
-    for (const GraphCandidate& candidate :
-         score_graphs(AutoregressiveDual(rows, order, options, runtime), rows.rows(), options, runtime)) {
-      all.push_back(candidate.summary);
-      if (candidate.score <= best.score && std::isfinite(candidate.score)) best = candidate;
-    }
-  }
-  require(std::isfinite(best.score), "no model can be scored on ", rows.rows(), " rows of ", rows.cols(),
-          " variables: there are too few rows for this order and criterion, or columns are collinear");
-  return best;
 }
 
 AutoregressiveFit fit_columns(const MatrixView& rows, const AutoregressiveOptions& options,

@@ -67,6 +67,7 @@ AutoregressiveDual::AutoregressiveDual(const MatrixView& rows, Index order,
   for (Index k = order; k >= 0; --k) {
     for (Index j = 0; j < p_; ++j) reversed.push_back(k * p_ + j);
   }
+  runtime.poll();
   covariance_ = linalg::take(covariance, reversed, reversed);
   const Vector deviation = covariance.diagonal().reshaped(p_, order + 1).rowwise().maxCoeff().cwiseSqrt();
   for (Index j = 0; j < p_; ++j)
@@ -122,10 +123,10 @@ Status AutoregressiveDual::certify(const Point& point, const Vector& radii) cons
 
 // A large problem gets near its optimum in single precision. The result is always certified in double.
 Status AutoregressiveDual::solve(const Vector& radii, double tol, Point& point) const {
-  constexpr Index kLarge = 400;
+  constexpr Index kLarge = 200;
   constexpr double kRoughTolerance = 1e-4;
   Index steps = 0;
-  if (covariance_.rows() >= kLarge && point.z.size() == 0 &&
+  if (covariance_.rows() >= kLarge && (point.z.size() == 0 || tol >= kRoughTolerance) &&
       options_.solver != AutoregressiveSolver::gradient_projection)
     steps = ascend(radii, std::max(tol, kRoughTolerance), true, 0, point).iterations;
   return ascend(radii, tol, false, steps, point);

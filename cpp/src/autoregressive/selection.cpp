@@ -8,16 +8,23 @@ namespace {
 
 constexpr double kCurveTolerance = 1e-3;
 constexpr Index kCurvePoints = 17;
+/// Beyond this many rows of the lagged covariance, the whole curve takes seconds, and only its best part is
+/// sought.
+constexpr Index kLargestTraced = 120;
+constexpr Index kSearchPoints = 9;
+/// The step down from the least gamma tried. The best is usually a fiftieth of that of the empty graph.
+constexpr double kDescent = 8;
 
 struct CurvePoint {
   GraphCandidate candidate;
   AutoregressiveDual::Point point;
+  bool scored = false;
 };
 
 class Curve {
  public:
-  Curve(const AutoregressiveDual& dual, const AutoregressiveOptions& options)
-      : dual_(dual), options_(options) {}
+  Curve(const AutoregressiveDual& dual, Index rows, const AutoregressiveOptions& options)
+      : rows_(rows), dual_(dual), options_(options) {}
 
   /// Adds the solution for those radii, unless the problem is unbounded.
   bool add(double gamma, const Vector& radii, AutoregressiveDual::Point point) {
@@ -44,10 +51,7 @@ class Curve {
   /// points is parallel to the curve at the next gamma. The chord whose ends differ most in their graphs is
   /// first.
   void trace() {
-    if (!add(kMissing, Vector::Constant(dual_.pairs(), kInfinity), {})) return;
-    const double largest = points[0].candidate.summary.gamma =
-        dual_.pairs() > 0 ? pair_sizes(points[0].point.z).maxCoeff() : 0;
-    if (largest == 0 || (!add(0, {}) && !add(0.02 * largest, {}))) return;
+    if (!add_ends()) return;
     while (count(points) < kCurvePoints) {
       double widest = 0, gamma = 0;
       Index chosen = -1;
@@ -65,42 +69,87 @@ class Curve {
     }
   }
 
+  /// Scores each point as it is added, and halves the wider of the two steps beside the best.
+  void search() {
+    const bool open = add_ends();
+    for (;;) {
+      for (CurvePoint& point : points) {
+        if (!point.scored) score(point);
+      }
+      if (!open || count(points) >= kSearchPoints) return;
+      const Index best = std::min_element(points.begin(), points.end(),
+                                          [](const auto& a, const auto& b) {
+                                            return a.candidate.score < b.candidate.score;
+                                          }) -
+                         points.begin();
+      const auto differing = [&](Index i) {
+        return i < 0 || i + 1 == count(points)
+                   ? 0
+                   : (points[i].candidate.edges - points[i + 1].candidate.edges).lpNorm<1>();
+      };
+      const Index i = differing(best - 1) > differing(best) ? best - 1 : best;
+      if (differing(i) < 2) return;
+      const double low = points[i].candidate.summary.gamma, high = points[i + 1].candidate.summary.gamma;
+      if (!add(low > 0 ? std::sqrt(low * high) : high / kDescent, points[i + 1].point)) return;
+    }
+  }
+
+  /// By the maximum likelihood fit on its graph.
+  void score(CurvePoint& scored) const {
+    GraphCandidate& candidate = scored.candidate;
+    AutoregressiveDual::Point point = scored.point;
+    // The dual value is far closer to the optimum than the gap says.
+    const bool bounded =
+        std::isfinite(dual_.solve(graph_radii(candidate.edges), kCurveTolerance, point).objective);
+    const double n = static_cast<double>(rows_), deviance = bounded ? n * point.value : kInfinity;
+    const double k = parameter_count(dual_.order(), dual_.variables(), candidate.summary.edges);
+    TradeOffPoint& summary = candidate.summary;
+    summary.aic = deviance + 2 * k;
+    summary.aicc = k + 1 < n ? deviance + 2 * n * k / (n - k - 1) : kInfinity;
+    summary.bic = deviance + k * std::log(n);
+    candidate.score = options_.criterion == AutoregressiveCriterion::bic   ? summary.bic
+                      : options_.criterion == AutoregressiveCriterion::aic ? summary.aic
+                                                                           : summary.aicc;
+    scored.scored = true;
+  }
+
   std::vector<CurvePoint> points;  // By rising gamma.
 
  private:
+  /// The empty graph and least squares, or a small gamma if that is unbounded. False if nothing lies between.
+  bool add_ends() {
+    if (!add(kMissing, Vector::Constant(dual_.pairs(), kInfinity), {})) return false;
+    const double largest = points[0].candidate.summary.gamma =
+        dual_.pairs() > 0 ? pair_sizes(points[0].point.z).maxCoeff() : 0;
+    return largest > 0 && (add(0, {}) || add(0.02 * largest, {}));
+  }
+
+  const Index rows_;
   const AutoregressiveDual& dual_;
   const AutoregressiveOptions& options_;
 };
 
 }  // namespace
 
+bool is_large(Index order, Index variables) { return (order + 1) * variables > kLargestTraced; }
+
 std::vector<GraphCandidate> score_graphs(const AutoregressiveDual& dual, Index rows,
                                          const AutoregressiveOptions& options, Runtime& runtime) {
   const Runtime::Quiet quiet(runtime);
-  Curve curve(dual, options);
+  Curve curve(dual, rows, options);
   if (options.graph.size() > 0) {
     curve.add(kMissing, graph_radii(pair_values(options.graph)), {});
   } else if (options.gamma) {
     curve.add(*options.gamma, {});
+  } else if (is_large(dual.order(), dual.variables())) {
+    curve.search();
   } else {
     curve.trace();
   }
   std::vector<GraphCandidate> candidates(curve.points.size());
   runtime.parallel_for(count(candidates), kInfinity, [&](Index i) {
-    auto& [candidate, point] = curve.points[i];
-    // The dual value is far closer to the optimum than the gap says.
-    const bool bounded =
-        std::isfinite(dual.solve(graph_radii(candidate.edges), kCurveTolerance, point).objective);
-    const double n = static_cast<double>(rows), deviance = bounded ? n * point.value : kInfinity;
-    const double k = (dual.order() + 1.0) * dual.variables() +
-                     (2.0 * dual.order() + 1) * candidate.summary.edges;  // Eq. 29.
-    TradeOffPoint& summary = candidate.summary;
-    summary.aic = deviance + 2 * k;
-    summary.aicc = k + 1 < n ? deviance + 2 * n * k / (n - k - 1) : kInfinity;
-    summary.bic = deviance + k * std::log(n);
-    const double scores[] = {summary.bic, summary.aic, summary.aicc};
-    candidate.score = scores[static_cast<int>(options.criterion)];
-    candidates[i] = candidate;
+    if (!curve.points[i].scored) curve.score(curve.points[i]);
+    candidates[i] = curve.points[i].candidate;
   });
   return candidates;
 }

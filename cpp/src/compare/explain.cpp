@@ -47,14 +47,18 @@ class Explainer {
   }
 
   std::vector<DiscoveriesByKind> run() {
+    constexpr Index kStages = 3;
+    runtime_.report({"refitting", 0, kStages});
     if (!cuts_.empty()) test_features(Kind::mean, cleaning_.measurements());
     Matrix innovations;
     FloatColumns errors = remove_memory(innovations);
     if (!cuts_.empty()) test_features(Kind::variance, cleaning_.sizes(errors));
+    runtime_.report({"refitting", 1, kStages});
     errors = shocks_of(errors);
     const EdgeEstimates edges(errors, bounds_, order_ == 0, runtime_);
     errors.resize(0, 0);
     test_each_change(Kind::graph, [&](Index change) { return edges.test(change); });
+    runtime_.report({"refitting", 2, kStages});
     keep_graphs(fit_joint_graphs(innovations, bounds_, edges, found(Kind::graph), runtime_));
 
     std::vector<DiscoveriesByKind> by_change(cuts_.size());
@@ -220,7 +224,6 @@ void keep_habits(std::vector<Note> habits, const WorkingSeries& series, Regimes&
 
 std::vector<DiscoveriesByKind> explain(const WorkingSeries& series, const Cleaning& cleaning,
                                        std::optional<Index> order, Runtime& runtime, Regimes& regimes) {
-  runtime.report({"refitting", 0, count(regimes.changes) + 1});
   return Explainer(series, cleaning, order, runtime, regimes).run();
 }
 

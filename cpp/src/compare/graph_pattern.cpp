@@ -31,12 +31,19 @@ double& GraphPattern::result_at(Index row, Index entry, OnGraph& result) const {
   return links_[entry] < 0 ? result.diagonal[row] : result.links[links_[entry]];
 }
 
-OnGraph GraphPattern::sandwich(const Matrix& outer, const OnGraph& inner) const {
-  constexpr Index kPanel = 16;  // Columns of V A that are summed at once, in registers.
-  using Sums = Eigen::Matrix<double, kPanel, 1>;
-  const std::vector<double> values = by_entry(inner);
+template <class Dense>
+OnGraph GraphPattern::sandwich(const Dense& outer, const OnGraph& inner) const {
+  using Real = typename Dense::Scalar;
+  constexpr Index kPanel = 128 / sizeof(Real);  // Columns of V A that are summed at once, in registers.
+  using Sums = Eigen::Matrix<Real, kPanel, 1>;
+  // Scaled, so that single precision neither overflows nor underflows.
+  const std::vector<double> exact = by_entry(inner);
+  double scale = std::numeric_limits<double>::min();
+  for (const double value : exact) scale = std::max(scale, std::abs(value));
+  std::vector<Real> values(exact.size());
+  for (Index e = 0; e < count(values); ++e) values[e] = static_cast<Real>(exact[e] / scale);
   OnGraph result{Vector(link_count_), Vector(size_)};
-  Matrix panel = Matrix::Zero(size_, kPanel), columns(kPanel, size_);
+  Dense panel = Dense::Zero(size_, kPanel), columns(kPanel, size_);
   for (Index first = 0; first < size_; first += kPanel) {
     const Index width = std::min(kPanel, size_ - first);
     panel.leftCols(width) = outer.middleCols(first, width);
@@ -49,12 +56,15 @@ OnGraph GraphPattern::sandwich(const Matrix& outer, const OnGraph& inner) const 
     for (Index b = first; b < first + width; ++b) {
       for (Index e = starts_[b]; e < starts_[b + 1]; ++e) {
         if (columns_[e] <= b)
-          result_at(b, e, result) = linalg::dot(&columns(b - first, 0), &outer(columns_[e], 0), size_);
+          result_at(b, e, result) = scale * columns.row(b - first).dot(outer.row(columns_[e]));
       }
     }
   }
   return result;
 }
+
+template OnGraph GraphPattern::sandwich(const Matrix&, const OnGraph&) const;
+template OnGraph GraphPattern::sandwich(const Rounded&, const OnGraph&) const;
 
 OnGraph GraphPattern::sparse_sandwich(const Matrix& outer, const OnGraph& inner) const {
   const std::vector<double> values = by_entry(inner);

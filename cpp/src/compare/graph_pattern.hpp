@@ -19,8 +19,11 @@ class GraphPattern {
  public:
   GraphPattern(Index variables, const std::vector<GraphLink>& links);
 
-  /// A V A, for a dense A.
-  OnGraph sandwich(const Matrix& outer, const OnGraph& inner) const;
+  using Rounded = Eigen::Matrix<float, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor | Eigen::DontAlign>;
+
+  /// A V A, for a dense A: a Matrix, or in half the time a Rounded one.
+  template <class Dense>
+  OnGraph sandwich(const Dense& outer, const OnGraph& inner) const;
   /// The same for an A that is zero off the graph.
   OnGraph sparse_sandwich(const Matrix& outer, const OnGraph& inner) const;
 

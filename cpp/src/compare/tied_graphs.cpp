@@ -13,6 +13,9 @@ constexpr int kMostScoringSteps = 60, kMostGradientSteps = 40, kMostHalvings = 3
 /// stiff direction can fill the residual and the first iteration, so neither tells alone.
 constexpr double kLeastGainShare = 0.03;
 constexpr int kIdleIterations = 3;
+/// A step needs two digits of the information, which single precision gives while no entry of R^-1 is above
+/// this.
+constexpr double kMostRoundedInverse = 100;
 /// This share of the squared residual is rounding.
 constexpr double kSolvedResidual = 1e-12;
 /// Enough to bring the scales near their best for the starting weights.
@@ -183,8 +186,12 @@ class TiedFit {
 
   /// It also turns the factors into inverses.
   Vector gradient() {
-    return gather([&](SegmentGraph& graph, Index) {
+    rounded_.resize(graphs_.size());
+    return gather([&](SegmentGraph& graph, Index k) {
       linalg::factor_invert(graph.unit_inverse);
+      const bool well_posed = graph.unit_inverse.diagonal().maxCoeff() < kMostRoundedInverse;
+      rounded_[k] =
+          well_posed ? GraphPattern::Rounded(graph.unit_inverse.cast<float>()) : GraphPattern::Rounded();
       const Vector& scales = graph.scales;
       OnGraph m{Vector(count(graph.links)), Vector(scales.size())};
       for (Index a = 0; a < scales.size(); ++a)
@@ -205,7 +212,8 @@ class TiedFit {
         const auto& [a, b, weight] = graph.links[e];
         v.links[e] = step[weight] + point_[weight] * (scales[a] + scales[b]);
       }
-      return pull_back(graph, patterns_[k].sandwich(graph.unit_inverse, v));
+      return pull_back(graph, rounded_[k].size() > 0 ? patterns_[k].sandwich(rounded_[k], v)
+                                                     : patterns_[k].sandwich(graph.unit_inverse, v));
     });
   }
 
@@ -259,6 +267,7 @@ class TiedFit {
   Vector sizes_;     ///< The rows behind each weight.
   Indices offsets_;  ///< Of each segment's scales in a point.
   std::vector<GraphPattern> patterns_;
+  std::vector<GraphPattern::Rounded> rounded_;  ///< Each inverse, or empty.
   double flops_ = 0;
   Vector point_;
 };

@@ -73,21 +73,19 @@ void Contrast::compare(Window window, const Vector& left_variance, const Vector&
   const double left_factor = local_variance(window.first, family_.wanders() ? window.last : window.split);
   const double right_factor = family_.wanders() ? left_factor : local_variance(window.split, window.last);
   const Index size = differences_.size();
-  const auto sums = [&](const Features::Totals& from, const Features::Totals& to) {
-    return Eigen::Map<const Vector>(to.sums, size).array() -
-           Eigen::Map<const Vector>(from.sums, size).array();
-  };
   if (!family_.features.layout().uneven) {
     const double left = *split.counts - *first.counts, right = *last.counts - *split.counts;
     present_ = std::min(left, right) > 0 ? size : 0;
-    if (present_ == 0) {
-      differences_.setZero();
-      precisions_.setZero();
-      return;
+    const bool any = present_ > 0;
+    const double to_left = any ? 1 / left : 0, to_right = any ? 1 / right : 0;
+    const double precision = precisions_[0] =
+        any ? 1 / (left_factor * left_variance[0] / left + right_factor * right_variance[0] / right) : 0;
+    double* __restrict difference = differences_.data(), * __restrict square = squares_.data();
+    const double *a = first.sums, *s = split.sums, *b = last.sums;
+    for (Index j = 0; j < size; ++j) {
+      const double value = (b[j] - s[j]) * to_right - (s[j] - a[j]) * to_left;
+      difference[j] = value, square[j] = value * value * precision;
     }
-    differences_ = sums(split, last) * (1 / right) - sums(first, split) * (1 / left);
-    precisions_.setConstant(
-        1 / (left_factor * left_variance[0] / left + right_factor * right_variance[0] / right));
     return;
   }
   const auto least = [&](Index rows) {
@@ -111,6 +109,7 @@ void Contrast::compare(Window window, const Vector& left_variance, const Vector&
       present += seen ? 1 : 0;
     }
     present_ = present;
+    squares_ = differences_.cwiseAbs2().cwiseProduct(precisions_);
   };
   const double *left = left_variance.data(), *right = right_variance.data();
   if (left_variance.size() == size)
@@ -122,12 +121,29 @@ void Contrast::compare(Window window, double left_width, double right_width) {
   if (std::exchange(left_width_, left_width) != left_width) variance_at(left_width, left_variance_);
   if (std::exchange(right_width_, right_width) != right_width) variance_at(right_width, right_variance_);
   compare(window, left_variance_, right_variance_);
-  squares_ = differences_.cwiseAbs2().cwiseProduct(precisions_);
+}
+
+const Vector& Contrast::every_precision() {
+  if (!family_.features.layout().uneven) precisions_.setConstant(double{precisions_[0]});
+  return precisions_;
 }
 
 const Vector& Contrast::scores(Window window, const Vector& variance) {
   compare(window, variance, variance);
-  return squares_ = differences_.cwiseProduct(precisions_.cwiseSqrt());
+  return squares_ = differences_.cwiseProduct(every_precision().cwiseSqrt());
+}
+
+// Without a branch, which would be mispredicted at each of them.
+const Indices& Contrast::above(double least) {
+  listed_.resize(squares_.size());
+  const double* square = squares_.data();
+  Index *listed = listed_.data(), found = 0;
+  for (Index j = 0, size = squares_.size(); j < size; ++j) {
+    listed[found] = j;
+    found += square[j] > least;
+  }
+  listed_.resize(found);
+  return listed_;
 }
 
 // A mean of few values is far from normal. This divisor matches the first terms of the cumulant expansion of
@@ -136,7 +152,7 @@ double Contrast::lighten_tail(Index feature) const {
   const Index j = family_.features.layout().uneven ? feature : 0;
   const double a = 1 / (totals_[1].counts[j] - totals_[0].counts[j]),
                b = 1 / (totals_[2].counts[j] - totals_[1].counts[j]);
-  const double precision = precisions_[feature];
+  const double precision = precisions_[j];
   double square = squares_[feature];
   if (!family_.wanders()) {  // A product of unit normal variables with mean m has variance 1 + m^2.
     const double center = family_.products.center[feature];
@@ -164,8 +180,7 @@ double Contrast::surprise(Window window) {
   const double least = family_.wanders() ? 1 : ordinary;
   if (peak > least) {
     peak = least;
-    for (Index j = 0; j < squares_.size(); ++j) {
-      if (squares_[j] <= least) continue;
+    for (const Index j : above(least)) {
       const double doubt = family_.wanders() ? noise.doubt[j] : noise.common_doubt;
       const double square = std::max(normal_square(lighten_tail(j), doubt), least);
       total -= squares_[j] - square, peak = std::max(peak, square);
@@ -188,8 +203,8 @@ double Contrast::log_likelihood(Window window, double width) {
   compare(window, width, width);
   if (present_ == 0) return 0;
   // A few large products beside an edge would otherwise draw the change there.
-  for (Index j = 0; j < squares_.size() && !family_.wanders(); ++j) {
-    if (squares_[j] > kLeastLightened) squares_[j] = std::max(lighten_tail(j), kLeastLightened);
+  if (!family_.wanders()) {
+    for (const Index j : above(kLeastLightened)) squares_[j] = std::max(lighten_tail(j), kLeastLightened);
   }
   const double ratio = std::max(linalg::total(squares_) / present_, 1.0), entry_cost = std::log(present_) + 1;
   // With the differences drawn from a normal law of the best variance, or each zero unless it pays its entry.
@@ -207,12 +222,12 @@ bool Contrast::is_step(Window window) {
   const Index left = window.split - window.first, right = window.last - window.split;
   compare(window, left, right);
   // Features count by how surely they differ.
-  const Vector direction = differences_.cwiseProduct(precisions_).cwiseProduct(squares_);
+  const Vector direction = differences_.cwiseProduct(every_precision()).cwiseProduct(squares_);
   const Vector parts = direction.cwiseProduct(differences_);
   // The difference in another window as a multiple of this one's, among the features that it holds.
   const auto multiple = [&](Window other) {
     compare(other, left, right);
-    const double own = linalg::total((precisions_.array() > 0).select(parts, 0));
+    const double own = linalg::total((every_precision().array() > 0).select(parts, 0));
     return own > linalg::total(parts) / 2
                ? linalg::dot(direction.data(), differences_.data(), direction.size()) / own
                : 1;
@@ -228,7 +243,7 @@ bool Contrast::is_step(Window window) {
 
 double Contrast::squared_distance(Window window) {
   compare(window, window.split - window.first, window.last - window.split);
-  const auto excess = differences_.array().square() - precisions_.array().inverse();
+  const auto excess = differences_.array().square() - every_precision().array().inverse();
   return std::max(linalg::total((precisions_.array() > 0).select(excess, 0)), 0.0);
 }
 

@@ -24,7 +24,7 @@ class Contrast {
   /// lacks it.
   const Vector& scores(Window window, const Vector& variance);
   /// Whether both sides of the last window hold a feature, and how many they hold.
-  bool holds(Index feature) const { return precisions_[feature] > 0; }
+  bool holds(Index feature) const { return precisions_[family_.features.layout().uneven ? feature : 0] > 0; }
   double present() const { return present_; }
 
   /// Minus the logarithm of the chance of such a contrast here, if nothing changed. It is the larger of two
@@ -44,6 +44,10 @@ class Contrast {
  private:
   void compare(Window window, const Vector& left_variance, const Vector& right_variance);
   void compare(Window window, double left_width, double right_width);
+  /// `compare` writes only the first if the features are even.
+  const Vector& every_precision();
+  /// The features whose squared score is above that.
+  const Indices& above(double least);
   double local_variance(Index first, Index last) const;
   double lighten_tail(Index feature) const;
   const NoiseAtWidth& noise_at(double width) const;
@@ -53,6 +57,7 @@ class Contrast {
   Features::Cursor first_, split_, last_;
   Features::Totals totals_[3] = {};
   Vector differences_, precisions_, squares_, left_variance_, right_variance_;
+  Indices listed_;
   double present_ = 0, left_width_ = 0, right_width_ = 0;
 };
 

@@ -18,8 +18,9 @@ Features::Layout choose_layout(Index rows, Index columns, Index features, bool u
   return {rows, features, bin, uneven};
 }
 
-Features::Features(const Layout& layout, Fill fill, Runtime& runtime)
-    : layout_(layout), fill_(std::move(fill)) {
+Features::Features(const Layout& layout, Fill fill, Runtime& runtime, AddMany add_many)
+    : layout_(layout), fill_(std::move(fill)), add_many_(std::move(add_many)) {
+  constexpr Index kPolledFeatures = 100000;
   const Index bins = (layout.rows + layout.bin - 1) / layout.bin;
   sums_.setZero(bins + 1, layout.size);
   counts_.setZero(bins + 1, layout.uneven ? layout.size : 1);
@@ -32,6 +33,7 @@ Features::Features(const Layout& layout, Fill fill, Runtime& runtime)
     }
   });
   for (Index b = 1; b <= bins; ++b) {
+    if (layout.size > kPolledFeatures) runtime.poll();
     sums_.row(b) += sums_.row(b - 1);
     counts_.row(b) += counts_.row(b - 1);
   }
@@ -39,6 +41,11 @@ Features::Features(const Layout& layout, Fill fill, Runtime& runtime)
 
 void Features::add_rows(Index first, Index last, std::vector<float>& buffer, double* __restrict sums,
                         double* __restrict counts) const {
+  constexpr Index kFewestAtOnce = 3;
+  if (add_many_ && last - first >= kFewestAtOnce) {
+    counts[0] += static_cast<double>(add_many_(first, last, sums));
+    return;
+  }
   const Index size = layout_.size;
   buffer.resize(2 * size);
   float *values = buffer.data(), *weights = values + size;

@@ -12,6 +12,9 @@ class Features {
   /// Writes the features of a row and their weights. A weight of 0 marks a value that is missing or NaN.
   using Fill = std::function<void(Index row, float* values, float* weights)>;
 
+  /// Adds the even features of the rows [first, last) to their sums at once, and returns their count.
+  using AddMany = std::function<Index(Index first, Index last, double* sums)>;
+
   struct Layout {
     Index rows, size;
     Index bin;    ///< A power of two.
@@ -36,7 +39,7 @@ class Features {
     std::vector<float> buffer_;
   };
 
-  Features(const Layout& layout, Fill fill, Runtime& runtime);
+  Features(const Layout& layout, Fill fill, Runtime& runtime, AddMany add_many = {});
 
   const Layout& layout() const { return layout_; }
 
@@ -45,6 +48,7 @@ class Features {
 
   Layout layout_;
   Fill fill_;
+  AddMany add_many_;
   Matrix sums_, counts_;
 };
 

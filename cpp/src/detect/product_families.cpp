@@ -1,6 +1,7 @@
 #include "core/indices.hpp"
 #include "core/ranges.hpp"
 #include "detect/families.hpp"
+#include "kernels/kernels.hpp"
 #include "linalg/dense.hpp"
 #include "series/float_rows.hpp"
 #include "series/smoothing.hpp"
@@ -12,6 +13,8 @@ namespace {
 constexpr Index kLastOwnLag = 4;
 /// Beyond this many columns, the products across rows would swamp the few that change, and treble the time.
 constexpr Index kWidestCrossLags = 30;
+/// From this many columns on, a matrix product sums many rows faster than they can be taken one by one.
+constexpr Index kNarrowestGram = 24;
 /// Whitened products serve alone above the first share of complete rows, and are not worth a test below the
 /// second.
 constexpr double kMostlyComplete = 0.9, kSeldomComplete = 0.25;
@@ -108,6 +111,31 @@ double long_run_factor(const Matrix& memory) {
   return factor;
 }
 
+/// The sums of the products within rows are a Gram matrix. Each row is complete or empty.
+Features::AddMany gram_sums(const SharedRows& rows, const FloatRows& center, const FloatRows& scale) {
+  return [=](Index first, Index last, double* __restrict sums) {
+    constexpr Index kStrip = 48;  // Rows of the matrix that stay in the cache until they are added.
+    const Index p = rows->cols();
+    FloatRows present(last - first, p), strip(kStrip, p);
+    Index used = 0;
+    for (Index t = first; t < last; ++t) {
+      if (!std::isnan((*rows)(t, 0))) present.row(used++) = rows->row(t);
+    }
+    const float *mean = center.data(), *unit = scale.data(), number = static_cast<float>(used);
+    for (Index top = 0; top < p; top += kStrip) {
+      const Index height = std::min(kStrip, p - top), width = top + height;
+      const kernels::View<float> all = kernels::view(present);
+      kernels::add_product(1.0f, all.block(0, top, used, height).transposed(), all.block(0, 0, used, width),
+                           kernels::view(strip.topLeftCorner(height, width).setZero()));
+      for (Index i = top; i < width; sums += i, mean += i, unit += i, ++i) {
+        const float* products = &strip(i - top, 0);
+        for (Index j = 0; j < i; ++j) sums[j] += (products[j] - number * mean[j]) * unit[j];
+      }
+    }
+    return used;
+  };
+}
+
 Family product_family(const SharedRows& rows, Pairing pairing, const Indices& memory_steps,
                       Runtime& runtime) {
   const Products products(rows, pairing);
@@ -121,13 +149,15 @@ Family product_family(const SharedRows& rows, Pairing pairing, const Indices& me
   const Array unit = (variance > kLeastRelativeVariance * two).select(variance.rsqrt(), kMissing);
   ProductTraits traits;
   const Array third = (three - 3 * mean * two + 2 * mean.cube()) * unit.cube();
-  const Array fourth =
-      (four - 4 * mean * three + 6 * mean.square() * two - 3 * mean.pow(4)) * unit.pow(4) - 3;
+  const Array fourth = (four - 4 * mean * three + 6 * mean.square() * two - 3 * mean.square().square()) *
+                           unit.square().square() -
+                       3;
 
   // The autocorrelation of a product of independent columns is the product of theirs.
   const Matrix own = memory_within(*rows, {0, n});
   Vector long_run = Vector::Ones(size), term(size);
   for (Index lag = 1; lag <= own.rows(); ++lag) {
+    runtime.poll();
     products.multiply(&own(lag - 1, 0), [&](Index) { return &own(lag - 1, 0); }, term.data());
     long_run += 2 * term;
     traits.lag_rows += 3 * std::min(lag, kNearLags) * linalg::total(term);
@@ -167,8 +197,10 @@ Family product_family(const SharedRows& rows, Pairing pairing, const Indices& me
     for (Index j = 0; j < size; ++j) values[j] = (values[j] - center.data()[j]) * scale.data()[j];
     mark_gaps(values, uneven ? size : 1, weights);
   };
+  const bool at_once = !uneven && kind == Kind::graph && rows->cols() >= kNarrowestGram;
   return {kind,
-          Features(choose_layout(n, rows->cols(), size, uneven), fill, runtime),
+          Features(choose_layout(n, rows->cols(), size, uneven), fill, runtime,
+                   at_once ? gram_sums(rows, center, scale) : Features::AddMany()),
           third,
           fourth,
           {},

@@ -88,7 +88,7 @@ class CutSearch {
     };
     std::set<Indices> seen;
     for (int round = 0; round < kMostRounds; ++round) {
-      evidence_.runtime().report({"testing segments", count(cuts_)});
+      evidence_.runtime().report({"testing segments", round, kMostRounds});
       measure(rows_);
       reweigh();
       settle();

@@ -10,13 +10,37 @@
 namespace graphshift::fused {
 namespace {
 
+/// Each at least doubles the stiffness, so this many span the digits of a double.
 constexpr int kStepBacktracks = 60;
-constexpr Index kMostSpikedBlocks = 100;  // Its prox is quadratic in the blocks.
-constexpr int kHoldRounds = 3;
-constexpr Index kStepsBetweenNewton = 5;
-constexpr double kProxFlopsPerEntry = 800;
-constexpr double kPayingShare = 0.15;
+/// The spike's prox is quadratic in the blocks.
+constexpr Index kMostSpikedBlocks = 100;
+/// The prox may err by this share of the decrease that it brings.
 constexpr double kProxShare = 0.05;
+/// Armijo's usual share of the promised decrease.
+constexpr double kSufficientDecrease = 1e-4;
+/// Objectives closer than the first, relatively, are told apart by curvature; a gain below the second is
+/// rounding.
+constexpr double kLevel = 1e-12, kRounding = 1e-14;
+/// A failed step raises the stiffness to the curvature that it met, within these factors, or by the last if
+/// it left the domain.
+constexpr double kLeastStiffening = 2, kMostStiffening = 100, kBlindStiffening = 3;
+
+/// Gradient steps that settle the zeros and jumps, on which a Newton step works.
+constexpr Index kStepsBetweenNewton = 5;
+/// The times that a Newton step is solved, each time with the entries held that crossed zero.
+constexpr int kHoldRounds = 3;
+/// Measured costs: of the prox; of a Newton step, in solves and in evaluations for its line search; and how
+/// much more a flop of conjugate gradients takes than one of a factorisation.
+constexpr double kProxFlopsPerEntry = 800, kSolvesPerNewton = 2, kStepsPerNewton = 5, kIterativeSlowness = 3;
+/// A Newton step pays if it goes at least the first share of its way. The next then waits only until gradient
+/// steps have cost the second share of it.
+constexpr double kPayingLength = 0.25, kPayingShare = 0.15;
+/// After one that does not, the wait grows by the first factor, up to the second.
+constexpr double kPatienceGrowth = 1.5, kMostPatience = 4;
+/// A shorter Newton step gains less than a gradient step.
+constexpr double kShortestStep = 1e-2;
+/// Levenberg and Marquardt's rule: a full step divides the damping by this, and one below half multiplies it.
+constexpr double kDampingFactor = 5, kLeastDamping = 1e-12, kMostDamping = 0.1;
 
 }  // namespace
 
@@ -44,10 +68,11 @@ double BlockSolver::step(double accuracy) {
   if (gradient_steps_ >= kStepsBetweenNewton) {
     const double direct = direct_flops(values_) + loss_.hessian_flops(values_);
     const double iterative = iterative_flops(values_, loss_.flops());
-    const double newton_flops = 2 * std::min(direct, iterative) + 5 * step_flops;
+    const double newton_flops = kSolvesPerNewton * std::min(direct, iterative) + kStepsPerNewton * step_flops;
     if (schedule_.credit >= (schedule_.paying ? kPayingShare : schedule_.patience) * newton_flops) {
-      gain = newton_step(direct <= 3 * iterative);
-      schedule_.patience = schedule_.paying ? 1 : std::min(1.5 * schedule_.patience, 4.0);
+      gain = newton_step(direct <= kIterativeSlowness * iterative);
+      schedule_.patience =
+          schedule_.paying ? 1 : std::min(kPatienceGrowth * schedule_.patience, kMostPatience);
       schedule_.credit = 0;
       gradient_steps_ = 0;
     }
@@ -67,7 +92,7 @@ void BlockSolver::accept_trial(double penalty_value, double objective) {
 }
 
 bool BlockSolver::line_search(const Matrix& target, double& length) {
-  for (length = 1; length > 1e-2; length /= 2) {
+  for (length = 1; length > kShortestStep; length /= 2) {
     trial_ = length == 1 ? target : values_ + length * (target - values_);
     const double penalty_value = penalty_.value(blocks_, trial_, runtime_);
     const double objective = loss_.evaluate(trial_, trial_gradient_, trial_curvature_) + penalty_value;
@@ -101,11 +126,9 @@ double BlockSolver::newton_step(bool direct) {
       step_.restart(objective_);
     }
   }
-  schedule_.paying = length >= 0.25 && before - objective_ > 1e-14 * std::abs(before);
-  schedule_.damping = std::clamp(schedule_.damping * (length == 1     ? 0.2
-                                                      : length >= 0.5 ? 1
-                                                                      : 5),
-                                 1e-12, 1e-1);
+  schedule_.paying = length >= kPayingLength && before - objective_ > kRounding * std::abs(before);
+  const double factor = length == 1 ? 1 / kDampingFactor : 2 * length >= 1 ? 1 : kDampingFactor;
+  schedule_.damping = std::clamp(schedule_.damping * factor, kLeastDamping, kMostDamping);
   return before - objective_;
 }
 
@@ -148,8 +171,8 @@ double BlockSolver::gradient_step(double accuracy) {
     const auto [sums, stretched] = measure();
     const double diagonal = step_.stiffness * sums.ss, length = diagonal + stretched;
     // Where the objective moves by little more than its rounding, the curvature along the step decides.
-    const bool level = std::abs(objective - objective_) <= 1e-12 * std::abs(objective_);
-    if (objective <= ceiling - 1e-4 * length || (level && sums.ys <= 2 * length)) {
+    const bool level = std::abs(objective - objective_) <= kLevel * std::abs(objective_);
+    if (objective <= ceiling - kSufficientDecrease * length || (level && sums.ys <= 2 * length)) {
       const double promised = penalty_value_ - penalty_value - sums.gs - length / 2;
       if (std::exchange(opening_, false))
         schedule_.opening_stiffness = std::max(step_.stiffness / (attempt == 0 ? 2 : 1), 1.0);
@@ -158,8 +181,9 @@ double BlockSolver::gradient_step(double accuracy) {
       return std::max(promised, length / 2);
     }
     const double excess = objective - penalty_value - (objective_ - penalty_value_) - sums.gs - stretched / 2;
-    step_.stiffness *=
-        std::isfinite(excess) && diagonal > 0 ? std::clamp(2 * excess / diagonal, 2.0, 100.0) : 3;
+    step_.stiffness *= std::isfinite(excess) && diagonal > 0
+                           ? std::clamp(2 * excess / diagonal, kLeastStiffening, kMostStiffening)
+                           : kBlindStiffening;
   }
   step_.stiffness = 1;
   ++failed_steps_;

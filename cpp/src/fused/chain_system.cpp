@@ -11,10 +11,9 @@ namespace {
 
 // Sums are taken per group and then in order, so they do not depend on the number of threads.
 constexpr Index kMostGroups = 32;
-constexpr Index kTilesTogether = 8;
-constexpr int kNewtonSignSteps = 4;
-constexpr int kLocalSignSteps = 8;
-constexpr int kMostSignSteps = 11;
+constexpr Index kTilesTogether = 8;  // 512 bytes of a row, which the prefetcher follows.
+// The steps of solve_tile at which stretches are solved exactly, then whole lanes, and at which it ends.
+constexpr int kNewtonSignSteps = 4, kLocalSignSteps = 8, kMostSignSteps = 11;
 
 }  // namespace
 
@@ -100,8 +99,11 @@ std::pair<double, double> ChainSystem::load(const Matrix& metric, const Matrix& 
   return {least.minCoeff(), largest.maxCoeff()};
 }
 
-// The blocks up to k respond to the pull from the right as b_k = rest + resistance v_(k+1). Written this way
-// the recursion has no cancellation as eta goes to zero.
+// With s_k the signs, stationarity reads b_k = a_k + c_k (v_(k+1) - v_k) and b_k - b_(k-1) = eta_k v_k, where
+// c_k = s_k^2 / metric_k and a_k = s_k^2 target_k - s_k l1_k c_k. After step k of the forward pass,
+//   b_k = rest_k + resistance_k v_(k+1)   and   v_k = v'_k + link_k v_(k+1),
+// with v'_k kept in the cell's v. The backward pass substitutes from v_size = 0. Every pivot is a sum of
+// terms that are not negative, so nothing cancels as eta goes to zero.
 void ChainSystem::eliminate(Cell* cells, const double* l1, const Vector& eta, double* resistance) const {
   double rest[kLanes] = {}, behind[kLanes] = {};
   for (Index k = 0; k < size_; ++k) {
@@ -123,7 +125,7 @@ void ChainSystem::eliminate(Cell* cells, const double* l1, const Vector& eta, do
     const double cut = eta[k + 1];
 #pragma omp simd
     for (int l = 0; l < kLanes; ++l) {
-      // From the stiffer side, so that a value tied to a zero keeps its sign however small it is.
+      // b_k has two formulas. The one that multiplies v_(k+1) by less keeps the sign of a tiny value.
       const double pull = cells[k + 1].v[l], own = resistance[k * kLanes + l];
       const double from_right = cells[k + 1].value[l] - cut * pull,
                    from_left = cells[k].value[l] + own * pull;
@@ -133,7 +135,7 @@ void ChainSystem::eliminate(Cell* cells, const double* l1, const Vector& eta, do
   }
 }
 
-// A value that crossed zero is held there; a held one is released when its force exceeds the l1 weight.
+// s_k becomes 0 if s_k b_k < 0. A zero takes the sign of f = metric_k target_k + v_(k+1) - v_k if |f| > l1_k.
 // Returns a bit for each lane that changed.
 unsigned ChainSystem::update_signs(Cell* cells, const double* l1) const {
   double changes[kLanes] = {};
@@ -172,8 +174,8 @@ void ChainSystem::find_signs(Cell* cells, int lane, double l1, const Vector& eta
   for (Index k = first; k < last; ++k) cells[k].sign[lane] = chain.blocks[k - first].sign;
 }
 
-// A block that rests at zero cuts the chain. So each stretch between two such, if a sign has just changed in
-// it, is solved on its own.
+// Given b_k = 0, the blocks before and after k are independent problems. So each stretch between two zeros
+// that stay, if a sign has just changed in it, is solved exactly by itself.
 void ChainSystem::settle_stretches(Cell* cells, int lane, double l1, const Vector& eta,
                                    ChainSigns& chain) const {
   bool changed = false;

@@ -34,13 +34,17 @@ class WorkingSet {
       if (scan.cuts.empty() && !finished()) scan = descend_fully(solver, blocks);
       solution = {starts, solver.values()};
       runtime_.report({"working set", round, 0, status_.objective, status_.duality_gap});
-      if (scan.cuts.empty() || finished()) return status_;
+      if (scan.cuts.empty() || finished() || too_many_jumps(solution)) return status_;
       starts = joined(useful_starts(blocks, solver), scan.cuts);
     }
   }
 
  private:
   bool out_of_steps() const { return status_.iterations >= limits_.max_iterations; }
+  bool too_many_jumps(const Piecewise& solution) const {
+    return count(solution.starts) > limits_.most_jumps &&
+           count(jump_rows(solution, penalty_.width())) > limits_.most_jumps;
+  }
   bool finished() const { return status_.converged || out_of_steps(); }
   double tolerance(const BlockSolver& solver) const { return gap_tolerance(limits_.tol, solver.objective()); }
 

@@ -9,6 +9,8 @@ namespace graphshift::fused {
 struct Limits {
   double tol = 1e-6;
   Index max_iterations = 100000;  ///< Proximal gradient steps, over all rounds.
+  /// The solver gives up, unconverged, once it has more jumps.
+  Index most_jumps = std::numeric_limits<Index>::max();
 };
 
 /// Solves a fused problem on a growing set of cuts: minimise over the blocks between them, scan the rows

@@ -36,22 +36,24 @@ class BlockScatters {
       : series_(series),
         size_(std::min(last - first, kMostBlocks)),
         counts_(size_),
-        sums_(Matrix::Zero(size_, linalg::packed_size(series.variables()))),
+        sums_(size_, linalg::packed_size(series.variables())),
         gram_(size_, size_) {
     for (Index b = 0; b <= size_; ++b) starts_.push_back(first + b * (last - first) / size_);
     for (Index b = 0; b < size_; ++b) {
       runtime.poll();
-      series.add_scatter(starts_[b], starts_[b + 1], &sums_(b, 0));
+      series.add_scatter(starts_[b], starts_[b + 1], sums_.row(b).setZero().data());
       counts_[b] = linalg::total(series.counts().segment(starts_[b], starts_[b + 1] - starts_[b]));
     }
     const Vector mean = linalg::column_totals(sums_) / linalg::total(counts_);
     Vector squares = Vector::Zero(mean.size());
     for (Index b = 0; b < size_; ++b) {
+      runtime.poll();
       sums_.row(b) -= counts_[b] * mean.transpose();
       squares += sums_.row(b).cwiseAbs2().transpose() / counts_[b];
     }
     constexpr double kRounding = 1e-20;  // An entry that varies by less, for its size, is constant.
     units_ = (squares.array() > kRounding * mean.array().square()).select(squares.array().rsqrt(), 0);
+    runtime.poll();
     sums_.array().rowwise() *= units_.transpose().array();
     // No block counts for more than the usual one, or a few loud ones would set the peak of every shuffle.
     Vector norms(size_);
@@ -59,6 +61,7 @@ class BlockScatters {
       norms[b] = std::sqrt(linalg::total(sums_.row(b).cwiseAbs2()) / counts_[b]);
     const double limit = typical_value(norms);
     for (Index b = 0; b < size_; ++b) sums_.row(b) *= norms[b] > limit ? limit / norms[b] : 1;
+    runtime.poll();
     const Vector rest = linalg::column_totals(sums_) / linalg::total(counts_);
     for (Index b = 0; b < size_; ++b) sums_.row(b) -= counts_[b] * rest.transpose();
     linalg::multiply_a_bt(sums_, sums_, gram_, &runtime);
@@ -131,6 +134,7 @@ class BlockScatters {
     const Index n = starts_[std::min(peak.split + kPlacingBlocks, peak.last)] - first;
     Vector scatter(weights.size()), scores(n);
     for (Index t = 0; t < n; ++t) {
+      Runtime::poll_current();
       series_.add_scatter(first + t, scatter.setZero().data());
       scores[t] = linalg::dot(weights.data(), scatter.data(), scatter.size()) / series_.counts()[first + t];
     }

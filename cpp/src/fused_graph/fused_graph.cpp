@@ -42,8 +42,8 @@ struct Prepared {
   Scaling scaling;
 };
 
-FusedGraphFit solve(FusedGraphProblem& problem, PenaltyPair penalties, const FusedGraphOptions& options,
-                    const Prepared& input) {
+FusedGraphFit solve(FusedGraphProblem& problem, const PenaltyPair& penalties,
+                    const FusedGraphOptions& options, const Prepared& input) {
   const Columns& columns = input.columns;
   const Index p = count(columns.kept), width = columns.width();
   const Status status = problem.solve(penalties.lambda1, penalties.lambda2, options.tol);
@@ -74,7 +74,11 @@ FusedGraphFit fit_fused_graph(ScatterSeries series, const FusedGraphOptions& opt
   Prepared input(series, options, control, !options.lambda2);
   const PenaltyPair penalties = select_penalties(series, input.weights, options, input.runtime);
   FusedGraphProblem problem(series, std::move(input.weights), options, input.runtime);
-  if (!options.lambda2) problem.lambda2_max(penalties.lambda1);  // Its start is exact if nothing changes.
+  if (penalties.solution) {
+    problem.start_from(*penalties.solution);
+  } else if (!options.lambda2) {
+    problem.lambda2_max(penalties.lambda1);  // Its start is exact if nothing changes.
+  }
   return solve(problem, penalties, options, input);
 }
 

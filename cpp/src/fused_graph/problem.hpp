@@ -13,6 +13,7 @@ class FusedGraphProblem {
   FusedGraphProblem(const ScatterSeries& series, Vector weights, const FusedGraphOptions& options,
                     Runtime& runtime);
 
+  void start_from(fused::Piecewise solution) { solution_ = std::move(solution); }
   Status solve(double lambda1, double lambda2, double tol);
   /// Also leaves the solution without change as the next start.
   double lambda2_max(double lambda1);

@@ -17,6 +17,8 @@ constexpr int kMostEdgeSteps = 30, kMostClimbs = 4;
 /// A step of lambda2 adds about one jump to each change. The last is a twentieth of the first.
 constexpr double kJumpStep = 0.88;
 constexpr int kMostJumpSteps = 24;
+/// For the next lambda1, the walk down lambda2 starts this many steps before the best so far.
+constexpr int kStepsRepeated = 1;
 /// A walk ends after this many steps without a gain.
 constexpr int kEdgePatience = 3, kJumpPatience = 2;
 /// Showing every change comes first, then tidy jumps, and the edges decide among such fits.
@@ -28,6 +30,8 @@ constexpr double kFairlyTidy = 0.6;
 /// A fit's work follows its jumps. The search ends once its fits have had this many for each time point, and
 /// this many in all, which only a series with a change every few time points reaches.
 constexpr double kJumpsPerTime = 1, kFewestJumpsInAll = 60;
+/// The total that progress is shown against. Nearly every search ends within it.
+constexpr Index kUsualFits = 24;
 /// Enough to settle which entries are zero.
 constexpr GlassoLimits kSupportLimits{1e-5, 0, 200};
 
@@ -59,6 +63,7 @@ double pooled_lambda1(const ScatterSeries& series, const Yardstick& yardstick,
 struct Choice {
   PenaltyPair penalties;
   double score;
+  int step = 0;  ///< Of the walk down lambda2.
 };
 
 class PenaltySearch {
@@ -74,19 +79,19 @@ class PenaltySearch {
   }
 
   /// With the given lambda2, or else the best on a walk down from lambda2_max.
-  Choice best_at(double lambda1) {
+  Choice best_at(double lambda1, int first_step = 0) {
     if (options_.lambda2) return {{lambda1, *options_.lambda2}, judge(lambda1, *options_.lambda2).edges};
     const double largest = problem_.lambda2_max(lambda1);
     Choice best{{lambda1, largest > 0 ? largest : 1}, -kInfinity};
-    double lambda2 = largest;
-    for (int step = 0, worse = 0;
+    double lambda2 = largest * std::pow(kJumpStep, first_step);
+    for (int step = first_step, worse = 0;
          step < kMostJumpSteps && worse < kJumpPatience && largest > 0 && yardstick_.has_changes(); ++step) {
       const Agreement agreement = judge(lambda1, lambda2 *= kJumpStep);
       const double score = agreement.edges + kChangesWeight * agreement.changes +
                            kTidinessWeight * agreement.tidiness + kStepBonus * step;
       // A faint change may need many steps to show, which are worth taking while the fit stays fairly tidy.
       worse += agreement.changes == 1 || agreement.tidiness < kFairlyTidy;
-      if (score > best.score) best = {{lambda1, lambda2}, score}, worse = 0;
+      if (score > best.score) best = {{lambda1, lambda2, problem_.solution()}, score, step}, worse = 0;
       if (worse > 0 && agreement.tidiness < 1) break;
       if (exhausted()) break;
     }
@@ -97,7 +102,8 @@ class PenaltySearch {
 
  private:
   Agreement judge(double lambda1, double lambda2) {
-    runtime_.report({"choosing lambda2", fits_++});
+    runtime_.report({"choosing lambda2", std::min(fits_, kUsualFits - 1), kUsualFits});
+    ++fits_;
     const Runtime::Quiet quiet(runtime_);
     problem_.solve(lambda1, lambda2, options_.tol);
     jumps_ += count(problem_.change_points());
@@ -131,7 +137,8 @@ PenaltyPair select_penalties(const ScatterSeries& series, const Vector& weights,
   if (options.lambda1 || start == 0 || !yardstick.has_changes()) return best.penalties;
   for (const double factor : {kEdgeStep, 1 / kEdgeStep}) {
     for (int climb = 0; climb < kMostClimbs && !search.exhausted(); ++climb) {
-      const Choice next = search.best_at(best.penalties.lambda1 * factor);
+      const Choice next =
+          search.best_at(best.penalties.lambda1 * factor, std::max(best.step - kStepsRepeated, 0));
       if (!(next.score > best.score)) break;
       best = next;
     }

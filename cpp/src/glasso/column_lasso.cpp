@@ -6,9 +6,16 @@
 namespace graphshift {
 namespace {
 
+/// A zero coefficient is tried if the last sweep left its entry of W within this share of its bound.
 constexpr double kNearBound = 0.98;
 constexpr int kExpansions = 30;
 constexpr int kNewtonSteps = 20;
+
+/// With one strong factor nearly every variable would enter at first, though a few of them then explain it.
+Index most_entrants(Index held) { return 24 + held / 2; }
+
+/// Sweeps of coordinate descent that cost as much as a Newton step on n coefficients.
+Index sweeps_per_newton(Index n) { return 4 + n / 6; }
 
 }  // namespace
 
@@ -54,6 +61,7 @@ bool ColumnLasso::descend(double tolerance, Index sweeps) {
     double largest = 0;
     for (Index a = 0; a < n; ++a) {
       const double next = linalg::shrink(b_[a] + residual_[a], alpha_[a]), move = next - b_[a];
+      if (move == 0) continue;
       b_[a] = next;
       largest = std::max(largest, std::abs(move));
       subtract_row(a, move);
@@ -117,7 +125,23 @@ Index ColumnLasso::find_likely(const Matrix& w, Index column, const double* s, c
     n += likely[i] > 0;
   }
   active_.resize(n);
-  return n;
+  const auto is_held = [&](Index i) { return coefficients[i] != 0; };
+  const Index held = std::count_if(active_.begin(), active_.end(), is_held);
+  if (n <= held + most_entrants(held)) return n;
+  std::partition(active_.begin(), active_.end(), is_held);
+  for (const Index i : active_) likely[i] = std::abs(s[i]) - alpha[i];
+  keep_likeliest(held, likely);
+  return count(active_);
+}
+
+void ColumnLasso::keep_likeliest(Index held, const double* promise) {
+  const Index most = held + most_entrants(held);
+  if (count(active_) <= most) return;
+  std::nth_element(active_.begin() + held, active_.begin() + most, active_.end(), [&](Index i, Index j) {
+    return promise[i] > promise[j] || (promise[i] == promise[j] && i < j);
+  });
+  active_.resize(most);
+  std::sort(active_.begin(), active_.end());
 }
 
 void ColumnLasso::solve(const Matrix& w, Index column, const double* s, const double* alpha, double tolerance,
@@ -128,7 +152,8 @@ void ColumnLasso::solve(const Matrix& w, Index column, const double* s, const do
   const auto excess = (Vector::Map(s, p) - fitted_).cwiseAbs() - Vector::Map(alpha, p);
   for (int expansion = 0; expansion < kExpansions; ++expansion) {
     if (n > 0) gather(w, s, alpha, coefficients);
-    for (int step = 0; n > 0 && step < kNewtonSteps && !descend(tolerance, 8 + n / 3); ++step) newton_step();
+    for (int step = 0; n > 0 && step < kNewtonSteps && !descend(tolerance, sweeps_per_newton(n)); ++step)
+      newton_step();
     Index held = 0;
     for (Index a = 0; a < n; ++a) {
       coefficients[active_[held] = active_[a]] = b_[a];
@@ -143,6 +168,7 @@ void ColumnLasso::solve(const Matrix& w, Index column, const double* s, const do
     for (Index i = 0; i < p; ++i) {
       if (excess_[i] > tolerance) active_.push_back(i);
     }
+    keep_likeliest(held, excess_.data());
     n = count(active_);
   }
   explained_ = 0;

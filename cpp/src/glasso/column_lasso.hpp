@@ -23,6 +23,8 @@ class ColumnLasso {
  private:
   Index find_likely(const Matrix& w, Index column, const double* s, const double* alpha,
                     const double* coefficients);
+  /// Of the candidates after the first `held`.
+  void keep_likeliest(Index held, const double* promise);
   void gather(const Matrix& w, const double* s, const double* alpha, const double* coefficients);
   void subtract_row(Index a, double weight);
   bool descend(double tolerance, Index sweeps);

@@ -4,6 +4,13 @@
 #include "linalg/dense.hpp"
 
 namespace graphshift {
+namespace {
+
+/// A column is solved to this share of the last sweep's movement. A common factor magnifies a column's error,
+/// and at twenty times this the sweeps then undo each other for hundreds of rounds.
+constexpr double kColumnShare = 0.001;
+
+}  // namespace
 
 GlassoComponent::GlassoComponent(Matrix correlation, Matrix alpha)
     : s_(std::move(correlation)),
@@ -121,7 +128,7 @@ void GlassoComponent::solve(double gap, Index max_sweeps, Runtime& runtime) {
       continue;
     }
     const bool still = moved <= 1e-28 * p && tolerance_ <= 1e-14;
-    tolerance_ = std::clamp(0.02 * std::sqrt(moved / p), 1e-14, tolerance_);
+    tolerance_ = std::clamp(kColumnShare * std::sqrt(moved / p), 1e-14, tolerance_);
     if (++status_.iterations < max_sweeps && moved > check_below && !still && since_check < 20) continue;
     certify();
     since_check = 0;

@@ -9,6 +9,8 @@ namespace {
 constexpr Index kFolds = 5;
 constexpr int kSteps = 21;
 constexpr double kStepRatio = 0.7;
+/// Held-out losses of neighbouring penalties differ by far more than this leaves.
+constexpr GlassoLimits kFoldLimits{1e-4, 0, 200};
 
 /// The time points outside and inside fold `fold` of `folds`, which takes every folds-th one.
 struct Fold {
@@ -42,7 +44,7 @@ double select_alpha(const ScatterSeries& series, Runtime& runtime) {
     runtime.report({"choosing alpha", step, kSteps});
     const Matrix penalty = Matrix::Constant(p, p, alpha);
     runtime.parallel_for(folds, 500.0 * folds * p * p, [&](Index f) {
-      fits[f] = solve_glasso(train[f], penalty, {1e-5, 0, 200}, fits[f], runtime);
+      fits[f] = solve_glasso(train[f], penalty, kFoldLimits, fits[f], runtime);
       losses[f] = linalg::inner(test[f], fits[f].precision) - linalg::log_det(fits[f].precision);
     });
     worse = linalg::total(losses) < best_loss ? 0 : worse + 1;

@@ -53,18 +53,19 @@ fused::Penalty RegressionProblem::penalty(double lambda1, double lambda2) {
           {}};
 }
 
-Status RegressionProblem::run_solver(const fused::Penalty& penalty, double tol, fused::Piecewise& solution) {
+Status RegressionProblem::run_solver(const fused::Penalty& penalty, const fused::Limits& limits,
+                                     fused::Piecewise& solution) {
   Status status = options_.solver == RegressionSolver::hybrid
                       ? solve_hybrid(*design_, loss_, penalty, options_, solution, runtime_)
-                      : fused::solve(loss_, penalty, {tol, options_.max_iterations}, solution, runtime_);
-  allow_for_rounding(status, objective_rounding(*design_, solution, status.objective), tol);
+                      : fused::solve(loss_, penalty, limits, solution, runtime_);
+  allow_for_rounding(status, objective_rounding(*design_, solution, status.objective), limits.tol);
   return status;
 }
 
 Status RegressionProblem::solve_in_two_steps(double lambda1, double lambda2, double tol) {
   bool converged = true;
   if (first_step_starts_.count(lambda2) == 0) {
-    converged = run_solver(penalty(0, lambda2), tol, first_step_).converged;
+    converged = run_solver(penalty(0, lambda2), {tol, options_.max_iterations}, first_step_).converged;
     first_step_starts_[lambda2] = fused::merge_equal(first_step_).starts;
   }
   const Indices& starts = first_step_starts_[lambda2];
@@ -78,9 +79,9 @@ Status RegressionProblem::solve_in_two_steps(double lambda1, double lambda2, dou
   return status;
 }
 
-RegressionFit RegressionProblem::solve(double lambda1, double lambda2, double tol) {
-  const Status status = options_.two_step ? solve_in_two_steps(lambda1, lambda2, tol)
-                                          : run_solver(penalty(lambda1, lambda2), tol, solution_);
+RegressionFit RegressionProblem::solve(double lambda1, double lambda2, const fused::Limits& limits) {
+  const Status status = options_.two_step ? solve_in_two_steps(lambda1, lambda2, limits.tol)
+                                          : run_solver(penalty(lambda1, lambda2), limits, solution_);
   fused::Piecewise segments = fused::merge_equal(solution_);
   if (options_.refit) {
     segments = merge_short_segments(std::move(segments), min_size_);
@@ -123,9 +124,11 @@ double RegressionProblem::information(const RegressionFit& fit, double parameter
                                       RegressionCriterion criterion) const {
   const double bic = std::log(design_->observed()),
                hbic = 2 * options_.hbic_gamma * std::log(std::max<double>(fit.coefficients.cols(), 2));
-  const double price[] = {std::max(bic, hbic), 2, bic, hbic};
-  return design_->observed() * std::log(std::max(fit.residual_sum_of_squares, 1e-300)) +
-         price[static_cast<int>(criterion)] * parameters;
+  const double price = criterion == RegressionCriterion::aic    ? 2
+                       : criterion == RegressionCriterion::bic  ? bic
+                       : criterion == RegressionCriterion::hbic ? hbic
+                                                                : std::max(bic, hbic);
+  return design_->observed() * std::log(std::max(fit.residual_sum_of_squares, 1e-300)) + price * parameters;
 }
 
 // The small jumps that cluster round one change hardly add freedom, so they count as one. Each change's

@@ -104,15 +104,15 @@ void SquaredLoss::focus(const Matrix& values) {
 // Nothing can absorb a gradient in a coordinate with no penalty of its own, except by passing it along the
 // cuts. So over each run of linked blocks it must sum to zero, which one least-squares step on the run
 // achieves.
-bool SquaredLoss::balance_free_coordinates(const fused::Penalty& penalty) {
+std::optional<double> SquaredLoss::balance_free_coordinates(const fused::Penalty& penalty) {
   constexpr Index kMostFree = 4000;
   constexpr std::size_t kMostKept = 64;
   Indices free;
   for (Index j = 0; j < design_.width(); ++j) {
     if (penalty.l1[j] == 0 && ridge_[j] == 0) free.push_back(j);
   }
-  if (free.empty()) return true;
-  if (count(free) > kMostFree) return false;
+  if (free.empty()) return 0.0;
+  if (count(free) > kMostFree) return std::nullopt;
   if (pooled_.size() > kMostKept) pooled_.clear();
   // Calls visit(the run's least squares, its gradient, its first block, its number of blocks).
   const auto for_each_run = [&](const auto& visit) {
@@ -130,60 +130,61 @@ bool SquaredLoss::balance_free_coordinates(const fused::Penalty& penalty) {
   // Rounding leaves a trace of the gradient, which huge values would magnify in the bound. Removing it would
   // change the bound by its product with them, to first order. The free values may also be off by as much as
   // the penalised terms that they offset.
-  double worst = 0;
+  double worst = 0, linear = 0;
   for_each_run([&](const LeastSquares& pooled, const Vector& total, Index first, Index size) {
     double unreached = 0, offset = 0;
     const double trace = std::abs(pooled.step(total, &unreached).dot(total));  // Its square, in residuals.
     worst = std::max(worst, unreached);
-    for (const Index j : free) linear_ += total[j] * focus_(first, j);
+    for (const Index j : free) linear += total[j] * focus_(first, j);
     for (Index k = first; k < first + size; ++k) {
       Vector terms = focus_.row(k).transpose().cwiseAbs().cwiseProduct(quadratics_[k].squares().cwiseSqrt());
       terms(free).setZero();
       offset += std::pow(linalg::total(terms), 2);
     }
-    linear_ -= trace + std::sqrt(trace * offset);  // The first is twice what one more step would gain.
+    linear -= trace + std::sqrt(trace * offset);  // The first is twice what one more step would gain.
   });
-  return worst <= 1e-12 * focus_loss_;  // Otherwise the predictors are too close to collinear for a bound.
+  constexpr double kRounding =
+      1e-12;  // With more left, the predictors are too close to collinear for a bound.
+  return worst <= kRounding * focus_loss_ ? std::optional(linear) : std::nullopt;
 }
 
 // The residuals are feasible when gradient + u + v_k - v_(k+1) is zero. A ridge absorbs any error at a cost
 // that is second order. Otherwise what u cannot hold is passed to v, and what is left at the end is spread
 // over the run.
-void SquaredLoss::absorb_errors(const fused::Penalty& penalty, const fused::Dual& dual) {
+SquaredLoss::Bound SquaredLoss::bound_at_focus(const fused::Penalty& penalty, const fused::Dual& dual) const {
   Matrix carried = Matrix::Zero(dual.v.rows(), dual.v.cols());
-  l1_excess_ = fusion_excess_ = 0;
+  Bound bound{2 * focus_loss_ - linalg::inner(focus_gradient_, focus_), focus_loss_};
   blocks_.for_each_run([&](Index first, Index last) {
     for (Index k = first; k < last; ++k) {
       for (Index j = 0; j < design_.width(); ++j) {
         const double force = focus_gradient_(k, j) + dual.v(k, j) - dual.v(k + 1, j) + carried(k, j);
         const double error = linalg::shrink(force, blocks_.weight[k] * penalty.l1[j]);
-        if (ridge_[j] > 0) quadratic_ += error * error / (2 * blocks_.weight[k] * ridge_[j]);
+        if (ridge_[j] > 0) bound.quadratic += error * error / (2 * blocks_.weight[k] * ridge_[j]);
         carried(k + 1, j) = ridge_[j] > 0 ? 0 : error;
       }
     }
     const Vector left_over =
         carried.row(last) / static_cast<double>(blocks_.starts[last] - blocks_.starts[first]);
-    l1_excess_ =
-        std::max(l1_excess_,
+    bound.l1_excess =
+        std::max(bound.l1_excess,
                  (penalty.l1.array() > 0).select(left_over.array().abs() / penalty.l1.array(), 0).maxCoeff());
     carried.row(last).setZero();
     for (Index k = first + 1; k < last; ++k) {
       carried.row(k) -= static_cast<double>(blocks_.starts[k] - blocks_.starts[first]) * left_over;
       const Index from = blocks_.starts[k - 1], cuts = blocks_.starts[k + 1] - from - 1;
       const double before = carried.row(k - 1).norm(), here = carried.row(k).norm();
-      fusion_excess_ =
-          std::max(fusion_excess_, std::max(before, here) / penalty.radius.segment(from, cuts).minCoeff());
+      bound.fusion_excess = std::max(bound.fusion_excess,
+                                     std::max(before, here) / penalty.radius.segment(from, cuts).minCoeff());
     }
   });
+  return bound;
 }
 
 double SquaredLoss::dual_value(const fused::Penalty& penalty, const Matrix& values, const fused::Dual& dual) {
   focus(values);
-  linear_ = quadratic_ = 0;
-  if (!balance_free_coordinates(penalty)) return linear_ = 0;
-  linear_ += 2 * focus_loss_ - linalg::inner(focus_gradient_, focus_);
-  quadratic_ = focus_loss_;
-  absorb_errors(penalty, dual);
+  const std::optional<double> balance = balance_free_coordinates(penalty);
+  bound_ = balance ? bound_at_focus(penalty, dual) : Bound();
+  bound_.linear += balance.value_or(0);
   return scaled_dual_value(1);
 }
 
@@ -196,8 +197,8 @@ void SquaredLoss::block_gradient(Index block, double* sum) const {
 }
 
 double SquaredLoss::scaled_dual_value(double factor) const {
-  const double s = 1 / std::max(1 + l1_excess_, 1 / factor + fusion_excess_);
-  return std::max(s * (linear_ - s * quadratic_), 0.0);
+  const double s = 1 / std::max(1 + bound_.l1_excess, 1 / factor + bound_.fusion_excess);
+  return std::max(s * (bound_.linear - s * bound_.quadratic), 0.0);
 }
 
 }  // namespace graphshift

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <map>
+#include <optional>
 
 #include "core/runtime.hpp"
 #include "fused/loss.hpp"
@@ -31,9 +32,17 @@ class SquaredLoss final : public fused::Loss {
   double scaled_dual_value(double factor) const override;
 
  private:
+  /// The dual point is the residuals at the focus, times a factor s. Its value is s linear - s^2 quadratic.
+  struct Bound {
+    double linear = 0, quadratic = 0;
+    double l1_excess = 0, fusion_excess = 0;  ///< By what share its multipliers may exceed their limits.
+  };
+
   double data_terms(const Matrix& values, Matrix& gradient);
-  bool balance_free_coordinates(const fused::Penalty& penalty);
-  void absorb_errors(const fused::Penalty& penalty, const fused::Dual& dual);
+  /// Moves the focus, and returns what that adds to the bound's linear term. Empty if there is no bound.
+  std::optional<double> balance_free_coordinates(const fused::Penalty& penalty);
+  /// The bound at the focus, without that term.
+  Bound bound_at_focus(const fused::Penalty& penalty, const fused::Dual& dual) const;
 
   const Design& design_;
   Runtime& runtime_;
@@ -42,10 +51,9 @@ class SquaredLoss final : public fused::Loss {
   mutable std::vector<BlockQuadratic> quadratics_;  // Each caches, and is used by one thread at a time.
   std::map<std::tuple<Index, Index, Index>, LeastSquares> pooled_;
 
-  // The dual point is the residuals at focus_, times a factor s. Its value is s linear_ - s^2 quadratic_.
   Matrix focus_, focus_gradient_;
-  double focus_loss_ = 0, linear_ = 0, quadratic_ = 0;
-  double l1_excess_ = 0, fusion_excess_ = 0;  // By what share its multipliers may exceed their limits.
+  double focus_loss_ = 0;
+  Bound bound_;  // From the last dual_value.
 };
 
 }  // namespace graphshift

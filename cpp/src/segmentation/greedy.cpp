@@ -107,7 +107,7 @@ std::vector<SegmentNode> split_greedily(SchemeContext& context) {
   std::multimap<double, Index> open;
   for (Index examined = 0; count(tree) / 2 < wanted;) {
     for (; examined < count(tree); ++examined) {
-      context.runtime.report({"segments", examined});
+      context.runtime.report({"segments", examined, count(tree)});
       if (examine(tree[examined], searches, context)) open.emplace(-tree[examined].gain, examined);
     }
     if (open.empty()) break;

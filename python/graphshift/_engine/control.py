@@ -4,22 +4,13 @@ import numbers
 import os
 from collections.abc import Callable
 from contextvars import ContextVar
-from typing import Any, NamedTuple
+from typing import Any
 
 import joblib
 
-
-class Progress(NamedTuple):
-    """What a ``progress`` callback receives. ``total`` is 0, and the last two are NaN, when unknown."""
-
-    stage: str
-    done: int
-    total: int
-    objective: float
-    duality_gap: float
-
-
-ProgressCallback = Callable[[Progress], object]
+from .progress import Display
+from .progress import Progress as Progress
+from .progress import ProgressCallback as ProgressCallback
 
 # Ctrl-C reaches only the main thread. A call on another one ends once this function returns True.
 stopped: ContextVar[Callable[[], bool] | None] = ContextVar("stopped", default=None)
@@ -40,8 +31,8 @@ def thread_count(n_jobs: int | None) -> int:
 
 def control(n_jobs: int | None, progress: ProgressCallback | None) -> dict[str, Any]:
     options = {"threads": thread_count(n_jobs), "stopped": stopped.get()}
-    if progress is None:
+    if progress is None or progress is False:
         return options
-    if not callable(progress):
-        raise ValueError(f"progress must be a function or None, got {progress!r}")
-    return options | {"progress": lambda *state: progress(Progress(*state))}
+    if not callable(callback := Display() if progress is True else progress):
+        raise ValueError(f"progress must be True, a function or None, got {progress!r}")
+    return options | {"progress": lambda *state: callback(Progress(*state))}

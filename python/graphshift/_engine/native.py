@@ -14,13 +14,14 @@ def _module_name(isa: str) -> str:
 
 def _available() -> list[str]:
     """Instruction sets that were built and that this processor runs, slowest first."""
+    built = [
+        isa for isa in ("baseline", "x86-64-v3", "x86-64-v4") if importlib.util.find_spec(_module_name(isa))
+    ]
+    if len(built) == 1:  # It was built for this processor alone.
+        return built
     baseline = importlib.import_module(_module_name("baseline"))
-    runs = {
-        "baseline": True,
-        "x86-64-v3": baseline.supports_x86_64_v3(),
-        "x86-64-v4": baseline.supports_x86_64_v4(),
-    }
-    return [isa for isa in runs if runs[isa] and importlib.util.find_spec(_module_name(isa))]
+    runs = {"x86-64-v3": baseline.supports_x86_64_v3(), "x86-64-v4": baseline.supports_x86_64_v4()}
+    return [isa for isa in built if runs.get(isa, True)]
 
 
 def _load() -> Any:

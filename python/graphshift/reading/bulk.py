@@ -31,7 +31,9 @@ def _decimal_mark(cells: np.ndarray, sep: str, options: Options) -> str | None:
     return options.decimal or (shown[0] if len(shown) == 1 else "." if not shown and sep != ";" else None)
 
 
-def _parsed(body: bytes, grid: Grid, table: layout.Region, options: Options) -> pd.DataFrame | None:
+def _parsed(
+    data: bytes, start: int, rows: int, grid: Grid, table: layout.Region, options: Options
+) -> pd.DataFrame | None:
     sep, width = grid.separator, int(grid.widths[table.body[0]])
     ends = grid[table.body[:: len(table.body) // 20 + 1]]
     decimal = _decimal_mark(ends.text[ends.kinds == NUMBER], sep, options)
@@ -39,19 +41,21 @@ def _parsed(body: bytes, grid: Grid, table: layout.Region, options: Options) -> 
         return None
     worded = [j for j in range(width) if table.profile[j] in (DATE, WORD)]
     spellings = [*{*_USUAL_MISSING, *grid.text[grid.kinds == MISSING]}]  # Each further one slows the parser.
+    (source := io.BytesIO(data)).seek(start)
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("error", pd.errors.ParserWarning)
             warnings.simplefilter("error", pd.errors.DtypeWarning)
             frame = pd.read_csv(
-                io.BytesIO(body),
+                source,
+                nrows=rows,
                 sep=r"\s+" if sep == " " else sep,
                 header=None,
                 dtype=dict.fromkeys(worded, object),
                 na_values={j: spellings for j in range(width) if j not in worded},
                 keep_default_na=False,
                 skip_blank_lines=False,
-                skipinitialspace=b' "' in body[: 1 << 14],
+                skipinitialspace=b' "' in data[start : start + (1 << 14)],
                 decimal=decimal,
                 **_exact_floats(),
             )
@@ -79,7 +83,8 @@ def quick_sheet(content: str, options: Options, account: Account) -> Sheet | Non
     head, tail = _ends(content)
     if not head or options.transpose or options.table is not None or options.date_format is not None:
         return None
-    lines, total, trial = head + tail, content.count("\n") + 1, Account()
+    lines, data, trial = head + tail, content.encode(), Account()
+    total = np.count_nonzero(np.frombuffer(data, np.uint8) == ord("\n")) + 1
     try:
         sep = text.separator_of(lines, options.sep)
         grid = text.split(
@@ -99,19 +104,23 @@ def quick_sheet(content: str, options: Options, account: Account) -> Sheet | Non
         or orientation.header_is_time(grid, table)
     ):
         return None
-    start = sum(len(line) + 1 for line in head[:first])
-    stop = len(content) - sum(len(line) + 1 for line in lines[last + 1 :])
-    body, places = content[start:stop].encode(), np.arange(grid.places[first], grid.places[last] + 1)
-    width = grid.widths[first]
-    if any(mark[0].encode() in body and f"\n{mark}".encode() in body for mark in COMMENT_MARKS):
+    start = sum(len(line.encode()) + 1 for line in head[:first])
+    stop = len(data) - sum(len(line.encode()) + 1 for line in lines[last + 1 :])
+    places, width = np.arange(grid.places[first], grid.places[last] + 1), grid.widths[first]
+    marks = [mark.encode() for mark in COMMENT_MARKS]
+    if any(data.find(m[:1], start, stop) >= 0 and data.find(b"\n" + m, start, stop) >= 0 for m in marks):
         return None
-    if (frame := _parsed(body, grid, table, options)) is None or frame.shape != (len(places), width):
+    frame = _parsed(data, start, len(places), grid, table, options)
+    if frame is None or frame.shape != (len(places), width):
         return None
     cells = [frame[j].to_numpy() for j in range(width)]
-    absent = [pd.isna(column) if column.dtype.kind == "f" else column == "" for column in cells]
+    absent = [pd.isna(column) if column.dtype.kind == "f" else ~column.astype(bool) for column in cells]
     # Lines that end early or are empty, and values in a column that the ends leave empty.
     if (
-        (absent[-1].any() and (sep == " " or body.count(sep.encode()) != len(places) * (width - 1)))
+        (
+            absent[-1].any()
+            and (sep == " " or data.count(sep.encode(), start, stop) != len(places) * (width - 1))
+        )
         or np.all(absent, axis=0).any()
         or any(not absent[j].all() for j in range(width) if j not in names)
         or max(names) >= width
@@ -119,6 +128,6 @@ def quick_sheet(content: str, options: Options, account: Account) -> Sheet | Non
         return None
     account.extend(trial)
     for j, column in enumerate(cells):
-        if column.dtype.kind == "O":
-            cells[j] = np.array(list(map(str.strip, column.tolist())), dtype=object)
+        if column.dtype.kind == "O" and (stripped := list(map(str.strip, typed := column.tolist()))) != typed:
+            cells[j] = np.array(stripped, dtype=object)
     return Sheet([Column(name, cells[j]) for j, name in names.items()], places, "line", sep)

@@ -12,9 +12,10 @@ def shape_of(cell: str) -> str:
 
 def shapes_of(cells: np.ndarray) -> tuple[np.ndarray, list[str]]:
     """For each cell the number of its shape, and the shapes."""
-    shapes = shape_of("\0".join(cells.tolist())).split("\0")
-    if len(shapes) != len(cells):
+    joined = shape_of("\0".join(cells.tolist()))
+    if len(cells) and joined == (first := shape_of(cells[0])) + f"\0{first}" * (len(cells) - 1):
+        return np.zeros(len(cells), dtype=np.intp), [first]
+    if len(shapes := joined.split("\0")) != len(cells):
         shapes = [shape_of(cell) for cell in cells]
-    if len(distinct := list(dict.fromkeys(shapes))) == 1:
-        return np.zeros(len(cells), dtype=np.intp), distinct
-    return pd.factorize(np.array(shapes, dtype=object))[0], distinct
+    which, distinct = pd.factorize(np.array(shapes, dtype=object))
+    return which, list(distinct)

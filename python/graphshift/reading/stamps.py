@@ -130,7 +130,9 @@ def take_apart(cells: np.ndarray) -> Stamps:
             rows = group if len(shapes) > 1 else slice(None)
             understood[rows] = True
             for part, value in _parts_of(match, cells[rows]).items():
-                parts.setdefault(part, np.full(size, ABSENT))[rows] = value
+                if part not in parts:
+                    parts[part] = np.full(size, ABSENT)
+                parts[part][rows] = value
     if "half" in parts:
         parts["hour"] = np.where(parts["half"] < 0, parts["hour"], parts["hour"] % 12 + 12 * parts["half"])
     clock, offset = np.zeros(size, dtype=np.int64), np.full(size, np.nan)
