@@ -15,13 +15,6 @@ from harness import Row, gene_differences, peak_memory, stock_returns, timed, ve
 Group = partial(gs.GroupFusedGraphicalLasso, standardize=False)
 
 
-def sweep_time(length: int, p: int) -> float:
-    """numpy.linalg.eigh on ``length`` matrices, the least that one iteration of ADMM costs."""
-    count = min(length, 20_000_000 // p**3 + 200)
-    matrices = np.random.default_rng(0).standard_normal((count, p, p))
-    return timed(partial(np.linalg.eigh, matrices + matrices.transpose(0, 2, 1)))[0] * length / count
-
-
 def objective(precisions: np.ndarray, covariances: np.ndarray, lambda2: float, *, group: bool) -> float:
     """With lambda1 = 0.1. The independent problem leaves the diagonal unfused, as GGLasso does."""
     off = precisions * (1 - np.eye(precisions.shape[1]))

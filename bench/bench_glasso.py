@@ -1,4 +1,4 @@
-"""The graphical lasso beside R's glasso and scikit-learn."""
+"""The graphical lasso beside R's huge and glasso, and scikit-learn."""
 
 import warnings
 from collections.abc import Iterator
@@ -8,14 +8,14 @@ import numpy as np
 import sklearn.covariance
 
 import graphshift as gs
-from harness import Row, timed, verdict
+from harness import Row, eigh_time, many_stocks, timed, verdict
 from r_glasso import chain_sample_covariance, r_glasso
 
 ALPHA = 0.1
 
 
-def objective(precision: np.ndarray, covariance: np.ndarray) -> float:
-    penalty = ALPHA * (np.abs(precision).sum() - precision.trace())
+def objective(precision: np.ndarray, covariance: np.ndarray, alpha: float = ALPHA) -> float:
+    penalty = alpha * (np.abs(precision).sum() - precision.trace())
     return float(np.sum(covariance * precision) - np.linalg.slogdet(precision)[1] + penalty)
 
 
@@ -42,4 +42,20 @@ def speed() -> Iterator[Row]:
         }
 
 
-TABLES = [speed]
+def stocks() -> Iterator[Row]:
+    correlation = np.corrcoef(many_stocks(452).T)
+    for alpha in (0.2, 0.1, 0.05):
+        ours, (_, precision) = timed(partial(gs.graphical_lasso, correlation, alpha))
+        eigh = eigh_time(len(correlation))
+        theirs, huge = r_glasso(correlation, alpha, "huge")
+        yield {
+            "alpha": alpha,
+            "graphshift, s": ours,
+            "eighs": ours / eigh,
+            "huge, s": theirs,
+            "times faster": theirs / ours,
+            "objectives": ", ".join(f"{objective(fit, correlation, alpha):.4f}" for fit in (precision, huge)),
+        }
+
+
+TABLES = [stocks, speed]

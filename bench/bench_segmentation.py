@@ -74,14 +74,18 @@ def speed() -> Iterator[Row]:
         yield {**row, "target": f"{target}: {verdict(ratio >= target)}" if target else ""}
 
 
-def table_1() -> Iterator[Row]:
+def table_1(find: Finder = detect) -> Iterator[Row]:
     for design, published in PAPER.items():
         row: Row = {"network, gaps": ", ".join(design)}
         for share, theirs in zip(SHARES, published, strict=True):
-            mean, error = rand_index(detect, *design, share)
+            mean, error = rand_index(find, *design, share)
             lower = "" if mean + 2 * error + 0.0005 >= theirs else " **lower**"
             row[f"{share:.0%}"] = f"{mean:.3f} ± {error:.3f} ({theirs:.3f}){lower}"
         yield row
+
+
+def table_1_method() -> Iterator[Row]:
+    return table_1(segment)
 
 
 def likelihoods() -> Iterator[Row]:
@@ -109,4 +113,4 @@ def no_change() -> Iterator[Row]:
         yield row
 
 
-TABLES = [speed, table_1, likelihoods, no_change]
+TABLES = [speed, table_1, table_1_method, likelihoods, no_change]

@@ -1,4 +1,4 @@
-"""R's glasso (Debian: r-cran-glasso), timed inside R."""
+"""R's glasso and huge (Debian: r-cran-glasso and r-cran-huge), timed inside R."""
 
 import shutil
 import subprocess
@@ -15,11 +15,17 @@ a <- commandArgs(TRUE); p <- as.integer(a[2]); s <- matrix(readBin(a[1], "double
 times <- c()
 while (length(times) < 20 && sum(times) < 2) {
   start <- Sys.time()
-  fit <- glasso::glasso(s, as.numeric(a[3]), thr = 1e-4, penalize.diagonal = FALSE)
+  precision <- CALL
   times <- c(times, as.numeric(Sys.time() - start, units = "secs"))
 }
-writeBin(c(min(times), fit$wi), a[1])
+writeBin(c(min(times), precision), a[1])
 """
+CALLS = {
+    "glasso": "glasso::glasso(s, as.numeric(a[3]), thr = 1e-4, penalize.diagonal = FALSE)$wi",
+    # huge penalises the diagonal too, which taking alpha off that of s undoes.
+    "huge": 'as.matrix(huge::huge(s - diag(as.numeric(a[3]), p), as.numeric(a[3]), method = "glasso", '
+    "verbose = FALSE)$icov[[1]])",
+}
 
 
 def chain_sample_covariance(p: int) -> np.ndarray:
@@ -28,14 +34,15 @@ def chain_sample_covariance(p: int) -> np.ndarray:
     return np.cov(factor @ rng.standard_normal((p, 2 * p)), bias=True)
 
 
-def r_glasso(covariance: np.ndarray, alpha: float) -> tuple[float, np.ndarray]:
+def r_glasso(covariance: np.ndarray, alpha: float, package: str = "glasso") -> tuple[float, np.ndarray]:
     """Seconds, and the precision matrix."""
-    if not shutil.which("Rscript"):
-        raise Unavailable("install R and its glasso package")
+    probe = ["Rscript", "-e", f"library({package})"]
+    if not shutil.which("Rscript") or subprocess.run(probe, capture_output=True).returncode:
+        raise Unavailable(f"install R and its {package} package")
     with tempfile.TemporaryDirectory() as folder:
         exchange, script = Path(folder, "numbers"), Path(folder, "fit.R")
         covariance.tofile(exchange)
-        script.write_text(SCRIPT)
+        script.write_text(SCRIPT.replace("CALL", CALLS[package]))
         subprocess.run(["Rscript", script, exchange, str(len(covariance)), str(alpha)], check=True)
         output = np.fromfile(exchange)
     precision = output[1:].reshape(covariance.shape)

@@ -1,43 +1,98 @@
-// Times the C++ library with no Python. It fails if a fit is not certified, and never on a time.
+// Times the C++ library with no Python. It fails if a result is wrong or not certified, and never on a time.
 #include <chrono>
 #include <cstdio>
 
 #include "check.hpp"
+#include "graphshift/autoregressive/autoregressive.hpp"
+#include "graphshift/compare/compare.hpp"
 #include "graphshift/core/build_info.hpp"
+#include "graphshift/covariance/nearest.hpp"
+#include "graphshift/detect/detect.hpp"
 #include "graphshift/fused_graph/fused_graph.hpp"
-#include "graphshift/glasso/graphical_lasso.hpp"
+#include "graphshift/prox/elementary.hpp"
+#include "graphshift/prox/fista.hpp"
 #include "graphshift/prox/group_fused.hpp"
+#include "graphshift/regression/regression.hpp"
+#include "graphshift/static_graph/graphical_lasso.hpp"
 
 using namespace graphshift;
 
-static bool measure(const char* name, const std::function<Status()>& fit) {
+namespace {
+
+int failures = 0;
+
+void measure(const char* name, const std::function<bool()>& succeeds) {
   double best = kInfinity;
-  Status status;
+  bool passed = true;
   for (int run = 0; run < 3; ++run) {
     const auto start = std::chrono::steady_clock::now();
-    status = fit();
+    passed &= succeeds();
     best = std::min(best, std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count());
   }
-  std::printf("%-36s %9.4f s   gap %.1e\n", name, best, status.duality_gap);
-  return status.converged;
+  std::printf("%-40s %9.4f s%s\n", name, best, passed ? "" : "   FAILED");
+  failures += !passed;
 }
 
-int main() {
-  std::printf("instruction set: %s\n", build_info().isa);
-  const Matrix rows = check::changing_series(1000, 30, 400, 0), wide = check::changing_series(600, 300, 0, 1);
-  GlassoOptions glasso;
-  glasso.alpha = 0.1;
-  FusedGraphOptions fused;
-  fused.lambda1 = 0.1;
-  fused.lambda2 = 400;
-  GroupFusedProxOptions prox;
-  prox.lambda1 = 0.02;
-  prox.lambda2 = 30;
+/// With their default options. The graph changes at row 400.
+void methods(const Matrix& rows) {
+  const auto near = [](const Indices& found) {
+    return std::any_of(found.begin(), found.end(), [](Index row) { return std::abs(row - 400) <= 10; });
+  };
+  measure("detect", [&] { return detect(rows).changes.size() == 1; });
+  measure("compare", [&] { return compare_at(rows, {400}).changes[0].p_value < 1e-6; });
+  measure("graphical lasso", [&] { return fit_graphical_lasso(rows, {}).status.converged; });
+  for (const Fusion fusion : {Fusion::group, Fusion::independent}) {
+    measure(fusion == Fusion::group ? "group fused" : "independent fused", [&] {
+      FusedGraphOptions options;
+      options.fusion = fusion;
+      const FusedGraphFit fit = fit_fused_graph(ScatterSeries::from_rows(rows), options);
+      return fit.status.converged && near(fit.change_points);
+    });
+  }
+  measure("segmentation", [&] { return near(fit_segmentation(rows, {}).change_points); });
+  measure("autoregressive", [&] { return fit_autoregressive(rows, {}).status.converged; });
+  const Matrix x = rows.middleCols(2, 5), y = rows.col(7);
+  measure("regression", [&] {
+    const RegressionFit fit = fit_regression(x, y, {});
+    return fit.status.converged && near(fit.change_points);
+  });
+}
 
-  bool certified =
-      measure("graphical lasso, 600 x 300", [&] { return fit_graphical_lasso(wide, glasso).status; });
-  certified &= measure("group fused, 1000 x 30",
-                       [&] { return fit_fused_graph(ScatterSeries::from_rows(rows), fused).status; });
-  certified &= measure("Newton prox, 1000 x 30", [&] { return newton_prox(rows, prox).status; });
-  return certified ? 0 : 1;
+void kernels(const Matrix& rows) {
+  const Matrix noise = check::noise(300, 300, 1), symmetric = (noise + noise.transpose()) / 40;
+  measure("eigen step, 300 x 300", [&] { return likelihood_prox(symmetric, 0 * noise, 1).trace() > 0; });
+  measure("Higham, 100 x 100",
+          [&] { return nearest_correlation(8 * symmetric.topLeftCorner(100, 100)).converged; });
+
+  GroupFusedProxOptions prox;
+  prox.lambda2 = 60;
+  prox.tol = 1e-8;
+  const Matrix signal = rows.leftCols(29).cwiseProduct(rows.rightCols(29));
+  measure("GFLseg", [&] { return gflseg(signal, prox).status.converged; });
+  prox.lambda1 = 0.02;
+  measure("Dykstra", [&] { return dykstra_prox(signal, prox).status.converged; });
+  measure("Newton prox", [&] { return newton_prox(signal, prox).status.converged; });
+
+  const Matrix gram = noise.transpose().lazyProduct(noise) / 300;
+  CompositeProblem lasso;
+  lasso.gradient = [&](const Vector& x, Vector& gradient) { gradient = gram.lazyProduct(x) - noise.col(0); };
+  lasso.prox = [](Vector& x, double lipschitz) { x = soft_threshold(x, 1 / lipschitz); };
+  measure("FISTA, a lasso of 300", [&] { return fista(lasso, Vector::Zero(300), {5}).converged; });
+
+  SegmentationOptions every_split;
+  every_split.search = Search::full;
+  every_split.lambda0 = 0.1;
+  every_split.gamma = 1e9;
+  measure("segment losses, both sides of 801 splits",
+          [&] { return fit_segmentation(rows, every_split).change_points.empty(); });
+}
+
+}  // namespace
+
+int main() {
+  std::printf("instruction set: %s; the series has 1000 x 30\n", build_info().isa);
+  const Matrix rows = check::changing_series(1000, 30, 400, 0);
+  methods(rows);
+  kernels(rows);
+  return failures;
 }

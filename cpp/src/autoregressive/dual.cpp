@@ -6,6 +6,7 @@
 #include "core/ranges.hpp"
 #include "core/require.hpp"
 #include "core/rounding.hpp"
+#include "glasso/solver.hpp"
 #include "linalg/dense.hpp"
 #include "linalg/spectral_step.hpp"
 
@@ -121,13 +122,31 @@ Status AutoregressiveDual::certify(const Point& point, const Vector& radii) cons
   return status;
 }
 
+// With no lag the problem is a graphical lasso, whose solver is not slowed by a common factor as projected
+// gradients are. The gap here is of first order in the error of W, and the lasso's own of second.
+void AutoregressiveDual::start_from_glasso(const Vector& radii, double tol, Point& point) const {
+  constexpr double kShareOfSquare = 1e-3, kRounding = 1e-13;
+  constexpr Index kMostSweeps = 60;
+  if (pairs() == 0 || radii.maxCoeff() == 0) return;
+  const Runtime::Quiet quiet(runtime_);
+  const GlassoLimits limits{std::max(kShareOfSquare * tol * tol, kRounding), 0, kMostSweeps};
+  const GlassoSolution fit = solve_glasso(covariance_, pair_matrix(radii / 2, p_), limits, {}, runtime_);
+  point.z.resize(1, pairs());
+  for_each_pair(p_, [&](Index pair, Index i, Index j) {  // An edge is known by a multiplier on its bound.
+    const double entry = fit.precision(i, j);
+    point.z(0, pair) = entry != 0 && radii[pair] < kInfinity ? std::copysign(radii[pair] / 2, entry)
+                                                             : fit.dual(i, j) - covariance_(i, j);
+  });
+}
+
 // A large problem gets near its optimum in single precision. The result is always certified in double.
 Status AutoregressiveDual::solve(const Vector& radii, double tol, Point& point) const {
   constexpr Index kLarge = 200;
   constexpr double kRoughTolerance = 1e-4;
+  const bool plain = options_.solver == AutoregressiveSolver::gradient_projection;
+  if (order_ == 0 && !plain) start_from_glasso(radii, tol, point);
   Index steps = 0;
-  if (covariance_.rows() >= kLarge && (point.z.size() == 0 || tol >= kRoughTolerance) &&
-      options_.solver != AutoregressiveSolver::gradient_projection)
+  if (covariance_.rows() >= kLarge && order_ > 0 && !plain && (point.z.size() == 0 || tol >= kRoughTolerance))
     steps = ascend(radii, std::max(tol, kRoughTolerance), true, 0, point).iterations;
   return ascend(radii, tol, false, steps, point);
 }

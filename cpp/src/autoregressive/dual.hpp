@@ -47,6 +47,7 @@ class AutoregressiveDual {
  private:
   /// `rough` means in single precision. `iterations` have been spent already.
   Status ascend(const Vector& radii, double tol, bool rough, Index iterations, Point& point) const;
+  void start_from_glasso(const Vector& radii, double tol, Point& point) const;
   bool find_start(const Vector& radii, Elimination& elimination, Point& point) const;
   Status certify(const Point& point, const Vector& radii) const;
 

@@ -30,6 +30,9 @@ constexpr double kFairlyTidy = 0.6;
 /// A fit's work follows its jumps. The search ends once its fits have had this many for each time point, and
 /// this many in all, which only a series with a change every few time points reaches.
 constexpr double kJumpsPerTime = 1, kFewestJumpsInAll = 60;
+/// It also ends once its steps have moved this many numbers in all, which takes 10 to 20 seconds. Only wide
+/// series that wander, and so change everywhere, get there. A count, unlike a time, is the same in every run.
+constexpr double kMostWork = 3e7;
 /// The total that progress is shown against. Nearly every search ends within it.
 constexpr Index kUsualFits = 24;
 /// Enough to settle which entries are zero.
@@ -98,14 +101,17 @@ class PenaltySearch {
     return best;
   }
 
-  bool exhausted() const { return jumps_ > std::max<double>(kJumpsPerTime * times_, kFewestJumpsInAll); }
+  bool exhausted() const {
+    return work_ > kMostWork || jumps_ > std::max<double>(kJumpsPerTime * times_, kFewestJumpsInAll);
+  }
 
  private:
   Agreement judge(double lambda1, double lambda2) {
     runtime_.report({"choosing lambda2", std::min(fits_, kUsualFits - 1), kUsualFits});
     ++fits_;
     const Runtime::Quiet quiet(runtime_);
-    problem_.solve(lambda1, lambda2, options_.tol);
+    const Index iterations = problem_.solve(lambda1, lambda2, options_.tol).iterations;
+    work_ += static_cast<double>(iterations) * problem_.solution().values.size();
     jumps_ += count(problem_.change_points());
     return yardstick_.judge(problem_.solution(), options_);
   }
@@ -115,6 +121,7 @@ class PenaltySearch {
   Runtime& runtime_;
   FusedGraphProblem problem_;
   Index times_, fits_ = 0, jumps_ = 0;
+  double work_ = 0;
 };
 
 }  // namespace

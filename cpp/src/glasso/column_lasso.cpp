@@ -58,9 +58,12 @@ void ColumnLasso::gather(const Matrix& w, const double* s, const double* alpha, 
 bool ColumnLasso::descend(double tolerance, Index sweeps) {
   const Index n = count(active_);
   for (Index sweep = 0; sweep < sweeps; ++sweep) {
-    double largest = 0;
+    // The next residual is also updated by itself, so that it need not wait for the whole row to be stored.
+    double largest = 0, residual = residual_[0];
     for (Index a = 0; a < n; ++a) {
-      const double next = linalg::shrink(b_[a] + residual_[a], alpha_[a]), move = next - b_[a];
+      const double next = linalg::shrink(b_[a] + residual, alpha_[a]), move = next - b_[a];
+      const Index after = std::min(a + 1, n - 1);
+      residual = residual_[after] - move * gram_[a * stride_ + after];
       if (move == 0) continue;
       b_[a] = next;
       largest = std::max(largest, std::abs(move));

@@ -21,6 +21,12 @@ GlassoComponent::GlassoComponent(Matrix correlation, Matrix alpha)
   alpha_.diagonal().setZero();
   shrinkage_ = std::min((alpha_.array() > 0).select(alpha_.array() / s_.array().abs(), 1).minCoeff(), 1.0);
   tolerance_ = std::clamp(0.1 * shrinkage_, 1e-4, 1e-2);
+  // With unpenalised entries only S itself is sure to be feasible, and serves if it is safely definite.
+  constexpr double kLeastEigenvalue = 1e-6;
+  const Index p = s_.rows();
+  if ((alpha_.array() == 0).count() > p &&
+      std::isfinite(linalg::log_det(s_ - kLeastEigenvalue * Matrix::Identity(p, p))))
+    shrinkage_ = 0;
 }
 
 Matrix GlassoComponent::feasible(const Matrix& w) const {

@@ -2,6 +2,7 @@
 
 #include <cmath>
 #include <stdexcept>
+#include <tuple>
 
 #include "core/indices.hpp"
 #include "kernels/tile.hpp"
@@ -11,6 +12,8 @@ namespace {
 
 constexpr Index kSweepsPerValue = 30;  // LAPACK's limit. Two are usual.
 constexpr Index kSweepsBetweenPolls = 256;
+/// Sweeps or reflections that share a pass over the panel. Each keeps one row of it in registers.
+constexpr Index kAtOnce = EIGEN_ARCH_DEFAULT_NUMBER_OF_REGISTERS >= 32 ? 4 : 2;
 
 /// A row of the panel of vectors, in registers.
 struct PanelRow {
@@ -106,29 +109,64 @@ void Eigensolver::sweep(Index first, Index last) {
   sweeps_.emplace_back(first, last);
 }
 
+// A sweep takes in row k and gives out row k + 1, so sweeps can feed one another without a store between
+// them. Outside its own rows, a sweep only delays what it is given.
 void Eigensolver::rotate(double* panel) const {
-  const Rotation* rotation = rotations_.data() + rotations_.size();
-  for (auto rows = sweeps_.rbegin(); rows != sweeps_.rend(); ++rows) {
-    const auto [first, last] = *rows;
-    PanelRow carried = PanelRow::load(panel, last);
-    for (Index k = last - 1; k >= first; --k) {
-      const auto [c, s] = *--rotation;
-      const PanelRow row = PanelRow::load(panel, k);
-      row.times(s).plus(c, carried).store(panel, k + 1);
-      carried = row.times(c).plus(-s, carried);
+  const Rotation* end = rotations_.data() + rotations_.size();
+  for (Index done = count(sweeps_); done > 0; done -= kAtOnce) {
+    const Rotation* rotations[kAtOnce] = {};
+    Index first[kAtOnce] = {}, last[kAtOnce] = {}, top = size_, bottom = 0;
+    for (Index s = 0; s < std::min(kAtOnce, done); ++s) {
+      std::tie(first[s], last[s]) = sweeps_[done - 1 - s];
+      rotations[s] = end -= last[s] - first[s];
+      top = std::min(top, first[s]), bottom = std::max(bottom, last[s]);
     }
-    carried.store(panel, first);
+    PanelRow carried[kAtOnce];
+    for (PanelRow& row : carried) row = PanelRow::load(panel, bottom);
+    for (Index k = bottom; k >= top - kAtOnce; --k) {
+      PanelRow row = PanelRow::load(panel, std::max(k, top));
+      for (Index s = 0; s < kAtOnce; ++s) {
+        const auto [c, sine] =
+            k + s >= first[s] && k + s < last[s] ? rotations[s][k + s - first[s]] : Rotation{1, 0};
+        const PanelRow out = row.times(sine).plus(c, carried[s]);
+        carried[s] = row.times(c).plus(-sine, carried[s]);
+        row = out;
+      }
+      if (k + kAtOnce <= bottom) row.store(panel, k + kAtOnce);
+    }
   }
 }
 
+// Several reflections share their two passes. Each one's product with the panel is then corrected for those
+// before it, through the products of their normals.
 void Eigensolver::reflect(double* panel) const {
-  for (Index k = size_ - 2, n = size_; k >= 0; --k) {
-    const double* normal = &reduction_.normals[k * n];  // Its entry k + 1 is 1.
-    PanelRow along = PanelRow::load(panel, k + 1);
-    for (Index i = k + 2; i < n; ++i) along = along.plus(normal[i], PanelRow::load(panel, i));
-    along = along.times(-reduction_.weights[k]);
-    PanelRow::load(panel, k + 1).plus(1, along).store(panel, k + 1);
-    for (Index i = k + 2; i < n; ++i) PanelRow::load(panel, i).plus(normal[i], along).store(panel, i);
+  for (Index k = size_ - 2, n = size_; k >= 0; k -= kAtOnce) {
+    const Index top = std::max<Index>(k - kAtOnce + 1, 0) + 1;
+    const double* normals[kAtOnce];
+    PanelRow along[kAtOnce];
+    for (Index r = 0; r < kAtOnce; ++r) {
+      normals[r] = &reduction_.normals[std::max<Index>(k - r, 0) * n];
+      along[r] = PanelRow::load(panel, top).times(normals[r][top]);
+    }
+    for (Index i = top + 1; i < n; ++i) {
+      const PanelRow row = PanelRow::load(panel, i);
+      for (Index r = 0; r < kAtOnce; ++r) along[r] = along[r].plus(normals[r][i], row);
+    }
+    for (Index r = 0; r < kAtOnce; ++r) {
+      for (Index earlier = 0; earlier < r; ++earlier) {
+        const double *a = normals[r], *b = normals[earlier];
+        double overlap = 0;
+#pragma omp simd reduction(+ : overlap)
+        for (Index i = top; i < n; ++i) overlap += a[i] * b[i];
+        along[r] = along[r].plus(overlap, along[earlier]);
+      }
+      along[r] = along[r].times(r <= k ? -reduction_.weights[k - r] : 0);
+    }
+    for (Index i = top; i < n; ++i) {
+      PanelRow row = PanelRow::load(panel, i);
+      for (Index r = 0; r < kAtOnce; ++r) row = row.plus(normals[r][i], along[r]);
+      row.store(panel, i);
+    }
   }
 }
 
