@@ -37,7 +37,7 @@ def speed() -> Iterator[Row]:
         x = gs.simulate.fused_series(*shape, 0)[0]
         penalty = lambda2 or round(Group(0.1).lambda2_max(x) / 2)
         seconds, fit = timed(partial(Group(0.1, penalty).fit, x))
-        sweeps = seconds / sweep_time(*shape[:2])
+        sweeps = seconds / (shape[0] * eigh_time(shape[1]))
         row = {
             "rows, p, segments": ", ".join(map(str, shape)),
             "lambda2": penalty,

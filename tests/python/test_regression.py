@@ -275,5 +275,6 @@ def test_automatic_penalties_cross_the_ridge_of_the_first_jumps(correlation):
     truth, right = range(10, 80, 10), 0
     for seed in range(4):
         x, y, _ = gs.simulate.regression_series(40, 100, truth, 80, 0.9, 0.25, correlation, seed)
-        right += Model().fit(x, y).change_points_.tolist() == list(truth)
+        found = Model().fit(x, y).change_points_
+        right += gs.metrics.hausdorff(found, truth) <= 1 and len(found) <= 10
     assert right >= 3

@@ -18,7 +18,7 @@ constexpr int kMostEdgeSteps = 30, kMostClimbs = 4;
 constexpr double kJumpStep = 0.88;
 constexpr int kMostJumpSteps = 24;
 /// For the next lambda1, the walk down lambda2 starts this many steps before the best so far.
-constexpr int kStepsRepeated = 1;
+constexpr int kStepsRepeated = 2;
 /// A walk ends after this many steps without a gain.
 constexpr int kEdgePatience = 3, kJumpPatience = 2;
 /// Showing every change comes first, then tidy jumps, and the edges decide among such fits.

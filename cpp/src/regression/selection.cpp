@@ -15,7 +15,7 @@ constexpr Index kStretches = 8, kLambda1Steps = 9;
 constexpr Index kLambda2Steps = 20;
 constexpr double kLambda2Step = 0.6952;
 /// Steps without a gain that end a walk: of lambda1, and of lambda2 before the valley.
-constexpr Index kLambda1Patience = 2, kRidgePatience = 4;
+constexpr Index kLambda1Patience = 2, kRidgePatience = 3;
 /// In the valley, a fit is given up once its jumps pass this multiple of the best fit's, and this many more.
 constexpr Index kJumpGrowth = 2, kSpareJumps = 6;
 constexpr Index kMostSegments = 100;
@@ -79,13 +79,14 @@ class RegressionSearch {
          ++step) {
       const double lambda2 = largest * std::pow(kLambda2Step, step);
       Trial next = settled ? fit_near(last, lambda1, lambda2) : fit(lambda1, lambda2);
-      rises = next.score < last.score ? 0 : rises + 1;
+      // With a common factor in the predictors the ridge is long, but fits with few jumps cost little.
+      const bool few = last.jumps <= kSpareJumps;
+      rises = next.score < last.score || few ? 0 : rises + 1;
       settled = next.jumps == last.jumps && next.score < last.score - clearly;
       if (next.score < best.score) best = next;
       clear_ = best.score < unchanged - clearly;
       if (clear_ || rises >= kRidgePatience || std::isinf(next.score)) break;
-      if (next.jumps > kJumpGrowth * last.jumps + kSpareJumps && next.score > last.score + clearly &&
-          step > 2)
+      if (next.jumps > kJumpGrowth * last.jumps + kSpareJumps && next.score > last.score + clearly && !few)
         break;
       last = std::move(next);
     }
