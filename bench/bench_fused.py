@@ -10,7 +10,7 @@ from unittest import mock
 import numpy as np
 
 import graphshift as gs
-from harness import Row, gene_differences, peak_memory, stock_returns, timed, verdict
+from harness import Row, eigh_time, gene_differences, peak_memory, stock_returns, timed, verdict
 
 Group = partial(gs.GroupFusedGraphicalLasso, standardize=False)
 
