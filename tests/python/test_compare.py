@@ -108,7 +108,7 @@ def test_samples_with_nothing_in_common_say_so():
         (lambda x: gs.compare(x, at=399), "each side needs"),
         (lambda x: gs.compare(x, at=[]), "empty"),
         (lambda x: gs.compare(x, at="soon"), "not a label"),
-        (lambda x: gs.compare(x.rename(index=str)[::-1], at="2020-09-07"), "ascending"),
+        (lambda x: gs.compare(x.rename(index="day {}".format)[::-1], at="2020-09-07"), "ascending"),
         (lambda x: gs.compare(x.to_numpy(), at="2020-09-07"), "row number"),
         (lambda x: gs.compare(x, x, kinds="colour"), "kinds must be"),
         (lambda x: gs.compare(x, x, kinds="memory", order=0), "none of these kinds"),

@@ -141,6 +141,7 @@ TIMES = {
     "date and hour": (beside(date=HOURS.date, hour=HOURS.hour), HOURS),
     "parts and a clock": (beside(year=2021, month=3, day=HOURS.day, time=HOURS.strftime("%H:%M")), HOURS),
     "a date and its parts": (beside(date=DAYS, month=DAYS.month, weekday=DAYS.dayofweek), DAYS),
+    "version numbers": (beside(v=["1.2.30", "1.45.77"] * 30), range(N)),
     "a counter": (beside(**{"": range(N), "date": DAYS}), DAYS),
     "a counter that skips": (beside(date=DAYS, n=np.arange(N) + 7 * (np.arange(N) > 30)), DAYS),
     "elapsed time too": (beside(time=MINUTES, elapsed_s=np.arange(N) * 600), MINUTES),
@@ -158,7 +159,7 @@ def test_the_columns_that_are_the_time(name):
     text, times = TIMES[name]
     assert_table(read(text), NAMES, times)
     top, *lines = text.splitlines()
-    if name != "days with no year":  # Nothing tells their order.
+    if name not in ("days with no year", "version numbers"):  # Nothing tells their order.
         assert_table(read("\n".join([top, *lines[::-1]])), NAMES, times)
 
 

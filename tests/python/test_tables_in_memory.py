@@ -36,6 +36,9 @@ FORMS = {
     "newest first": (TABLE[::-1], "newest row came first"),
     "shuffled": (FLAT.sample(frac=1, random_state=0), "sorted by time"),
     "periods, newest first": (TABLE.to_period()[::-1], "newest row came first"),
+    "text labels, newest first": (TABLE.set_axis(TABLE.index.astype(str))[::-1], "newest row came first"),
+    "date labels, newest first": (TABLE.set_axis(TABLE.index.date)[::-1], "newest row came first"),
+    "a label missing": (TABLE.set_axis(TABLE.index.where(X[:, 0] < 2)), "used as they are"),
     "dates in a column": (FLAT[[*"abcd", "date"]], None),
     "dates as text": (FLAT.assign(date=TABLE.index.strftime("%d/%m/%Y")), None),
     "date objects": (FLAT.assign(date=TABLE.index.date), None),
@@ -92,7 +95,7 @@ def test_a_path_is_read_and_its_notes_are_kept(tmp_path):
         ({"a": [1, 2, 3], "b": [1, 2]}, "all of one length"),
         ({"a": X, "b": X}, "detect_many"),
         (iter(X), "must be an array"),
-        (TABLE.set_axis(TABLE.index.where(X[:, 0] < 2)), "time of row .* is missing"),
+        (FLAT.assign(date=TABLE.index.where(X[:, 0] < 2)), "row .*, column 'date': the time is missing"),
     ],
 )
 def test_what_is_no_table_gets_one_line(data, message):

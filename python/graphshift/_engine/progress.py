@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-QUIET_SECONDS = 2.0
+_SECONDS_BETWEEN_LINES = 4.0
 
 
 class Progress(NamedTuple):
@@ -25,26 +25,23 @@ ProgressCallback = Callable[[Progress], object] | bool
 
 
 class Display:
-    """A bar if it is wanted and tqdm is there, and otherwise a line now and then, or at each stage if never quiet."""
+    """Nothing at first. Then a bar if it is wanted and tqdm is there, and otherwise a line now and then."""
 
     def __init__(self, *, bar: bool = True, quiet_seconds: float = 0) -> None:
-        self._due, self._pause = (
-            time.monotonic() + quiet_seconds,
-            2 * quiet_seconds if quiet_seconds else QUIET_SECONDS,
-        )
+        self._start = self._due = time.monotonic() + quiet_seconds
         self._wants_bar = bar and importlib.util.find_spec("tqdm") is not None
         self._bar: Any = None
         self._stage = ""
 
     def __call__(self, progress: Progress) -> None:
-        if time.monotonic() < self._due and (self._pause > QUIET_SECONDS or progress.stage == self._stage):
+        if (now := time.monotonic()) < self._start:
             return
         gap = f"gap {progress.duality_gap:.1e}" if progress.duality_gap >= 0 else ""
         if not self._wants_bar:
-            self._due = time.monotonic() + self._pause
-            self._stage = progress.stage
-            total = f" of {progress.total}" if progress.total else ""
-            print(f"graphshift: {progress.stage}: {progress.done}{total} {gap}".rstrip(), file=sys.stderr)
+            if now >= self._due or progress.stage != self._stage:
+                self._due, self._stage = now + _SECONDS_BETWEEN_LINES, progress.stage
+                total = f" of {progress.total}" if progress.total else ""
+                print(f"graphshift: {progress.stage}: {progress.done}{total} {gap}".rstrip(), file=sys.stderr)
             return
         if progress.stage != self._stage:
             from tqdm import tqdm

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..reading.order import times_in
 from .parameters import real
 
 Size = float | str | datetime.timedelta | np.timedelta64
@@ -41,13 +42,15 @@ def rows_or_share(value: Any, index: pd.Index | None, name: str = "min_size") ->
     """A number as it is, and for a duration the rows that so long a stretch usually holds."""
     if (length := duration(value)) is None:
         return real(value, f"{name}, unless a duration such as '30D',")
-    times = index.to_timestamp() if isinstance(index, pd.PeriodIndex) else index
+    times = None if index is None else times_in(index)
+    times = times.to_timestamp() if isinstance(times, pd.PeriodIndex) else times
     if not isinstance(times, pd.DatetimeIndex | pd.TimedeltaIndex):
         raise ValueError(
             f"{name} is the duration {value!r}, but the rows have no dates; give a number of rows"
         )
     if not length > pd.Timedelta(0):
         raise ValueError(f"{name} must be a positive duration, got {value!r}")
+    times = times.dropna()
     seconds = np.sort(np.asarray((times - times[0]).total_seconds()))
     step = float(np.median(np.diff(seconds)))
     ends = seconds + length.total_seconds() - step / 2  # To the nearest row.

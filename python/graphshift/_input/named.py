@@ -102,9 +102,13 @@ def arranged(frame: pd.DataFrame, name: str, rules: Rules) -> Arranged:
     elif not (rules.as_given or isinstance(frame.columns, pd.RangeIndex) or frame.shape[1] == 1):
         doubtful = {*frames.doubtful_columns(frame), *(rules.unused & set(frame.columns))}
         found = _by_the_rules(frame, name, rules, account) if doubtful - rules.variables else found
-    rows, index = None, found.frame.index
-    if rules.sort is not None and (key := order.ticks_of_index(index, found.timed)) is not None:
-        rows = order.time_order(key, index, account, sort=rules.sort)
-        if note := order.spacing_note(index if rows is None else index[rows]):
+    rows, times = None, None if rules.sort is None else order.times_in(found.frame.index, found.timed)
+    if times is not None and times.hasnans:
+        account.notes.append(
+            f"the time of row {times.isna().argmax()} is missing, so the rows were used as they are"
+        )
+    elif times is not None and (key := order.ticks(times)) is not None:
+        rows = order.time_order(key, times, account, sort=bool(rules.sort))
+        if note := order.spacing_note(times if rows is None else times[rows]):
             account.notes.append(note)
     return Arranged(found.frame, rows, account.notes, found.unused)

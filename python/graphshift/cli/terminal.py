@@ -4,9 +4,9 @@ import sys
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 
-from .._engine.progress import QUIET_SECONDS, Display
+from .._engine.progress import Display
 
-_QUIET_SECONDS = QUIET_SECONDS
+_QUIET_SECONDS = 2.0
 
 
 def printable(text: str) -> str:

@@ -3,9 +3,10 @@
 import numpy as np
 import pandas as pd
 
+from . import dates
 from .options import Account
-from .sheet import is_time
-from .time_axis import may_name_time
+from .sheet import Column, cell_text, is_time
+from .time_axis import holds_dates, may_name_time
 
 # The spacing is judged in blocks of this many steps, of which that share must agree to within a month's
 # variation. Weekends, holidays and lost rows then leave it as it is.
@@ -80,10 +81,20 @@ def spacing_note(times: pd.Index) -> str | None:
     )
 
 
-def ticks_of_index(index: pd.Index, from_column: bool = False) -> np.ndarray | None:
-    """The labels of a table in memory are times if they are dates, or numbers that are named so."""
-    if not (from_column or is_time(index) or may_name_time(index.name)):
+def times_in(index: pd.Index, from_column: bool = False) -> pd.Index | None:
+    """The labels of a table in memory as times: dates, also as objects or text, or numbers that are named so."""
+    if is_time(index) or (index.dtype.kind in "iuf" and (from_column or may_name_time(index.name))):
+        return index
+    if index.dtype.kind != "O" or isinstance(index, pd.MultiIndex):
         return None
-    if index.hasnans:
-        raise ValueError(f"the time of row {index.isna().argmax()} is missing")
-    return ticks(index)
+
+    def texts(labels: pd.Index) -> np.ndarray:
+        return np.array([cell_text(label) for label in labels], dtype=object)
+
+    if not holds_dates(Column(index.name, texts(index[:_BLOCK]))):
+        return None
+    try:
+        times = dates.read_times(texts(index)).labels
+    except ValueError:
+        return None  # They stay labels, as they came.
+    return times if is_time(times) else None

@@ -151,7 +151,8 @@ def to_series(sheet: Sheet, options: Options, account: Account) -> Series:
 
     times, key, used = _time(sheet, options, account)
     if times is None and sheet.index is not None:
-        times, key = sheet.index, order.ticks_of_index(sheet.index)
+        times, read = sheet.index, order.times_in(sheet.index)
+        key = None if read is None or read.hasnans else order.ticks(read)
     free = [column for column in sheet.columns if column not in used or column.name in forced]
     by_time = None if key is None or np.all(key[1:] >= key[:-1]) else np.argsort(key, kind="stable")
     reasons = {

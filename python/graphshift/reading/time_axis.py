@@ -26,6 +26,8 @@ _PERHAPS_TIME = re.compile(
     rf"(?:year|day|month|week|hour|minute|second|sec|ms|period|(?:time ?)?step|frame|sample|scan|tr|epoch)s?{_UNIT}"
 )
 
+_MOST_UNREADABLE = 0.2  # A column of dates has a few typing errors; one of version numbers has more.
+
 
 @dataclass(frozen=True)
 class TimeAxis:
@@ -109,7 +111,8 @@ def _from_dates(dated: list[Column], sheet: Sheet, options: Options) -> TimeAxis
             else:
                 times = Times(column.cells)
         except UnreadableError as error:
-            if error.share > 0.5 and options.time is None and options.date_format is None:
+            doubtful = error.share > (0.5 if may_name_time(column.name) else _MOST_UNREADABLE)
+            if doubtful and options.time is None and options.date_format is None:
                 continue  # Codes that only have the shape of dates.
             cell = at_fault.cells[error.row]
             raise ValueError(f"{sheet.at(error.row, at_fault)}: {cell!r} {error}") from None
