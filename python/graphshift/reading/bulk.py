@@ -11,9 +11,11 @@ import pandas as pd
 from . import layout, numbers, orientation, text
 from .grid import COMMENT_MARKS, DATE, MISSING, NUMBER, WORD, Grid
 from .options import Account, Options
+from .shapes import have_one_shape
 from .sheet import Column, Sheet
 
 _END_LINES = 150
+_LONGEST_DATE = 48  # Dates are read as bytes, which spares making an object of each.
 _USUAL_MISSING = ("", "NA", "NaN", "nan", "N/A", "n/a", "#N/A", "null", "NULL", "?")
 _HARD_NUMBER = "0.00012345678901234567"
 
@@ -51,7 +53,7 @@ def _parsed(
                 nrows=rows,
                 sep=r"\s+" if sep == " " else sep,
                 header=None,
-                dtype=dict.fromkeys(worded, object),
+                dtype={j: f"S{_LONGEST_DATE}" if table.profile[j] == DATE else object for j in worded},
                 na_values={j: spellings for j in range(width) if j not in worded},
                 keep_default_na=False,
                 skip_blank_lines=False,
@@ -65,6 +67,19 @@ def _parsed(
     if any(frame[j].dtype.kind not in "iuf" for j in numeric):
         return None
     return frame.astype({j: np.float64 for j in numeric if frame[j].dtype.kind != "f"})
+
+
+def _texts(column: np.ndarray, dated: bool) -> np.ndarray | None:
+    """Stripped. None if a date was cut short."""
+    if dated:
+        letters = column.astype(f"S{_LONGEST_DATE}").view(np.uint8).reshape(len(column), -1)
+        if letters[:, -1].any():
+            return None
+        first = bytes(letters[0]).rstrip(b"\0")
+        if first and first == first.strip() and first.isascii() and have_one_shape(letters):
+            return letters[:, : len(first)].astype(np.uint32).view(f"U{len(first)}").ravel()
+    texts = (cell.decode() for cell in column.tolist()) if dated else column.tolist()
+    return np.array(list(map(str.strip, texts)), dtype=object)
 
 
 def _ends(content: str) -> tuple[list[str], list[str]]:
@@ -113,8 +128,12 @@ def quick_sheet(content: str, options: Options, account: Account) -> Sheet | Non
     frame = _parsed(data, start, len(places), grid, table, options)
     if frame is None or frame.shape != (len(places), width):
         return None
-    cells = [frame[j].to_numpy() for j in range(width)]
-    absent = [pd.isna(column) if column.dtype.kind == "f" else ~column.astype(bool) for column in cells]
+    cells = []
+    for j, column in enumerate(frame[j].to_numpy() for j in range(width)):
+        if (read := column if column.dtype.kind == "f" else _texts(column, table.profile[j] == DATE)) is None:
+            return None
+        cells.append(read)
+    absent = [pd.isna(column) if column.dtype.kind == "f" else column == "" for column in cells]
     # Lines that end early or are empty, and values in a column that the ends leave empty.
     if (
         (
@@ -127,7 +146,4 @@ def quick_sheet(content: str, options: Options, account: Account) -> Sheet | Non
     ):
         return None
     account.extend(trial)
-    for j, column in enumerate(cells):
-        if column.dtype.kind == "O" and (stripped := list(map(str.strip, typed := column.tolist()))) != typed:
-            cells[j] = np.array(stripped, dtype=object)
     return Sheet([Column(name, cells[j]) for j, name in names.items()], places, "line", sep)

@@ -123,7 +123,7 @@ def _chosen_order(
         readings = {"year/month/day": year_first}
     name, days = next(iter(readings.items()))
     if len(readings) > 1 and "." not in cells[0][:3]:  # Wherever dates have dots, the day comes first.
-        example = cells[np.not_equal(*readings.values()).argmax()]
+        example = str(cells[np.not_equal(*readings.values()).argmax()])
         raise ValueError(
             f"the date {example!r} may have its day or its month first; give dayfirst (--dayfirst or --monthfirst)"
         )
@@ -143,7 +143,7 @@ def _in_zone(days: np.ndarray, clock: np.ndarray, offset: np.ndarray) -> pd.Date
 
 
 def _as_typed(cells: np.ndarray, doubt: str, key: np.ndarray | None = None) -> Times:
-    return Times(pd.Index(cells), f"labels, since {cells[0]!r} may be {doubt}", key)
+    return Times(pd.Index(cells), f"labels, since {str(cells[0])!r} may be {doubt}", key)
 
 
 def _durations(stamps: Stamps, cells: np.ndarray) -> Times:

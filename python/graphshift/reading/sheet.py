@@ -24,7 +24,7 @@ class Column:
 
     @property
     def is_text(self) -> bool:
-        return isinstance(self.cells, np.ndarray) and self.cells.dtype.kind == "O"
+        return isinstance(self.cells, np.ndarray) and self.cells.dtype.kind in "OU"
 
 
 @dataclass(frozen=True)

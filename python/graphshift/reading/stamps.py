@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .shapes import shapes_of
+from .shapes import letters_of, shapes_of
 
 MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 # Hours east of Greenwich. Abbreviations with several meanings, such as CST and IST, are not here.
@@ -95,8 +95,7 @@ class Stamps:
 
 def _parts_of(match: re.Match[str], cells: np.ndarray) -> dict[str, np.ndarray | int]:
     """Of cells of one shape, whose digits therefore stand in the same places."""
-    letters = np.frombuffer("".join(cells.tolist()).encode("ascii", "replace"), np.uint8)
-    digits = letters.reshape(len(cells), -1) - ord("0")
+    digits = letters_of(cells) - ord("0")
     parts: dict[str, np.ndarray | int] = {}
     for part, text in match.groupdict().items():
         if text is not None and text[0] == "1":

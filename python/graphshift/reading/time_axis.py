@@ -114,7 +114,7 @@ def _from_dates(dated: list[Column], sheet: Sheet, options: Options) -> TimeAxis
             doubtful = error.share > (0.5 if may_name_time(column.name) else _MOST_UNREADABLE)
             if doubtful and options.time is None and options.date_format is None:
                 continue  # Codes that only have the shape of dates.
-            cell = at_fault.cells[error.row]
+            cell = str(at_fault.cells[error.row])
             raise ValueError(f"{sheet.at(error.row, at_fault)}: {cell!r} {error}") from None
         days = times.labels
         if clock is None or clock_column is None or not isinstance(days, pd.DatetimeIndex):
