@@ -22,8 +22,10 @@ demo: build/demo/installed
 
 test: test-cpp test-python test-oldest
 
+# In CI the wheel is the optimised build of these sources, so this one is built for a quick compilation.
 test-cpp: build/tools/tools
-	$(call within,tools) cmake -S . -B build/cpp -G Ninja -DGRAPHSHIFT_ISA=$(ISA) -DGRAPHSHIFT_WERROR=$(if $(CI),ON,OFF)
+	$(call within,tools) cmake -S . -B build/cpp -G Ninja -DGRAPHSHIFT_ISA=$(ISA) \
+	  $(if $(CI),-DGRAPHSHIFT_WERROR=ON -DCMAKE_CXX_FLAGS_RELEASE="-O1 -DNDEBUG")
 	$(call within,tools) cmake --build build/cpp
 	$(call within,tools) ctest --test-dir build/cpp --label-exclude bench --output-on-failure
 
@@ -68,7 +70,7 @@ build/%/pyvenv.cfg:
 	$(PYTHON) -m venv build/$*
 
 build/lint/linters: build/lint/pyvenv.cfg Makefile
-	build/lint/bin/pip install --quiet $(LINTERS) numpy
+	build/lint/bin/pip install --quiet --no-compile $(LINTERS) numpy
 	touch $@
 
 build/tools/tools: build/tools/pyvenv.cfg third_party/eigen/pin.txt
@@ -86,5 +88,5 @@ build/wheel/$(KIND)/made: build/tools/tools $(PACKAGE)
 # The environment is named after the extra that it installs.
 build/%/installed: build/%/pyvenv.cfg build/wheel/$(KIND)/made
 	build/$*/bin/pip install --quiet --no-deps --force-reinstall build/wheel/$(KIND)/*.whl
-	build/$*/bin/pip install --quiet "$$(echo build/wheel/$(KIND)/*.whl)[$*]"
+	build/$*/bin/pip install --quiet --no-compile "$$(echo build/wheel/$(KIND)/*.whl)[$*]"
 	touch $@
