@@ -23,9 +23,10 @@ demo: build/demo/installed
 test: test-cpp test-python test-oldest
 
 # In CI the wheel is the optimised build of these sources, so this one is built for a quick compilation.
+# At that level GCC wrongly warns of uninitialised values inside Eigen.
 test-cpp: build/tools/tools
 	$(call within,tools) cmake -S . -B build/cpp -G Ninja -DGRAPHSHIFT_ISA=$(ISA) \
-	  $(if $(CI),-DGRAPHSHIFT_WERROR=ON -DCMAKE_CXX_FLAGS_RELEASE="-O1 -DNDEBUG")
+	  $(if $(CI),-DGRAPHSHIFT_WERROR=ON -DCMAKE_CXX_FLAGS_RELEASE="-O1 -DNDEBUG -Wno-maybe-uninitialized")
 	$(call within,tools) cmake --build build/cpp
 	$(call within,tools) ctest --test-dir build/cpp --label-exclude bench --output-on-failure
 

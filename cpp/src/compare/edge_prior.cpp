@@ -3,6 +3,7 @@
 #include "compare/tails.hpp"
 #include "core/indices.hpp"
 #include "linalg/dense.hpp"
+#include "linalg/entrywise.hpp"
 #include "series/outliers.hpp"
 
 namespace graphshift {
@@ -24,7 +25,7 @@ constexpr double kRewiredShare = 0.4, kFewestRewired = 5;
 /// item i, and returns as its chances. `certain` more items belong to the first part.
 Vector fit_mixture(Matrix& likelihoods, double certain) {
   for (Index i = 0; i < likelihoods.rows(); ++i)
-    likelihoods.row(i) = (likelihoods.row(i).array() - likelihoods.row(i).maxCoeff()).max(-500).exp();
+    likelihoods.row(i) = linalg::exps((likelihoods.row(i).array() - likelihoods.row(i).maxCoeff()).max(-500));
   Vector numbers = Vector::Ones(likelihoods.cols());
   const auto chances = [&](Index i) {
     return likelihoods.row(i).cwiseProduct(numbers.transpose()) /
@@ -57,7 +58,7 @@ EdgePrior::EdgePrior(const std::vector<Estimate>& estimates, double number) {
     likelihoods.row(i).tail(sizes_.size()) = log_ratios(estimates[i]);
   const Vector numbers = fit_mixture(likelihoods, number - count(estimates));
   const double edges = linalg::total(numbers.tail(sizes_.size()));
-  log_shares_ = (numbers.tail(sizes_.size()) / edges).array().log();
+  log_shares_ = linalg::logs(numbers.tail(sizes_.size()) / edges);
   log_odds_ = std::log(std::max(edges - 1, kFewestEdges) / (numbers[0] + 1));
 }
 

@@ -3,6 +3,7 @@
 #include "core/indices.hpp"
 #include "covariance/gaussian.hpp"
 #include "linalg/dense.hpp"
+#include "linalg/entrywise.hpp"
 
 namespace graphshift {
 namespace {
@@ -111,7 +112,7 @@ class TiedFit {
           scales[a] = (std::sqrt(others * others + 4 * own) - others) / (2 * own);
         }
       }
-      point_.segment(offsets_[k], scales.size()) = scales.array().log();
+      point_.segment(offsets_[k], scales.size()) = linalg::logs(scales);
     });
   }
 
@@ -120,7 +121,7 @@ class TiedFit {
     Vector values = Vector::Zero(count(graphs_));
     for_each_graph([&](SegmentGraph& graph, Index k) {
       const Index p = count(graph.sample.variables);
-      const Vector& scales = graph.scales = point.segment(offsets_[k], p).array().exp();
+      const Vector& scales = graph.scales = linalg::exps(point.segment(offsets_[k], p));
       graph.unit.setIdentity(p, p);
       double sum = 0;
       for (Index a = 0; a < p; ++a)
@@ -145,7 +146,7 @@ class TiedFit {
     const Vector growths = (1 + 2 * step.tail(step.size() - shared).array()).max(0).sqrt();
     if (!(growths.array() > 0).all()) return kInfinity;
     next.setZero(step.size());
-    next.tail(growths.size()) = point_.tail(growths.size()).array() + growths.array().log();
+    next.tail(growths.size()) = point_.tail(growths.size()).array() + linalg::logs(growths);
     for (Index k = 0; k < count(graphs_); ++k) {
       for (const auto& [a, b, weight] : graphs_[k].links) {
         const Index i = offsets_[k] + a, j = offsets_[k] + b;

@@ -5,6 +5,7 @@
 #include "core/indices.hpp"
 #include "detect/quiet_windows.hpp"
 #include "linalg/dense.hpp"
+#include "linalg/entrywise.hpp"
 #include "series/smoothing.hpp"
 
 namespace graphshift {
@@ -47,7 +48,7 @@ class WanderingNoise {
          width *= 2) {
       const Vector before = noise_.variance;
       noise_.variance.array() *= growth_.array();
-      noise_.doubt.array() = (noise_.doubt.array().sqrt() + kGrowthDoubt * growth_.array().log()).square();
+      noise_.doubt.array() = (noise_.doubt.array().sqrt() + kGrowthDoubt * linalg::logs(growth_)).square();
       if (width <= widest || !before.allFinite())
         correct(before, observe(width, before, width <= widest), width);
       noise_.doubt = noise_.doubt.cwiseMin(kMostDoubt);
@@ -141,7 +142,7 @@ class WanderingNoise {
     measure_overlap(contrast_, bounds_, width, seen.variance, noise_);
     // The logarithm of a chi-square falls short by half its variance.
     const Vector departures =
-        (seen.variance.cwiseQuotient(noise_.variance).array().log() + seen.doubt.array() / 2)
+        (linalg::logs(seen.variance.cwiseQuotient(noise_.variance)) + seen.doubt.array() / 2)
             .unaryExpr([](double x) { return std::isfinite(x) ? x : kMissing; });
     const double known = (departures.array() == departures.array()).count();
     const double common = known > 2 ? typical_value(departures) : known > 0 ? observed_mean(departures) : 0;

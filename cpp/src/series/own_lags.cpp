@@ -7,7 +7,7 @@
 namespace graphshift {
 
 LagFits::LagFits(const Vector& series, Index largest) : coefficients{Vector()}, gains{0} {
-  constexpr double kRowsPerLag = 8;
+  constexpr double kLeastRowsPerLag = 8;
   constexpr Index kCachedRows = 2048;
   // sums[k] is the Gram matrix of (1, x_t, ..., x_(t-k)) over the rows with exactly k lags observed.
   std::vector<Matrix> sums(largest + 1, Matrix::Zero(largest + 2, largest + 2));
@@ -28,7 +28,7 @@ LagFits::LagFits(const Vector& series, Index largest) : coefficients{Vector()}, 
       add_rows(first, std::min(kCachedRows, end - first), largest);
   }
   for (Index k = largest - 1; k > 0; --k) sums[k] += sums[k + 1];
-  for (Index k = 1; k <= largest && sums[k](0, 0) >= kRowsPerLag * k; ++k) {
+  for (Index k = 1; k <= largest && sums[k](0, 0) >= kLeastRowsPerLag * k; ++k) {
     Indices order = index_range(1, k + 3);  // The constant, the lags, and the response last.
     order.front() = 0;
     order.back() = 1;
