@@ -214,3 +214,12 @@ def test_no_number_of_jobs_follows_joblibs_configuration():
     with joblib.parallel_config(n_jobs=3):
         assert (thread_count(None), thread_count(1)) == (3, 1)
     assert thread_count(None) == 1
+
+
+def test_a_column_called_read_does_not_make_a_table_a_file():
+    x, y = TABLE[["a", "d"]][::-1], TABLE["b"][::-1]
+    with pytest.warns(gs.DataWarning, match="newest"):
+        plain, renamed = (
+            gs.SparseGroupFusedLasso(0.01, 20).fit(one, y) for one in (x, x.rename(columns={"d": "read"}))
+        )
+    np.testing.assert_array_equal(renamed.coefs_, plain.coefs_)

@@ -37,9 +37,8 @@ class Table:
 
 def loaded(data: Any) -> Any:
     """A DataFrame or a Series for a path or anything with named columns; anything else as it is."""
-    return (
-        read_table(data) if isinstance(data, str | os.PathLike) or hasattr(data, "read") else as_pandas(data)
-    )
+    is_file = callable(getattr(data, "read", None))  # A table may have a column of that name.
+    return read_table(data) if is_file or isinstance(data, str | os.PathLike) else as_pandas(data)
 
 
 def _of_frame(frame: pd.DataFrame, name: str, missing: str | None, rules: Rules) -> Table:
