@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ._engine.native import core
 from ._input.arrays import Array, IntArray
+from .covariance import log_likelihood
 
 
 def mean_log_likelihood(values: Array, segments: IntArray, means: Array, precisions: Array) -> float:
@@ -11,7 +11,7 @@ def mean_log_likelihood(values: Array, segments: IntArray, means: Array, precisi
     order = np.argsort(segments, kind="stable")
     present, starts = np.unique(segments[order], return_index=True)
     total = sum(
-        core.observed_log_likelihood(values[rows], means[k], precisions[k], {}).sum()
+        log_likelihood(values[rows], means[k], precisions[k]).sum()
         for k, rows in zip(present, np.split(order, starts[1:]), strict=True)
     )
     return float(total / len(values))

@@ -50,9 +50,8 @@ def detect(
         Report the best so many changes, whatever their p-values.
     min_size : int, float, duration or "auto"
         The shortest segment: a number of rows, a share of them when below 1, or a time such as "30D". It is
-        obeyed, and says that changes may come that often.
-        "auto" is a twentieth of the rows, kept between 10 and 100 but at least
-        a thousandth, and yields to an unmistakable change.
+        obeyed, and says that changes may come that often. "auto" is a twentieth of the rows, kept between 10
+        and 100 but at least a thousandth, and yields to an unmistakable change.
     order : int or "auto"
         The lags in each segment's model; "auto" chooses up to 4. 0 declares the rows independent.
     false_alarm_rate : float

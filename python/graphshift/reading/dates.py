@@ -11,7 +11,7 @@ from .stamps import Stamps, take_apart
 
 DAY = 86_400 * 10**9
 _ORDERS = {"day/month/year": "abc", "month/day/year": "bac", "year/month/day": "cba"}
-_MOST_DISORDER = 0.02  # The share of steps that may run backwards in a file that is in order.
+MOST_DISORDER = 0.02  # The share of steps that may run backwards in a file that is in order.
 _CLEARLY_FULLER = (
     2  # The wrong reading of a month of days, or of a year of months, is 12 times emptier or more.
 )
@@ -52,7 +52,7 @@ def fullness(values: np.ndarray) -> float:
 def full_years(years: np.ndarray) -> np.ndarray:
     """Years of two digits, as one unbroken run that does not start in the future."""
     run = np.unwrap(years, period=100).astype(np.int64)
-    if disorder(run) > _MOST_DISORDER:
+    if disorder(run) > MOST_DISORDER:
         seen = np.unique(years)
         first = seen[np.diff(seen, prepend=seen[-1] - 100).argmax()]
         run = first + (years - first) % 100
@@ -110,7 +110,7 @@ def _chosen_order(
     for name, (days, valid) in tried.items():
         if valid.all() and not any(np.array_equal(days, other) for other in readings.values()):
             readings[name] = days
-    if len(readings) > 1 and (least := min(map(disorder, readings.values()))) <= _MOST_DISORDER:
+    if len(readings) > 1 and (least := min(map(disorder, readings.values()))) <= MOST_DISORDER:
         readings = {name: days for name, days in readings.items() if disorder(days) == least}
     if len(readings) > 1:
         full = {name: fullness(days + clock / DAY) for name, days in readings.items()}
@@ -204,7 +204,7 @@ def read_times(
     if "c" not in stamps.parts:
         (days, valid), reading = _days_in_order(stamps, ""), ""
         if "day" not in stamps.parts and (stamps["year_digits"] == 2).all():
-            if disorder(days) > _MOST_DISORDER or np.ptp(stamps["month"]) == 0:
+            if disorder(days) > MOST_DISORDER or np.ptp(stamps["month"]) == 0:
                 return _as_typed(cells, "a day with no year")
             reading = "month and year"
         _require(valid)

@@ -7,13 +7,14 @@ from collections.abc import Hashable
 import numpy as np
 import pandas as pd
 
-from .dates import DAY, Times, days_of, disorder, full_years, fullness, instants
+from .dates import DAY, MOST_DISORDER, Times, days_of, disorder, full_years, fullness, instants
 from .sheet import Column
 from .stamps import MONTHS
 
 _EXCEL_1970 = 25_569
 _EXCEL_DAYS = (10_000, 80_000)  # From 1927 to 2119.
 _EPOCH_SECONDS = (3e8, 4.2e9)  # From 1979 to 2103. A clock that starts at 0 takes ten years to get there.
+_WRITTEN_ROUNDING = 0.02  # In minutes. Days that are written with five decimals are off by less.
 _YEARS = (1700, 2300)
 # From coarse to fine: the names of a part, and its range. A level may have several forms.
 _LEVELS = (
@@ -60,7 +61,7 @@ def _minutes_in_days(values: np.ndarray) -> bool:
     """Whole minutes if the unit is a day, and yet no round decimals, as seconds would be."""
 
     def whole(numbers: np.ndarray) -> bool:
-        return bool(np.abs(numbers - np.round(numbers)).max() < 0.02)
+        return bool(np.abs(numbers - np.round(numbers)).max() < _WRITTEN_ROUNDING)
 
     return whole(values * 1440) and not whole(values * 1000)
 
@@ -143,7 +144,7 @@ def from_parts(parts: dict[str, np.ndarray]) -> Times | None:
         key = np.zeros(len(next(iter(parts.values()))))
         for values in parts.values():
             key = 400 * key + values
-        if disorder(key) > 0.02:
+        if disorder(key) > MOST_DISORDER:
             return None
         texts = zip(*(map("{:02g}".format, values) for values in parts.values()), strict=True)
         return Times(pd.Index(["-".join(text) for text in texts]), "labels")
