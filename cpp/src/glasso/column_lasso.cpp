@@ -17,6 +17,14 @@ Index most_entrants(Index held) { return 24 + held / 2; }
 /// Sweeps of coordinate descent that cost as much as a Newton step on n coefficients.
 Index sweeps_per_newton(Index n) { return 4 + n / 6; }
 
+/// Under a common factor, sweeps in one fixed order crawl. A stride that shares no divisor with n visits each
+/// coefficient once, and a new stride for each sweep serves as well as a random order.
+Index stride_of_sweep(Index sweep, Index n) {
+  constexpr int kPrimes[] = {101, 103, 107, 109, 113, 127, 131, 137, 139, 149, 151, 157, 163, 167, 173, 179};
+  const Index stride = n > 4 ? kPrimes[sweep % std::size(kPrimes)] : 1;
+  return n > 4 && n % stride != 0 ? stride % n : 1;
+}
+
 }  // namespace
 
 inline void ColumnLasso::subtract_row(Index a, double weight) {
@@ -58,11 +66,12 @@ void ColumnLasso::gather(const Matrix& w, const double* s, const double* alpha, 
 bool ColumnLasso::descend(double tolerance, Index sweeps) {
   const Index n = count(active_);
   for (Index sweep = 0; sweep < sweeps; ++sweep) {
+    const Index jump = stride_of_sweep(sweep, n);
     // The next residual is also updated by itself, so that it need not wait for the whole row to be stored.
     double largest = 0, residual = residual_[0];
-    for (Index a = 0; a < n; ++a) {
+    for (Index a = 0, after, left = n; left > 0; --left, a = after) {
       const double next = linalg::shrink(b_[a] + residual, alpha_[a]), move = next - b_[a];
-      const Index after = std::min(a + 1, n - 1);
+      after = a + jump >= n ? a + jump - n : a + jump;
       residual = residual_[after] - move * gram_[a * stride_ + after];
       if (move == 0) continue;
       b_[a] = next;
