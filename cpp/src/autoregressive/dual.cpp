@@ -1,6 +1,8 @@
 #include "autoregressive/dual.hpp"
 
-#include "autoregressive/elimination.hpp"
+#include <utility>
+
+#include "autoregressive/pair_metric.hpp"
 #include "autoregressive/pairs.hpp"
 #include "autoregressive/threaded.hpp"
 #include "core/ranges.hpp"
@@ -8,53 +10,8 @@
 #include "core/rounding.hpp"
 #include "glasso/solver.hpp"
 #include "linalg/dense.hpp"
-#include "linalg/spectral_step.hpp"
 
 namespace graphshift {
-namespace {
-
-constexpr double kFlopsPerMultiplier = 10;
-
-/// Projected steps in a metric with one weight per pair, times `first_weight` for its Z_0ij.
-struct PairMetric {
-  using Point = AutoregressiveDual::Point;
-
-  Vector weights;
-  double first_weight;
-  Runtime& runtime;
-
-  void step(const Point& from, double stiffness, const Vector& radii, Point& to) const {
-    to.z.resize(from.z.rows(), from.z.cols());
-    for_each_range(runtime, from.z.cols(), 2 * kFlopsPerMultiplier * from.z.rows(),
-                   [&](Index first, Index last) {
-                     const Vector length = (stiffness * weights.segment(first, last - first)).cwiseInverse();
-                     for (Index row = 0; row < from.z.rows(); ++row) {
-                       const double share = row == 0 ? 1 / first_weight : 1;
-                       for (Index a = first; a < last; ++a)
-                         to.z(row, a) = from.z(row, a) + share * length[a - first] * from.gradient(row, a);
-                     }
-                     project_pairs(to.z, first, last, radii, first_weight);
-                   });
-  }
-
-  /// For the negated dual, which is minimised.
-  linalg::StepSums measure(const Point& from, const Point& to) const {
-    return sum_over_ranges(
-        runtime, from.z.cols(), kFlopsPerMultiplier * from.z.rows(), [&](Index first, Index last) {
-          linalg::StepSums sums;
-          for (Index row = 0; row < from.z.rows() && first < last; ++row) {
-            const auto [ss, yy, gs, ys] =
-                linalg::measure_step(&from.z(row, first), &to.z(row, first), &from.gradient(row, first),
-                                     &to.gradient(row, first), &weights[first], last - first);
-            const double factor = row == 0 ? first_weight : 1;
-            sums += {factor * ss, yy / factor, -gs, -ys};
-          }
-          return sums;
-        });
-  }
-};
-
-}  // namespace
 
 double AutoregressiveDual::Point::loss() const { return value - linalg::inner(z, gradient); }
 
@@ -139,49 +96,70 @@ void AutoregressiveDual::start_from_glasso(const Vector& radii, double tol, Poin
   });
 }
 
-// A large problem gets near its optimum in single precision. The result is always certified in double.
 Status AutoregressiveDual::solve(const Vector& radii, double tol, Point& point) const {
+  return reach(radii, {tol}, point);
+}
+
+Status AutoregressiveDual::approach(const Vector& radii, double tol, double least_gain, Point& point) const {
+  return reach(radii, {tol, least_gain}, point);
+}
+
+// A large problem gets near its optimum in single precision. The result is always certified in double.
+Status AutoregressiveDual::reach(const Vector& radii, Goal goal, Point& point) const {
   constexpr Index kLarge = 200;
   constexpr double kRoughTolerance = 1e-4;
   const bool plain = options_.solver == AutoregressiveSolver::gradient_projection;
-  if (order_ == 0 && !plain) start_from_glasso(radii, tol, point);
+  if (order_ == 0 && !plain) start_from_glasso(radii, goal.tol, point);
   Index steps = 0;
-  if (covariance_.rows() >= kLarge && order_ > 0 && !plain && (point.z.size() == 0 || tol >= kRoughTolerance))
-    steps = ascend(radii, std::max(tol, kRoughTolerance), true, 0, point).iterations;
-  return ascend(radii, tol, false, steps, point);
+  if (covariance_.rows() >= kLarge && order_ > 0 && !plain &&
+      (point.z.size() == 0 || goal.tol >= kRoughTolerance))
+    steps = ascend(radii, {std::max(goal.tol, kRoughTolerance), goal.least_gain}, true, 0, point).iterations;
+  return ascend(radii, goal, false, steps, point);
 }
 
-Status AutoregressiveDual::ascend(const Vector& radii, double tol, bool rough, Index iterations,
+Status AutoregressiveDual::ascend(const Vector& radii, Goal goal, bool rough, Index iterations,
                                   Point& point) const {
+  // A step in the block metric costs about two, so it waits until so many cheap ones have not sufficed.
+  constexpr Index kCheapSteps = 30;
+  // Barzilai-Borwein steps gain in bursts, of which so many steps hold one.
+  constexpr Index kRunOfSteps = 10;
   const int backtracks = rough ? 8 : 50;
   const Index patience = rough ? 15 : 2000;
   const std::unique_ptr<Elimination> elimination = Elimination::make(covariance_, p_, rough, runtime_);
   if (!find_start(radii, *elimination, point)) return {};
   const bool plain = options_.solver == AutoregressiveSolver::gradient_projection;
-  PairMetric metric{Vector::Ones(pairs()), plain ? 2.0 : 1.0, runtime_};
+  bool peaked = point.peaked;
+  std::unique_ptr<PairMetric> metric = (plain    ? plain_metric
+                                        : peaked ? block_metric
+                                                 : scaled_metric)(radii, runtime_);
   linalg::SpectralStep step;
   step.restart(-point.value);
   Point other, trial;
   Point* current = &point;  // `point` is always the best so far.
   Status best = certify(point, radii);
-  for (Index idle = 0; best.duality_gap > gap_tolerance(tol, best.objective) &&
+  double earlier_value = -kInfinity;
+  for (Index idle = 0; best.duality_gap > gap_tolerance(goal.tol, best.objective) &&
                        iterations < options_.max_iterations && idle < patience;
        ++idle) {
-    if (!plain) {
-      const Vector& y = current->inverse_variances;
-      for_each_pair(p_, [&](Index pair, Index i, Index j) { metric.weights[pair] = 2 * y[i] * y[j]; });
+    if (goal.least_gain > 0 && iterations % kRunOfSteps == 0 &&
+        point.value - std::exchange(earlier_value, point.value) < goal.least_gain && (peaked || order_ == 0))
+      break;
+    if (!plain && !peaked && order_ > 0 && iterations >= kCheapSteps) {
+      metric = block_metric(radii, runtime_);
+      peaked = true;
     }
+    metric->adapt(*current, *elimination);
     linalg::StepSums sums;
     bool accepted = false;
     for (int attempt = 0; attempt < backtracks && !accepted; ++attempt) {
       step.stiffness *= attempt == 0 ? 1 : plain ? 2 : 4;
-      metric.step(*current, step.stiffness, radii, trial);
+      metric->step(*current, step.stiffness, trial);
       const double floor = plain ? current->value : -step.ceiling(),
                    rounding = 1e-13 * (std::abs(current->value) + p_);
       if (!elimination->find_value(trial) || trial.value < floor - rounding ||
           !elimination->find_gradient(trial))
         continue;
-      sums = metric.measure(*current, trial);
+      sums = metric->measure(*current, trial);
       const double length = step.stiffness * sums.ss, needed = plain ? -sums.gs - length / 2 : 1e-4 * length;
       accepted = trial.value >= floor + needed - rounding && (!plain || sums.ys <= 2 * length);
     }
@@ -192,18 +170,21 @@ Status AutoregressiveDual::ascend(const Vector& radii, double tol, bool rough, I
       step.record(-trial.value, sums);
     }
     const Status status = certify(trial, radii);
-    current = status.duality_gap < best.duality_gap ? &point : &other;
+    const bool better =
+        goal.least_gain > 0 ? trial.value > point.value : status.duality_gap < best.duality_gap;
+    current = better ? &point : &other;
     std::swap(*current, trial);
-    if (status.duality_gap < 0.999 * best.duality_gap) idle = 0;
-    if (current == &point) best = status;
+    if (goal.least_gain > 0 ? better : status.duality_gap < 0.999 * best.duality_gap) idle = 0;
+    if (better) best = status;
     if (++iterations % 16 == 0)
       runtime_.report({"gradient projection", iterations, 0, best.objective, best.duality_gap});
   }
   best.iterations = iterations;
+  point.peaked = peaked;
   if (rough) return best;
   point.past_pivot = current->past_pivot;  // Where the dual ended up, which tells more than its best point.
-  best.converged = best.duality_gap <= gap_tolerance(tol, best.objective);
-  allow_for_rounding(best, gaussian_rounding(point.inflation), tol);
+  best.converged = best.duality_gap <= gap_tolerance(goal.tol, best.objective);
+  allow_for_rounding(best, gaussian_rounding(point.inflation), goal.tol);
   return best;
 }
 

@@ -21,6 +21,7 @@ class AutoregressiveDual {
     double value = -kInfinity;
     double inflation = 0;   ///< Of C and X; see core/rounding.hpp.
     double past_pivot = 0;  ///< The least conditional variance among the lags, relative to its variance.
+    bool peaked = false;    ///< Whether it took the block metric to get here, as it will from here.
 
     /// The primal terms at X.
     double loss() const;
@@ -37,6 +38,10 @@ class AutoregressiveDual {
   /// Starts from `point` if that is of use. The status has an infinite objective if the problem is unbounded.
   Status solve(const Vector& radii, double tol, Point& point) const;
 
+  /// For the dual's value alone. That converges with the square of the gap, so the steps end once a run of
+  /// them adds less than `least_gain`.
+  Status approach(const Vector& radii, double tol, double least_gain, Point& point) const;
+
   /// On the scale of the rows, with a zero mean.
   AutoregressiveProcess process(const Point& point) const;
 
@@ -45,8 +50,13 @@ class AutoregressiveDual {
   Vector coherence(const AutoregressiveProcess& fitted, const Point& point, const Vector& radii) const;
 
  private:
+  struct Goal {
+    double tol, least_gain = 0;
+  };
+
+  Status reach(const Vector& radii, Goal goal, Point& point) const;
   /// `rough` means in single precision. `iterations` have been spent already.
-  Status ascend(const Vector& radii, double tol, bool rough, Index iterations, Point& point) const;
+  Status ascend(const Vector& radii, Goal goal, bool rough, Index iterations, Point& point) const;
   void start_from_glasso(const Vector& radii, double tol, Point& point) const;
   bool find_start(const Vector& radii, Elimination& elimination, Point& point) const;
   Status certify(const Point& point, const Vector& radii) const;

@@ -69,6 +69,24 @@ class EliminationIn final : public Elimination {
     return std::isfinite(linalg::total(point.inverse_variances));
   }
 
+  OwnInverses own_inverses() override {
+    Dense inverse = Dense::Identity(size_, size_);
+    kernels::solve_upper(kernels::view(factor_), kernels::view(inverse), &runtime_);
+    OwnInverses own{Matrix(p_, lags_ * lags_), Matrix(p_, lags_ * lags_)};
+    Matrix rows(lags_, size_);
+    const Index past = size_ - p_;
+    for (Index i = 0; i < p_; ++i) {
+      for (Index a = 0; a < lags_; ++a) rows.row(a) = inverse.row(a * p_ + i).template cast<double>();
+      for (Index a = 0; a < lags_; ++a) {
+        for (Index b = 0; b < lags_; ++b) {
+          own.past(i, a * lags_ + b) = linalg::dot(&rows(a, 0), &rows(b, 0), past);
+          own.present(i, a * lags_ + b) = linalg::dot(&rows(a, past), &rows(b, past), p_);
+        }
+      }
+    }
+    return own;
+  }
+
  private:
   /// Those rows of every block of C + T(Z), from the diagonal on. Block k above the diagonal holds Z_k'.
   void fill(const Matrix& z, Index first, Index last) {

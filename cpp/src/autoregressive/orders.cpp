@@ -53,8 +53,9 @@ class OrderSearch {
 
  private:
   void score(Index order, std::vector<TradeOffPoint>& all) {
+    if (effort_.spent() && std::isfinite(best_.score)) return;
     const AutoregressiveDual dual(rows_, order, options_, runtime_);
-    for (const GraphCandidate& candidate : score_graphs(dual, rows_.rows(), options_, runtime_)) {
+    for (const GraphCandidate& candidate : score_graphs(dual, rows_.rows(), options_, effort_, runtime_)) {
       all.push_back(candidate.summary);
       if (candidate.score <= best_.score && std::isfinite(candidate.score)) best_ = candidate;
     }
@@ -101,6 +102,7 @@ class OrderSearch {
   const double price_;  // The least that a parameter costs.
   std::map<Index, double> least_squares_;
   GraphCandidate best_;
+  SearchEffort effort_;
 };
 
 }  // namespace

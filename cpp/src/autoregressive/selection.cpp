@@ -7,6 +7,8 @@ namespace graphshift {
 namespace {
 
 constexpr double kCurveTolerance = 1e-3;
+/// For each variable. Neighbouring graphs on a curve differ in their scores by far more.
+constexpr double kLeastDeviance = 0.01;
 constexpr Index kCurvePoints = 17;
 /// Beyond this many rows of the lagged covariance, the whole curve takes seconds, and only its best part is
 /// sought.
@@ -14,6 +16,11 @@ constexpr Index kLargestTraced = 120;
 constexpr Index kSearchPoints = 9;
 /// The step down from the least gamma tried. The best is usually a fiftieth of that of the empty graph.
 constexpr double kDescent = 8;
+/// The ends, and two points between them. They are scored however long that takes.
+constexpr Index kFewestSearchPoints = 4;
+/// A search is cut short once it has passed both limits: the steps that two orders usually take, and the
+/// cubes of the lagged covariance's size that make some ten seconds.
+constexpr double kUsualSteps = 600, kMostWork = 1e11;
 
 struct CurvePoint {
   GraphCandidate candidate;
@@ -23,12 +30,15 @@ struct CurvePoint {
 
 class Curve {
  public:
-  Curve(const AutoregressiveDual& dual, Index rows, const AutoregressiveOptions& options)
-      : rows_(rows), dual_(dual), options_(options) {}
+  Curve(const AutoregressiveDual& dual, Index rows, const AutoregressiveOptions& options,
+        SearchEffort& effort)
+      : rows_(rows), dual_(dual), options_(options), effort_(effort) {}
 
   /// Adds the solution for those radii, unless the problem is unbounded.
   bool add(double gamma, const Vector& radii, AutoregressiveDual::Point point) {
-    if (!std::isfinite(dual_.solve(radii, kCurveTolerance, point).objective)) return false;
+    const Status status = dual_.solve(radii, kCurveTolerance, point);
+    effort_.add(dual_, status.iterations);
+    if (!std::isfinite(status.objective)) return false;
     const Vector edges =
         std::isnan(gamma)
             ? Vector((radii.array() == 0).cast<double>())
@@ -74,9 +84,9 @@ class Curve {
     const bool open = add_ends();
     for (;;) {
       for (CurvePoint& point : points) {
-        if (!point.scored) score(point);
+        if (!point.scored) effort_.add(dual_, score(point));
       }
-      if (!open || count(points) >= kSearchPoints) return;
+      if (!open || count(points) >= (effort_.spent() ? kFewestSearchPoints : kSearchPoints)) return;
       const Index best = std::min_element(points.begin(), points.end(),
                                           [](const auto& a, const auto& b) {
                                             return a.candidate.score < b.candidate.score;
@@ -94,14 +104,14 @@ class Curve {
     }
   }
 
-  /// By the maximum likelihood fit on its graph.
-  void score(CurvePoint& scored) const {
+  /// By the maximum likelihood fit on its graph. Returns the steps that it took.
+  Index score(CurvePoint& scored) const {
     GraphCandidate& candidate = scored.candidate;
-    AutoregressiveDual::Point point = scored.point;
-    // The dual value is far closer to the optimum than the gap says.
-    const bool bounded =
-        std::isfinite(dual_.solve(graph_radii(candidate.edges), kCurveTolerance, point).objective);
-    const double n = static_cast<double>(rows_), deviance = bounded ? n * point.value : kInfinity;
+    const double n = static_cast<double>(rows_);
+    AutoregressiveDual::Point refit = scored.point;
+    const Status status = dual_.approach(graph_radii(candidate.edges), kCurveTolerance,
+                                         kLeastDeviance * dual_.variables() / n, refit);
+    const double deviance = std::isfinite(status.objective) ? n * refit.value : kInfinity;
     const double k = parameter_count(dual_.order(), dual_.variables(), candidate.summary.edges);
     TradeOffPoint& summary = candidate.summary;
     summary.aic = deviance + 2 * k;
@@ -111,6 +121,7 @@ class Curve {
                       : options_.criterion == AutoregressiveCriterion::aic ? summary.aic
                                                                            : summary.aicc;
     scored.scored = true;
+    return status.iterations;
   }
 
   std::vector<CurvePoint> points;  // By rising gamma.
@@ -127,16 +138,25 @@ class Curve {
   const Index rows_;
   const AutoregressiveDual& dual_;
   const AutoregressiveOptions& options_;
+  SearchEffort& effort_;
 };
 
 }  // namespace
 
 bool is_large(Index order, Index variables) { return (order + 1) * variables > kLargestTraced; }
 
+void SearchEffort::add(const AutoregressiveDual& dual, Index steps) {
+  steps_ += steps;
+  work_ += steps * std::pow((dual.order() + 1.0) * dual.variables(), 3);
+}
+
+bool SearchEffort::spent() const { return steps_ > kUsualSteps && work_ > kMostWork; }
+
 std::vector<GraphCandidate> score_graphs(const AutoregressiveDual& dual, Index rows,
-                                         const AutoregressiveOptions& options, Runtime& runtime) {
+                                         const AutoregressiveOptions& options, SearchEffort& effort,
+                                         Runtime& runtime) {
   const Runtime::Quiet quiet(runtime);
-  Curve curve(dual, rows, options);
+  Curve curve(dual, rows, options, effort);
   if (options.graph.size() > 0) {
     curve.add(kMissing, graph_radii(pair_values(options.graph)), {});
   } else if (options.gamma) {
