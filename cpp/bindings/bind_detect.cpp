@@ -18,7 +18,12 @@ py::dict run_detect(const MatrixView& rows, const py::dict& given) {
   read(given, "n_changes", options.n_changes);
   options.kinds = kinds_named(given["kinds"].cast<std::vector<std::string>>());
   const Control control = control_from(given);
-  Regimes regimes = without_gil([&] { return detect(rows, options, control); });
+  Indices lengths;
+  read(given, "lengths", lengths);
+  Regimes regimes = without_gil([&] {
+    return lengths.empty() ? detect(rows, options, control)
+                           : detect_shared({rows, lengths}, options, control);
+  });
   return regimes_dict(regimes, given);
 }
 

@@ -16,7 +16,9 @@ py::dict run_strongest(
   DetectOptions options;
   read(given, "order", options.order);
   const Control control = control_from(given);
-  Regimes kept = without_gil([&] { return strongest(rows, all, count, options, control); });
+  Indices lengths;
+  read(given, "lengths", lengths);
+  Regimes kept = without_gil([&] { return strongest_shared({rows, lengths}, all, count, options, control); });
   return regimes_dict(kept, given);
 }
 

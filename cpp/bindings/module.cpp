@@ -13,6 +13,7 @@ void bind_segmentation(py::module_& module);
 void bind_compare(py::module_& module);
 void bind_detect(py::module_& module);
 void bind_strongest(py::module_& module);
+void bind_states(py::module_& module);
 
 void bind_core(py::module_& module) {
   py::register_local_exception_translator([](std::exception_ptr error) {
@@ -43,6 +44,7 @@ void bind_core(py::module_& module) {
   bind_compare(module);
   bind_detect(module);
   bind_strongest(module);
+  bind_states(module);
 }
 
 }  // namespace graphshift::bindings

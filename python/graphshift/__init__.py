@@ -21,11 +21,13 @@ if TYPE_CHECKING:
     from .glasso import GraphicalLasso, graphical_lasso
     from .regression import SparseGroupFusedLasso
     from .segmentation import GraphSegmentation, SegmentNode
+    from .states import GraphStates
 
 # Importing scikit-learn takes longer than most runs of `detect`, so the estimators load on first use.
 _MODULE_OF = {
     "AutoregressiveGraph": "autoregressive",
     "GraphSegmentation": "segmentation",
+    "GraphStates": "states",
     "GraphicalLasso": "glasso",
     "GroupFusedGraphicalLasso": "fused_graph",
     "IndependentFusedGraphicalLasso": "fused_graph",
@@ -38,6 +40,7 @@ __all__ = [
     "AutoregressiveGraph",
     "DataWarning",
     "GraphSegmentation",
+    "GraphStates",
     "GraphicalLasso",
     "GroupFusedGraphicalLasso",
     "IndependentFusedGraphicalLasso",

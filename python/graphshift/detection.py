@@ -17,6 +17,7 @@ from ._input.parameters import (
     real,
     seed_from,
 )
+from ._input.recordings import as_recordings
 from ._input.table import as_series
 from .regimes import Regimes, assembly
 
@@ -40,9 +41,11 @@ def detect(
 
     Parameters
     ----------
-    X : array, table or path of (rows, variables)
+    X : array, table or path of (rows, variables), or several of one shape
         Rows are time, and NaN is missing. A table's names and dates appear in the result. It may come from
-        pandas, polars or Arrow, or be a dict of columns, and is read by the rules of :func:`read_table`.
+        pandas, polars or Arrow, or be a dict of columns, and is read by the rules of :func:`read_table`. A list of
+        tables, or an array of (recordings, rows, variables), gives the changes that they share. Each may have
+        its own means and units.
     kinds : "all", or one or several of "mean", "variance", "memory" and "graph"
         What counts as a change. "graph" alone asks when the dependence between the variables changed, and is
         blind to their levels, drift, seasons, volatility and filtering.
@@ -65,7 +68,8 @@ def detect(
     progress : bool, callable or None
         True shows a bar. A function is called with a :class:`Progress` as the work goes.
     """
-    table = as_series(X)
+    recordings = as_recordings(X, as_series)
+    table = recordings.tables[0]
     seed_from(random_state)  # Only checked.
     options = {
         "kinds": kind_names(kinds),
@@ -75,7 +79,11 @@ def detect(
         "false_alarm_rate": real(false_alarm_rate, "false_alarm_rate"),
         "method": method,
     }
-    fit = core.detect(table.values, options | control(n_jobs, progress) | naming(table.columns, table.index))
+    lengths = recordings.lengths if len(recordings.tables) > 1 else None
+    names = naming(table.columns, recordings.common_index)
+    fit = core.detect(recordings.values, options | control(n_jobs, progress) | names | {"lengths": lengths})
     warn_of(fit["notes"])
     settings = options | {name: "auto" for name in ("min_size", "order") if options[name] is None}
+    if lengths:
+        return assembly.from_shared(fit, recordings, settings)
     return assembly.from_tested(fit, table, settings)

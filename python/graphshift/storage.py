@@ -1,5 +1,8 @@
 """Saved results. docs/results.md describes the format."""
 
+from typing import Any
+
+from ._archive import format_of
 from ._files import PathLike
 from .regimes import Regimes
 from .regimes.storage import FORMAT, VERSION, read, save
@@ -7,6 +10,10 @@ from .regimes.storage import FORMAT, VERSION, read, save
 __all__ = ["FORMAT", "VERSION", "load", "save"]
 
 
-def load(path: PathLike) -> Regimes:
-    """Read what :meth:`Regimes.save` wrote. The file holds no code, and nothing in it is run."""
+def load(path: PathLike) -> Any:
+    """Read what :meth:`Regimes.save` or :meth:`GraphStates.save` wrote. The file holds no code, and nothing in it is run."""
+    if format_of(path) == "graphshift-states":
+        from .states import GraphStates  # It needs scikit-learn, which is slow to import.
+
+        return GraphStates.load(path)
     return Regimes(**vars(read(path)))

@@ -24,6 +24,7 @@ LAYERS = [
     "static_graph fused_graph regression segmentation autoregressive",
     "compare",
     "detect",
+    "states monitor",
 ]
 
 

@@ -174,9 +174,9 @@ class Explainer {
     regimes_.segments = series_.blank_models(segments());
     runtime_.parallel_for(segments(), 10.0 * series_.values.size(), [&](Index k) {
       const Vector inverse = graphs[k].sample.deviations.cwiseInverse();
-      series_.describe(k, rows(k), graphs[k].sample.variables,
-                       graphs[k].precision().cwiseProduct(inverse.lazyProduct(inverse.transpose())),
-                       regimes_.segments);
+      series_.describe(
+          k, series_.values.middleRows(rows(k).start, rows(k).size()), graphs[k].sample.variables,
+          graphs[k].precision().cwiseProduct(inverse.lazyProduct(inverse.transpose())), regimes_.segments);
     });
   }
 

@@ -24,6 +24,9 @@ class Random {
 
   Index below(Index limit) { return static_cast<Index>(next() % static_cast<std::uint64_t>(limit)); }
 
+  /// From 0 to 1.
+  double uniform() { return static_cast<double>(next() >> 11) * 0x1p-53; }
+
   void shuffle(Indices& items) {
     for (Index i = static_cast<Index>(items.size()); i > 1; --i) std::swap(items[i - 1], items[below(i)]);
   }

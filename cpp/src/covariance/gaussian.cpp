@@ -93,6 +93,31 @@ class BlockFactor {
   std::vector<double> numbers_;
 };
 
+/// Sets the gaps of `chunk.centred` to their expectations, except in rows that are all gaps. Adds the
+/// conditional covariances to the lower triangle of `scatter`, and calls `visit` for each row that it used.
+template <class Visit>
+void complete(const Gaussian& model, CentredRows& chunk, Matrix& scatter, const Visit& visit) {
+  const Index p = chunk.centred.cols();
+  BlockFactor block;
+  Vector pull(p);
+  chunk.for_each_pattern([&](const Indices& missing, const Indices& members) {
+    const Index m = count(missing);
+    if (m == p) return;
+    block.factor(model.precision, missing);
+    const auto spread = block.invert();
+    for (Index a = 0; a < m; ++a) {
+      for (Index b = 0; b <= a; ++b) scatter(missing[a], missing[b]) += count(members) * spread(a, b);
+    }
+    for (const Index t : members) {
+      for (Index a = 0; a < m; ++a) pull[a] = chunk.pulled(t, missing[a]);
+      for (Index a = 0; a < m; ++a) {
+        chunk.centred(t, missing[a]) = -linalg::dot(spread.row(a).data(), pull.data(), m);
+      }
+      visit(t);
+    }
+  });
+}
+
 /// Of rows about the model's mean, with their gaps filled in by their expectations.
 struct CompletedSums {
   Vector shift;
@@ -108,26 +133,10 @@ struct CompletedSums {
   }
 
   void add(const Gaussian& model, const MatrixView& rows) {
-    const Index p = rows.cols();
     CentredRows chunk(model, rows);
-    BlockFactor block;
-    Vector pull(p);
-    chunk.for_each_pattern([&](const Indices& missing, const Indices& members) {
-      const Index m = count(missing);
-      if (m == p) return;
-      block.factor(model.precision, missing);
-      const auto spread = block.invert();
-      for (Index a = 0; a < m; ++a) {
-        for (Index b = 0; b <= a; ++b) scatter(missing[a], missing[b]) += count(members) * spread(a, b);
-      }
-      for (const Index t : members) {
-        for (Index a = 0; a < m; ++a) pull[a] = chunk.pulled(t, missing[a]);
-        for (Index a = 0; a < m; ++a) {
-          chunk.centred(t, missing[a]) = -linalg::dot(spread.row(a).data(), pull.data(), m);
-        }
-        linalg::axpy(1, &chunk.centred(t, 0), shift.data(), p);
-        ++used;
-      }
+    complete(model, chunk, scatter, [&](Index t) {
+      linalg::axpy(1, &chunk.centred(t, 0), shift.data(), rows.cols());
+      ++used;
     });
     linalg::add_gram_lower(chunk.centred, 1, scatter);
   }
@@ -162,6 +171,14 @@ RowTerms row_terms(const Gaussian& model, const MatrixView& rows, Likelihood lik
     });
   }
   return terms;
+}
+
+Matrix complete_rows(const Gaussian& model, Matrix& rows) {
+  Matrix spread = Matrix::Zero(rows.cols(), rows.cols());
+  CentredRows chunk(model, rows);
+  complete(model, chunk, spread, [](Index) {});
+  rows = chunk.centred.rowwise() + model.mean.transpose();
+  return spread;
 }
 
 Expectation expected_moments(const Gaussian& model, const MatrixView& rows, Runtime& runtime) {

@@ -25,6 +25,10 @@ struct RowTerms {
 RowTerms row_terms(const Gaussian& model, const MatrixView& rows,
                    Likelihood likelihood = Likelihood::marginal);
 
+/// Fills the gaps with their expectations. Returns the lower triangle of the sum of their conditional
+/// covariances, over the rows that have a value.
+Matrix complete_rows(const Gaussian& model, Matrix& rows);
+
 struct Expectation {
   Vector mean;
   Matrix covariance;

@@ -24,8 +24,9 @@ std::vector<Family> own_lag_families(const FloatColumns& shocks, Runtime& runtim
 ///
 /// Complete rows are whitened first, which makes the products the likelihood's scores, and shows a change
 /// among strongly correlated columns. That would make their means depend on the pattern of gaps, so a series
-/// with many gaps has a family of plain products too.
-std::vector<Family> pair_families(const FloatColumns& shocks, const Indices& memory_steps, Kinds kinds,
-                                  Runtime& runtime);
+/// with many gaps has a family of plain products too. Only columns of the same one of the `recordings` are
+/// paired.
+std::vector<Family> pair_families(const FloatColumns& shocks, Index recordings, const Indices& memory_steps,
+                                  Kinds kinds, Runtime& runtime);
 
 }  // namespace graphshift

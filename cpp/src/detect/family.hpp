@@ -13,6 +13,7 @@ struct Assumptions {
   /// Whether the caller chose min_size. It is then obeyed, and says that changes may come that often.
   bool given;
   bool independent_rows;
+  Index recordings = 1;  ///< That share their change times.
 };
 
 /// How the features vary, where nothing changes, in their means over windows of one width.

@@ -42,6 +42,7 @@ class Features {
   Features(const Layout& layout, Fill fill, Runtime& runtime, AddMany add_many = {});
 
   const Layout& layout() const { return layout_; }
+  const Fill& fill() const { return fill_; }
 
  private:
   void add_rows(Index first, Index last, std::vector<float>& buffer, double* sums, double* counts) const;

@@ -1,6 +1,7 @@
 #include "core/indices.hpp"
 #include "core/ranges.hpp"
 #include "detect/families.hpp"
+#include "detect/pooling.hpp"
 #include "kernels/kernels.hpp"
 #include "linalg/dense.hpp"
 #include "series/float_rows.hpp"
@@ -32,6 +33,7 @@ bool has_partial_rows(const FloatRows& rows) {
 struct Pairing {
   bool own;
   Index first_lag, last_lag;
+  Index recordings = 1;
 };
 
 class Products {
@@ -39,23 +41,26 @@ class Products {
   Products(SharedRows rows, Pairing pairing) : rows_(std::move(rows)), pairing_(pairing) {}
 
   Index size() const {
-    const Index p = rows_->cols(), lags = pairing_.last_lag - pairing_.first_lag + 1;
-    return pairing_.own ? lags * p : p * (p - 1) / (pairing_.last_lag == 0 ? 2 : 1);
+    const Index width = rows_->cols(), lags = pairing_.last_lag - pairing_.first_lag + 1;
+    return pairing_.own ? lags * width
+                        : width * (width / pairing_.recordings - 1) / (pairing_.last_lag == 0 ? 2 : 1);
   }
 
   /// Pairs the entries of `now` with those of earlier(lag).
   template <class Real, class Earlier>
   void multiply(const Real* now, const Earlier& earlier, Real* __restrict out) const {
-    const Index p = rows_->cols();
+    const Index width = rows_->cols(), p = width / pairing_.recordings;
     for (Index lag = pairing_.first_lag; lag <= pairing_.last_lag; ++lag) {
       const Real* then = earlier(lag);
       if (pairing_.own) {
-        for (Index j = 0; j < p; ++j) *out++ = now[j] * then[j];
+        for (Index j = 0; j < width; ++j) *out++ = now[j] * then[j];
         continue;
       }
-      for (Index i = 0; i < p; ++i) {
-        for (Index j = 0; j < i; ++j) *out++ = now[i] * then[j];
-        for (Index j = lag > 0 ? i + 1 : p; j < p; ++j) *out++ = now[i] * then[j];
+      for (Index first = 0, last = p; first < width; first += p, last += p) {
+        for (Index i = first; i < last; ++i) {
+          for (Index j = first; j < i; ++j) *out++ = now[i] * then[j];
+          for (Index j = lag > 0 ? i + 1 : last; j < last; ++j) *out++ = now[i] * then[j];
+        }
       }
     }
   }
@@ -197,15 +202,62 @@ Family product_family(const SharedRows& rows, Pairing pairing, const Indices& me
     for (Index j = 0; j < size; ++j) values[j] = (values[j] - center.data()[j]) * scale.data()[j];
     mark_gaps(values, uneven ? size : 1, weights);
   };
-  const bool at_once = !uneven && kind == Kind::graph && rows->cols() >= kNarrowestGram;
+  const bool at_once =
+      !uneven && kind == Kind::graph && rows->cols() >= kNarrowestGram && pairing.recordings == 1;
+  Features::Layout layout = choose_layout(n, rows->cols(), size, uneven);
+  if (!tested_apart(size, pairing.recordings)) layout.bin = Index{2} << std::ilogb(n);  // No sums are needed.
   return {kind,
-          Features(choose_layout(n, rows->cols(), size, uneven), fill, runtime,
-                   at_once ? gram_sums(rows, center, scale) : Features::AddMany()),
+          Features(layout, fill, runtime, at_once ? gram_sums(rows, center, scale) : Features::AddMany()),
           third,
           fourth,
           {},
           std::move(traits),
           std::move(local)};
+}
+
+/// The shocks whose products are tested. Either may be absent, as may the twins.
+struct PairSources {
+  Whitened white;
+  SharedRows plain;
+};
+
+PairSources pair_sources(const SharedRows& rows, Runtime& runtime) {
+  const Index p = rows->cols();
+  Indices complete;
+  Index observed = 0;
+  for (Index t = 0; t < rows->rows(); ++t) {
+    const Index gaps = rows->row(t).array().isNaN().count();
+    if (gaps <= kToleratedGaps * p) complete.push_back(t);
+    observed += gaps + 1 < p;
+  }
+  PairSources sources;
+  if (count(complete) > kSeldomComplete * observed) sources.white = whiten(*rows, complete, runtime);
+  if (count(complete) < kMostlyComplete * observed) sources.plain = rows;
+  return sources;
+}
+
+/// Those of each recording, side by side. A recording has NaN where it lacks a source that another has.
+PairSources pair_sources(const FloatColumns& shocks, Index recordings, Runtime& runtime) {
+  if (recordings == 1) return pair_sources(by_rows(shocks), runtime);
+  const Index n = shocks.rows(), p = shocks.cols() / recordings;
+  FloatRows white, plain;
+  FloatColumns twins(n, 0);
+  for (Index r = 0; r < recordings; ++r) {
+    const PairSources own = pair_sources(by_rows(shocks.middleCols(r * p, p)), runtime);
+    for (const auto& [source, all] : {std::pair{own.white.rows, &white}, std::pair{own.plain, &plain}}) {
+      if (!source) continue;
+      if (all->size() == 0) all->setConstant(n, shocks.cols(), NAN);
+      all->middleCols(r * p, p) = *source;
+    }
+    if (const Index more = own.white.twins.cols(); more > 0) {
+      twins.conservativeResize(n, twins.cols() + more);
+      twins.rightCols(more) = own.white.twins;
+    }
+  }
+  const auto shared = [](FloatRows& rows) {
+    return rows.size() > 0 ? std::make_shared<const FloatRows>(std::move(rows)) : nullptr;
+  };
+  return {{shared(white), std::move(twins)}, shared(plain)};
 }
 
 }  // namespace
@@ -218,33 +270,23 @@ std::vector<Family> own_lag_families(const FloatColumns& shocks, Runtime& runtim
   return families;
 }
 
-std::vector<Family> pair_families(const FloatColumns& shocks, const Indices& memory_steps, Kinds kinds,
-                                  Runtime& runtime) {
-  const Index n = shocks.rows(), p = shocks.cols();
+std::vector<Family> pair_families(const FloatColumns& shocks, Index recordings, const Indices& memory_steps,
+                                  Kinds kinds, Runtime& runtime) {
+  const Index p = shocks.cols() / recordings;
   std::vector<Pairing> wanted;
-  if (kinds.has(Kind::graph)) wanted.push_back({false, 0, 0});
-  if (kinds.has(Kind::memory) && p <= kWidestCrossLags) wanted.push_back({false, 1, 1});
+  if (kinds.has(Kind::graph)) wanted.push_back({false, 0, 0, recordings});
+  if (kinds.has(Kind::memory) && p <= kWidestCrossLags) wanted.push_back({false, 1, 1, recordings});
   if (p < 2 || wanted.empty()) return {};
-  const SharedRows rows = by_rows(shocks);
-  Indices complete;
-  Index observed = 0;
-  for (Index t = 0; t < n; ++t) {
-    const Index gaps = rows->row(t).array().isNaN().count();
-    if (gaps <= kToleratedGaps * p) complete.push_back(t);
-    observed += gaps + 1 < p;
-  }
-  std::vector<SharedRows> sources;
+  const auto [white, plain] = pair_sources(shocks, recordings, runtime);
   std::vector<Family> families;
-  if (count(complete) > kSeldomComplete * observed) {
-    const Whitened white = whiten(*rows, complete, runtime);
-    sources.push_back(white.rows);
-    if (kinds.has(Kind::graph) && white.twins.cols() > 0)
-      families.push_back(twin_family(white.twins, runtime));
-  }
-  if (count(complete) < kMostlyComplete * observed) sources.push_back(rows);
+  if (kinds.has(Kind::graph) && white.twins.cols() > 0) families.push_back(twin_family(white.twins, runtime));
   for (const Pairing pairing : wanted) {
-    for (const SharedRows& source : sources)
-      families.push_back(product_family(source, pairing, memory_steps, runtime));
+    for (const SharedRows& source : {white.rows, plain}) {
+      if (!source) continue;
+      Family family = product_family(source, pairing, memory_steps, runtime);
+      const Index each = family.features.layout().size / recordings;
+      add_with_pooled(std::move(family), recordings, each, runtime, families);
+    }
   }
   return families;
 }

@@ -2,6 +2,7 @@
 
 #include "core/indices.hpp"
 #include "detect/families.hpp"
+#include "detect/pooling.hpp"
 #include "detect/search.hpp"
 
 namespace graphshift {
@@ -16,6 +17,16 @@ constexpr Index kStages = 4;
 constexpr Index kFewestSeasonSteps = 6;
 
 }  // namespace
+
+// A twentieth of the rows is about what a person can read. A graph needs the fewest rows below, and is well
+// known from the most; beyond that the size grows only to keep the segments countable.
+Index default_min_size(Index rows, Index wanted_changes) {
+  constexpr Index kUsualSegments = 20, kFewestRows = 10, kMostRows = 100, kMostSegments = 1000;
+  const Index usual =
+      std::max(std::clamp(rows / kUsualSegments, kFewestRows, kMostRows), rows / kMostSegments);
+  // Half the mean length leaves room for another change, wherever the earlier ones fell.
+  return wanted_changes > 0 ? std::clamp<Index>(rows / 2 / (wanted_changes + 1), 2, usual) : usual;
+}
 
 CleanedSeries clean_in_stages(const Cleaning& cleaning, Kinds kinds, const Assumptions& assumptions,
                               Runtime& runtime) {
@@ -34,16 +45,21 @@ CleanedSeries clean_in_stages(const Cleaning& cleaning, Kinds kinds, const Assum
   };
 
   runtime.report({"cleaning", 0, kStages});
+  const Index recordings = assumptions.recordings, p = count(cleaning.repeats()) / recordings;
+  const auto add = [&](Family family, std::vector<Family>& families) {
+    add_with_pooled(std::move(family), recordings, p, runtime, families);
+  };
   std::vector<Family> levels, sizes;
-  levels.push_back(level_family(cleaning, cleaning.levels(), runtime));
+  add(level_family(cleaning, cleaning.levels(), runtime), levels);
+  const Index plain_levels = count(levels);
   if (const auto others = memory ? cleaning.levels_out_of_season() : std::nullopt)
-    levels.push_back(level_family(cleaning, *others, runtime));
+    add(level_family(cleaning, *others, runtime), levels);
   cleaned.level_steps = steps_of(levels, kLevelStepRate);
   // Nearly regular steps pass for a season, from which each early or late one would then seem to depart.
-  if (count(levels) > 1 && count(cleaned.level_steps) >= kFewestSeasonSteps &&
+  if (count(levels) > plain_levels && count(cleaned.level_steps) >= kFewestSeasonSteps &&
       !cleaning.has_season(cleaned.level_steps)) {
-    levels.pop_back();
-    levels[0].steps.clear();
+    levels.erase(levels.begin() + plain_levels, levels.end());
+    for (Family& family : levels) family.steps.clear();
     cleaned.level_steps = steps_of(levels, kLevelStepRate);
   }
   keep(std::move(levels));
@@ -53,7 +69,7 @@ CleanedSeries clean_in_stages(const Cleaning& cleaning, Kinds kinds, const Assum
   const auto shocks_given = [&](const Indices& memory_steps) {
     const FloatColumns errors = cleaning.errors(cleaned.level_steps, memory_steps, memory);
     sizes.clear();
-    sizes.push_back(size_family(cleaning, errors, runtime));
+    add(size_family(cleaning, errors, runtime), sizes);
     return cleaning.shocks(errors, steps_of(sizes, kOtherStepRate));
   };
   FloatColumns shocks = shocks_given({});
@@ -61,15 +77,16 @@ CleanedSeries clean_in_stages(const Cleaning& cleaning, Kinds kinds, const Assum
   runtime.report({"cleaning", 2, kStages});
   Indices memory_steps;
   if (memory) {
-    std::vector<Family> lags = own_lag_families(shocks, runtime);
+    std::vector<Family> lags;
+    for (Family& family : own_lag_families(shocks, runtime)) add(std::move(family), lags);
     memory_steps = steps_of(lags, kOtherStepRate);
     keep(std::move(lags));
     if (!memory_steps.empty()) shocks = shocks_given(memory_steps);
   }
   // Regimes as short as a caller may expect do not show as steps of memory, and one fit spans them all.
   if (memory && assumptions.given && kinds.has(Kind::variance)) {
-    sizes.push_back(size_family(cleaning, cleaning.wiggles(cleaned.level_steps), runtime));
-    sizes.back().steps = sizes.front().steps;
+    add(size_family(cleaning, cleaning.wiggles(cleaned.level_steps), runtime), sizes);
+    for (Family& family : sizes) family.steps = sizes.front().steps;
   }
   keep(std::move(sizes));
 
@@ -77,8 +94,14 @@ CleanedSeries clean_in_stages(const Cleaning& cleaning, Kinds kinds, const Assum
   Kinds pairs;
   if (kinds.has(Kind::graph)) pairs.add(Kind::graph);
   if (kinds.has(Kind::memory) && memory) pairs.add(Kind::memory);
-  keep(pair_families(shocks, memory_steps, pairs, runtime));
+  keep(pair_families(shocks, recordings, memory_steps, pairs, runtime));
   return cleaned;
+}
+
+Indices find_level_steps(const Cleaning& cleaning, Index rows, bool independent_rows, Runtime& runtime) {
+  const Runtime::Quiet quiet(runtime);
+  return clean_in_stages(cleaning, {}, {default_min_size(rows, 0), false, independent_rows}, runtime)
+      .level_steps;
 }
 
 }  // namespace graphshift

@@ -12,7 +12,14 @@ struct CleanedSeries {
   Indices level_steps;
 };
 
+/// The shortest segment where the caller gave none.
+Index default_min_size(Index rows, Index wanted_changes);
+
+/// The columns of `cleaning` are those of `assumptions.recordings` recordings, side by side.
 CleanedSeries clean_in_stages(const Cleaning& cleaning, Kinds kinds, const Assumptions& assumptions,
                               Runtime& runtime);
+
+/// The first stage alone, for one recording of that many rows.
+Indices find_level_steps(const Cleaning& cleaning, Index rows, bool independent_rows, Runtime& runtime);
 
 }  // namespace graphshift

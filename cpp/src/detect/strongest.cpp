@@ -1,5 +1,6 @@
 #include "compare/explain.hpp"
 #include "core/require.hpp"
+#include "detect/panel.hpp"
 #include "graphshift/detect/detect.hpp"
 
 namespace graphshift {
@@ -7,6 +8,7 @@ namespace {
 
 /// The `wanted` strongest, in the order of their rows. Of equals, the earlier is kept.
 std::vector<ChangePoint> strongest_changes(std::vector<ChangePoint> changes, Index wanted) {
+  require(wanted >= 0, "the number of changes to keep must not be negative, got ", wanted);
   const auto known = [&](double ChangePoint::* measure) {
     return std::none_of(changes.begin(), changes.end(),
                         [&](const ChangePoint& c) { return std::isnan(c.*measure); });
@@ -28,13 +30,23 @@ std::vector<ChangePoint> strongest_changes(std::vector<ChangePoint> changes, Ind
 
 Regimes strongest(const MatrixView& rows, const Regimes& regimes, Index count, const DetectOptions& options,
                   const Control& control) {
-  require(count >= 0, "the number of changes to keep must not be negative, got ", count);
   check_explanation(regimes, options.order, rows.rows());
   Regimes result = regimes;
   result.changes = strongest_changes(regimes.changes, count);
   Runtime runtime(control);
   const WorkingSeries series(rows, true, Duplicates::leave_out, runtime);
   explain(series, Cleaning(series.values, runtime), options.order, runtime, result);
+  return result;
+}
+
+Regimes strongest_shared(const Recordings& recordings, const Regimes& regimes, Index count,
+                         const DetectOptions& options, const Control& control) {
+  if (recordings.size() == 1) return strongest(recordings.rows(), regimes, count, options, control);
+  check_explanation(regimes, options.order, recordings.span(0).size());
+  Regimes result = regimes;
+  result.changes = strongest_changes(regimes.changes, count);
+  Runtime runtime(control);
+  Panel(recordings, runtime).explain(options.order, false, runtime, result);
   return result;
 }
 

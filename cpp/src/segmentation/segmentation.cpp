@@ -54,7 +54,8 @@ SegmentationFit fit_segmentation(const MatrixView& rows, const SegmentationOptio
     if (node.left >= 0) return;
     const GlassoLoss::Model model = loss.fit(node.rows, node.lambda0);
     const Index k = std::upper_bound(points.begin(), points.end(), node.rows.start) - points.begin();
-    series.describe(k, node.rows, model.variables, model.fit.precision, fit.segments);
+    series.describe(k, series.values.middleRows(node.rows.start, node.rows.size()), model.variables,
+                    model.fit.precision, fit.segments);
   });
   return fit;
 }

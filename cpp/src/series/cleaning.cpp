@@ -229,10 +229,14 @@ FloatColumns Cleaning::shocks(const FloatColumns& errors, const Indices& scale_s
   return by_column([&](Index j) -> Vector {
     const Vector column = errors.col(j).cast<double>();
     const Vector scale = moving_mean(column.cwiseAbs(), kScaleReach, kScaleReach, bounds);
-    const Vector scores =
-        scores_of(column.cwiseQuotient((scale.array() > 0).select(scale, kMissing)), repeats_[j].tied);
-    return scores - moving_mean(scores, kLevelReach, kLevelReach, bounds);
+    return without_local_mean(
+        scores_of(column.cwiseQuotient((scale.array() > 0).select(scale, kMissing)), repeats_[j].tied),
+        bounds);
   });
+}
+
+Vector without_local_mean(const Vector& values, const Indices& bounds) {
+  return values - moving_mean(values, kLevelReach, kLevelReach, bounds);
 }
 
 void relink_shocks(const FloatColumns& errors, const Indices& scale_steps, const Indices& linked,
@@ -255,7 +259,7 @@ void relink_shocks(const FloatColumns& errors, const Indices& scale_steps, const
                            .cwiseMax(largest / kLargestShock);
   for (const Index j : linked) {
     const Vector scores = shocks.col(j).cast<double>().cwiseQuotient(scale);
-    shocks.col(j) = (scores - moving_mean(scores, kLevelReach, kLevelReach, bounds)).cast<float>();
+    shocks.col(j) = without_local_mean(scores, bounds).cast<float>();
   }
 }
 

@@ -31,6 +31,7 @@ class Cleaning {
   Cleaning(const Cleaning& other, const Matrix& values);
 
   const std::vector<Repeats>& repeats() const { return repeats_; }
+  bool is_skewed(Index column) const { return skewed_[column]; }
 
   /// The fresh values, with a skewed column replaced by its normal scores.
   FloatColumns measurements() const;
@@ -77,6 +78,9 @@ class Cleaning {
   std::vector<Repeats> repeats_;
   std::vector<char> skewed_;  ///< Such a column is replaced by its normal scores.
 };
+
+/// Less the mean of the rows around each, within its `bounds`.
+Vector without_local_mean(const Vector& values, const Indices& bounds);
 
 /// Ranks and local scales bend each column a little differently. Between columns that nearly add up, such
 /// errors are all that is left. This gives the `linked` columns shocks that are their errors over one shared

@@ -21,15 +21,14 @@ Namer entries_of(const Indices& list, const Namer& name) {
   };
 }
 
-}  // namespace
-
 // Programs filter warnings by these phrases.
-std::string describe(const Note& note, const Namer& name_column, const Namer& name_row) {
+std::string words_for(const Note& note, const Namer& name_column, const Namer& name_row) {
   const Namer column = entries_of(note.columns, name_column), row = entries_of(note.rows, name_row);
   const Index columns = count(note.columns);
   const auto each_column = [&](const char* fact) {
     return listing(columns, "; ", [&](Index i) { return "column " + column(i) + fact; });
   };
+  const auto number = [&](Index i) { return entries_of(note.rows, Namer())(i); };
   const auto all_columns = [&] { return "column(s) " + listing(columns, ", ", column); };
   switch (note.topic) {
     case Topic::empty_columns:
@@ -82,8 +81,32 @@ std::string describe(const Note& note, const Namer& name_column, const Namer& na
       require(count(note.rows) == 2, "the note needs the number of rows and min_size");
       return concatenate("nothing could be tested, as two segments of min_size (", note.rows[1],
                          " rows) do not fit in ", note.rows[0], " rows");
+    case Topic::unsupported_states:
+      return "the rows do not support " + number(0) +
+             " states: some were kept only to reach that number, and predict may not use them";
+    case Topic::most_states:
+      return "the number of states reached max_states (" + number(0) +
+             "). The series may change gradually; give n_states, or raise max_states";
+    case Topic::drifting_states:
+      return all_columns() +
+             " drift smoothly, so states may only be stages of that. Leave 'mean' out of kinds to ignore it";
+    case Topic::own_units:
+      return "the recordings differ in their means or units, so each was centred and scaled by itself";
+    case Topic::changing_reference:
+      return "the reference changes at row(s) " + listing(count(note.rows), ", ", row) +
+             ", which blurs what counts as normal. Use a stretch without changes";
+    case Topic::short_reference:
+      return "the reference is short: it has " + number(0) + " usable rows, and should have " + number(1) +
+             " or more. False alarms may come sooner than run_length, and true ones late";
   }
   throw InvalidArgument("the note has an unknown topic");
+}
+
+}  // namespace
+
+std::string describe(const Note& note, const Namer& name_column, const Namer& name_row) {
+  if (note.recording < 0) return words_for(note, name_column, name_row);
+  return concatenate("in recording ", note.recording, ", ", words_for(note, name_column, {}));
 }
 
 }  // namespace graphshift

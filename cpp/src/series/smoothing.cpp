@@ -1,5 +1,6 @@
 #include "series/smoothing.hpp"
 
+#include "core/archive.hpp"
 #include "core/indices.hpp"
 
 namespace graphshift {
@@ -78,33 +79,50 @@ double typical_value(const Eigen::Ref<const Vector>& values, double share) {
   return *middle;
 }
 
-Vector normal_scores(const Vector& values) {
-  std::vector<double> sample = even_sample(values), knots, scores;
-  if (sample.empty()) return values;
+ScoreMap::ScoreMap(const Vector& values) {
+  std::vector<double> sample = even_sample(values);
   std::sort(sample.begin(), sample.end());
   for (Index first = 0, last = 0; first < count(sample); first = last) {
     while (last < count(sample) && sample[last] == sample[first]) ++last;
-    knots.push_back(sample[first]);
-    scores.push_back(normal_quantile((first + last) / (2.0 * count(sample))));
+    knots_.push_back(sample[first]);
+    scores_.push_back(normal_quantile((first + last) / (2.0 * count(sample))));
   }
-  std::vector<double> slopes(knots.size());
-  for (Index i = 0; i + 1 < count(knots); ++i)
-    slopes[i] = (scores[i + 1] - scores[i]) / std::max(knots[i + 1] - knots[i], 1e-300);
-  // Several bisections run side by side, as each step waits on the one before.
+  slopes_.resize(knots_.size());
+  for (Index i = 0; i + 1 < count(knots_); ++i)
+    slopes_[i] = (scores_[i + 1] - scores_[i]) / std::max(knots_[i + 1] - knots_[i], 1e-300);
+}
+
+// Several bisections run side by side, as each step waits on the one before.
+template <Index Lanes>
+void ScoreMap::score(const double* values, double* scores) const {
+  double value[Lanes];
+  Index below[Lanes] = {};
+  for (Index i = 0; i < Lanes; ++i) value[i] = std::clamp(values[i], knots_.front(), knots_.back());
+  for (Index span = count(knots_); span > 1; span -= span / 2) {
+    for (Index i = 0; i < Lanes; ++i) below[i] += (knots_[below[i] + span / 2] <= value[i]) * (span / 2);
+  }
+  for (Index i = 0; i < Lanes; ++i)
+    scores[i] = scores_[below[i]] + slopes_[below[i]] * (value[i] - knots_[below[i]]);
+}
+
+double ScoreMap::operator()(double value) const {
+  if (!empty()) score<1>(&value, &value);
+  return value;
+}
+
+Vector ScoreMap::operator()(const Vector& values) const {
   constexpr Index kLanes = 8;
+  if (empty()) return values;
   Vector result(values.size());
-  for (Index first = 0; first < values.size(); first += kLanes) {
-    const Index lanes = std::min(kLanes, values.size() - first);
-    double value[kLanes] = {};
-    Index below[kLanes] = {};
-    for (Index i = 0; i < lanes; ++i) value[i] = std::clamp(values[first + i], knots.front(), knots.back());
-    for (Index span = count(knots); span > 1; span -= span / 2) {
-      for (Index i = 0; i < kLanes; ++i) below[i] += (knots[below[i] + span / 2] <= value[i]) * (span / 2);
-    }
-    for (Index i = 0; i < lanes; ++i)
-      result[first + i] = scores[below[i]] + slopes[below[i]] * (value[i] - knots[below[i]]);
-  }
+  Index t = 0;
+  for (; t + kLanes <= values.size(); t += kLanes) score<kLanes>(&values[t], &result[t]);
+  for (; t < values.size(); ++t) score<1>(&values[t], &result[t]);
   return result;
+}
+
+void ScoreMap::fields(Archive& archive) {
+  archive(knots_, scores_, slopes_);
+  archive.expect(scores_.size() == knots_.size() && slopes_.size() == knots_.size());
 }
 
 }  // namespace graphshift

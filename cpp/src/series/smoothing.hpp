@@ -19,7 +19,31 @@ double observed_mean(const Vector& values);
 /// if there is none.
 double typical_value(const Eigen::Ref<const Vector>& values, double share = 0.5);
 
+class Archive;
+
+/// From a value to the normal quantile of its rank in a sample. It is linear between the sample's values, and
+/// constant beyond them.
+class ScoreMap {
+ public:
+  ScoreMap() = default;
+  explicit ScoreMap(const Vector& values);
+
+  /// Of no values. It then changes nothing.
+  bool empty() const { return knots_.empty(); }
+
+  double operator()(double value) const;
+  Vector operator()(const Vector& values) const;
+
+  void fields(Archive& archive);
+
+ private:
+  template <Index Lanes>
+  void score(const double* values, double* scores) const;
+
+  std::vector<double> knots_, scores_, slopes_;
+};
+
 /// Each value replaced by the normal quantile of its rank. Equal values get equal scores.
-Vector normal_scores(const Vector& values);
+inline Vector normal_scores(const Vector& values) { return ScoreMap(values)(values); }
 
 }  // namespace graphshift

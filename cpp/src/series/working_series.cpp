@@ -40,20 +40,20 @@ SegmentModels WorkingSeries::blank_models(Index segments) const {
           Matrix::Zero(segments, width()), Matrix(segments, width() * width())};
 }
 
-void WorkingSeries::describe(Index k, Interval rows, const Indices& variables, const Matrix& precision,
-                             SegmentModels& models) const {
+void WorkingSeries::describe(Index k, const MatrixView& rows, const Indices& variables,
+                             const Matrix& precision, SegmentModels& models) const {
   const Index p = values.cols();
   Vector seen = Vector::Zero(p), squares = seen, last = seen;
   std::vector<char> varies(p);
   Runtime serial({});
-  const Vector mean = column_means(values.middleRows(rows.start, rows.size()), serial);
-  for (Index t = rows.start; t < rows.stop; ++t) {
+  const Vector mean = column_means(rows, serial);
+  for (Index t = 0; t < rows.rows(); ++t) {
     for (Index j = 0; j < p; ++j) {
-      if (std::isnan(values(t, j))) continue;
-      varies[j] = varies[j] || (seen[j] > 0 && values(t, j) != last[j]);
-      last[j] = values(t, j);
+      if (std::isnan(rows(t, j))) continue;
+      varies[j] = varies[j] || (seen[j] > 0 && rows(t, j) != last[j]);
+      last[j] = rows(t, j);
       ++seen[j];
-      squares[j] += (values(t, j) - mean[j]) * (values(t, j) - mean[j]);
+      squares[j] += (rows(t, j) - mean[j]) * (rows(t, j) - mean[j]);
     }
   }
   Matrix whole = Matrix::Zero(p, p);

@@ -23,9 +23,9 @@ struct WorkingSeries : Columns {
   /// Room for the description of that many segments, at the caller's width.
   SegmentModels blank_models(Index segments) const;
 
-  /// Describes segment k in the units and at the width of the data, given the precision matrix of some
-  /// columns of `values`. A column that is constant there is isolated.
-  void describe(Index k, Interval rows, const Indices& variables, const Matrix& precision,
+  /// Describes segment k in the units and at the width of the data, given its `rows` of `values` and the
+  /// precision matrix of some columns. A column that is constant there is isolated.
+  void describe(Index k, const MatrixView& rows, const Indices& variables, const Matrix& precision,
                 SegmentModels& models) const;
 };
 

@@ -14,7 +14,7 @@ from .table import Table, as_series, loaded
 _MOST_NAMED = 10
 
 
-def _listing(names: list[Any]) -> str:
+def listing(names: list[Any]) -> str:
     more = f", and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
     return ", ".join(map(repr, names[:_MOST_NAMED])) + more
 
@@ -25,17 +25,17 @@ def _matched(first: Table, second: Table) -> tuple[Table, Table, list[str]]:
     for table in (first, second):
         if repeated := [name for name, times in Counter(table.columns).items() if times > 1]:
             raise ValueError(
-                f"columns cannot be matched by name, as one sample has {_listing(repeated)} twice"
+                f"columns cannot be matched by name, as one sample has {listing(repeated)} twice"
             )
     places = [{name: j for j, name in enumerate(table.columns)} for table in (first, second)]
     shared = [name for name in places[0] if name in places[1]]
     if not shared:
         raise ValueError(
-            f"the samples share no column name: the first has {_listing(list(places[0]))}, and the second "
-            f"{_listing(list(places[1]))}. Pass arrays to match them by position"
+            f"the samples share no column name: the first has {listing(list(places[0]))}, and the second "
+            f"{listing(list(places[1]))}. Pass arrays to match them by position"
         )
     notes = [
-        f"column(s) {_listing(alone)} are only in the {which} sample: left out of the comparison"
+        f"column(s) {listing(alone)} are only in the {which} sample: left out of the comparison"
         for which, own, other in (("first", *places), ("second", *places[::-1]))
         if (alone := [name for name in own if name not in other])
     ]

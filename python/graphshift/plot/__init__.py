@@ -6,7 +6,7 @@ require("matplotlib", "Plotting", "plot")
 
 from .fits import change_point_density, coefficients, gains, partial_coherence, path  # noqa: E402
 from .graphs import difference, graph  # noqa: E402
-from .timeline import series  # noqa: E402
+from .timeline import series, states  # noqa: E402
 
 __all__ = [
     "change_point_density",
@@ -17,4 +17,5 @@ __all__ = [
     "partial_coherence",
     "path",
     "series",
+    "states",
 ]

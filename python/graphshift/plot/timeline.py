@@ -1,8 +1,10 @@
-"""The series itself, with its segments and gaps."""
+"""The series itself with its segments and gaps, and its states."""
 
 import warnings
+from typing import Any
 
 import numpy as np
+import pandas as pd
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 
@@ -90,4 +92,27 @@ def series(regimes: Record, data: Array | None = None, *, ax: Axes | None = None
         )
     _style.label_variables(ax.yaxis, regimes.columns)
     _style.label_rows(ax, regimes.times)
+    return ax
+
+
+def states(fit: Any, *, ax: Axes | None = None) -> Axes:
+    """When a fitted :class:`GraphStates` is in each state: a lane for each state, or for each of several recordings."""
+    visits, several = fit.visits(), len(fit.occupancy_) > 1
+    lanes = len(fit.occupancy_) if several else fit.n_states_
+    ax = _style.axes(ax, 10, min(1.2 + 0.35 * lanes, 9))
+    for state, own in visits.groupby("state"):
+        for number, (lane, part) in enumerate(own.groupby("recording" if several else "state")):
+            ax.broken_barh(
+                list(zip(part["start"] - 0.5, part["rows"], strict=True)),
+                (lane - 0.4, 0.8),
+                facecolor=_style.STATES[state % len(_style.STATES)],
+                hatch="//" if state >= len(_style.STATES) else None,
+                linewidth=0,
+                label=f"state {state}" if number == 0 else None,
+            )
+    _style.label_variables(ax.yaxis, list(range(lanes)))
+    ax.set(ylim=(lanes - 0.5, -0.5), ylabel="recording" if several else "state")
+    _style.label_rows(ax, pd.RangeIndex(visits["stop"].max()) if several else fit.times(0))
+    if several:
+        ax.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
     return ax

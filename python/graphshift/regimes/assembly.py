@@ -1,12 +1,14 @@
 """Builds a :class:`Regimes` from what the core fitted."""
 
 from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from .._input.arrays import Array, IntArray
+from .._input.recordings import Recordings
 from .._input.table import Table
 from .record import change_fields, segment_fields, test_fields
 from .result import Regimes
@@ -43,6 +45,15 @@ def from_tested(fit: Mapping[str, Any], table: Table, settings: dict[str, Any]) 
     curve = fit["curve"] if len(fit["curve"]) else None
     return from_segments(
         fit, change_fields(fit) | test_fields(fit) | {"curve": curve, "settings": settings}, table
+    )
+
+
+def from_shared(fit: Mapping[str, Any], recordings: Recordings, settings: dict[str, Any]) -> Regimes:
+    """For changes that several recordings share."""
+    table = replace(recordings.tables[0], index=recordings.common_index, notes=recordings.notes)
+    stacked = np.array([each.values for each in recordings.tables])
+    return replace(
+        from_tested(fit, table, settings | {"recordings": len(stacked)}), data=None, recordings=stacked
     )
 
 

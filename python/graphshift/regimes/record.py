@@ -56,6 +56,7 @@ class Record:
     item_tests: Array | None = None
     variable_tests: Array | None = None
     kind_p_values: Array | None = None
+    recordings: Array | None = None
 
     def __post_init__(self) -> None:
         # Unknown if not given, and also if `dataclasses.replace` has left them describing other changes or rows.

@@ -56,6 +56,9 @@ class Regimes(Record):
         given. NaN for a kind that could not be tested.
     item_tests, variable_tests : arrays or None
         What :meth:`changes` and :meth:`variables` read.
+    recordings : (recordings, rows, p) or None
+        In place of ``data``, where several recordings share the changes. The means, variances and precisions
+        are then in each recording's own standard deviations.
     """
 
     def strongest(self, k: int, *, n_jobs: int | None = None) -> "Regimes":

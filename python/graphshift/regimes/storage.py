@@ -1,21 +1,17 @@
 """The format of saved results, which docs/results.md describes."""
 
-import json
-import zipfile
-import zlib
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
-from .._engine.native import __version__
-from .._files import PathLike, replacing
+from .. import _archive
+from .._files import PathLike
 from . import labels
 from .record import KINDS, TEST_FIELDS, Record
 
 FORMAT = "graphshift-regimes"
 VERSION = 2
-_HEADER = "header.json"
 _ARRAYS = (
     "change_points",
     "p_values",
@@ -28,23 +24,17 @@ _ARRAYS = (
     "lag_coefs",
 )
 # A reader skips the members and header keys that it does not know, so this list can grow within a version.
-_OPTIONAL_ARRAYS = ("effects", "curve", *TEST_FIELDS)
-
-
-def _plain(value: object) -> Any:
-    """For JSON, which has no NumPy numbers."""
-    if not isinstance(value, np.generic | np.ndarray):
-        raise ValueError(f"the setting {value!r} cannot be saved as JSON")
-    return value.tolist()
+_OPTIONAL_ARRAYS = ("effects", "curve", *TEST_FIELDS, "recordings")
 
 
 def save(regimes: Record, path: PathLike, *, data: bool = True) -> None:
     index, index_values = (None, None) if regimes.index is None else labels.encode_index(regimes.index)
     optional = {name: array for name in _OPTIONAL_ARRAYS if (array := getattr(regimes, name)) is not None}
+    if not data:
+        optional.pop("recordings", None)
     header = {
         "format": FORMAT,
         "version": VERSION,
-        "written_by": __version__,
         "n_rows": regimes.n_rows,
         "columns": [labels.encode_label(name) for name in regimes.columns],
         "index": index,
@@ -56,15 +46,7 @@ def save(regimes: Record, path: PathLike, *, data: bool = True) -> None:
     }
     arrays = {name: getattr(regimes, name) for name in _ARRAYS} | optional
     arrays |= {"index": index_values, "data": regimes.data if data else None}
-    with (
-        replacing(path) as file,
-        zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,
-    ):
-        archive.writestr(_HEADER, json.dumps(header, default=_plain))
-        for name, array in arrays.items():
-            if array is not None:
-                with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
-                    np.save(member, array, allow_pickle=False)
+    _archive.write(path, header, arrays)
 
 
 def _check_shapes(regimes: Record) -> None:
@@ -76,6 +58,7 @@ def _check_shapes(regimes: Record) -> None:
         or np.any(np.diff(regimes.bounds) <= 0)
         or len(regimes.times) != n
         or (regimes.data is not None and regimes.data.shape != (n, p))
+        or (regimes.recordings is not None and np.shape(regimes.recordings)[1:] != (n, p))
     ):
         raise ValueError("its arrays do not fit together")
 
@@ -102,12 +85,8 @@ def _optional_fields(header: dict[str, Any], array: Callable[[str], Any], change
     return {**arrays, "kinds": [tuple(some) for some in kinds], "notes": notes, "settings": settings}
 
 
-def _record(archive: zipfile.ZipFile, header: dict[str, Any]) -> Record:
-    def array(name: str) -> Any:
-        with archive.open(f"{name}.npy") as member:
-            return np.lib.format.read_array(member, allow_pickle=False)
-
-    index_values = array("index") if "index.npy" in archive.namelist() else None
+def _record(contents: _archive.Contents) -> Record:
+    header, array, index_values = contents.header, contents.array, contents.optional_array("index")
     arrays = {name: array(name) for name in _ARRAYS}
     regimes = Record(
         **arrays,
@@ -124,28 +103,4 @@ def _record(archive: zipfile.ZipFile, header: dict[str, Any]) -> Record:
 
 
 def read(path: PathLike) -> Record:
-    with open(path, "rb") as file:
-        try:
-            with zipfile.ZipFile(file) as archive:
-                header = json.loads(archive.read(_HEADER))
-                if header["format"] != FORMAT:
-                    raise ValueError(f"its format is {header['format']!r}")
-                if header["version"] <= VERSION:
-                    return _record(archive, header)
-        except (
-            zipfile.BadZipFile,
-            zlib.error,
-            EOFError,
-            OSError,
-            LookupError,
-            TypeError,
-            ValueError,
-            RuntimeError,
-        ) as error:
-            raise ValueError(
-                f"{path} is truncated, damaged, or not a saved graphshift result: {error}"
-            ) from error
-    raise ValueError(
-        f"{path} has format version {header['version']}, and graphshift {__version__} reads up to version {VERSION}. "
-        "Upgrade to a newer graphshift"
-    )
+    return _archive.read(path, FORMAT, VERSION, _record)

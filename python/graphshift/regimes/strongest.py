@@ -16,13 +16,17 @@ Result = TypeVar("Result", bound=Record)
 
 def strongest(regimes: Result, k: int, n_jobs: int | None) -> Result:
     count = integer(k, "k")
-    if regimes.data is None:
+    series = regimes.data if regimes.recordings is None else regimes.recordings
+    if series is None:
         raise ValueError("refitting needs the series, which this result does not hold")
     order = integer_or_auto(regimes.settings.get("order", regimes.order), "order")
     facts = regimes.change_points, regimes.effects, regimes.evidence, regimes.p_values, regimes.kinds
     changes = list(zip(*facts, strict=True))
-    values = as_array(regimes.data, "data", missing=None)
-    fit = core.strongest(values, changes, count, {"order": order, **control(n_jobs, None)})
+    values = as_array(series, "data", missing=None).reshape(-1, len(regimes.columns))
+    lengths = [regimes.n_rows] * (len(values) // regimes.n_rows)
+    fit = core.strongest(
+        values, changes, count, {"order": order, "lengths": lengths, **control(n_jobs, None)}
+    )
     kept = np.searchsorted(regimes.change_points, change_fields(fit)["change_points"])
     per_change = ("change_points", "p_values", "evidence", "intervals", "effects")
     return dataclasses.replace(

@@ -93,7 +93,10 @@ def headline(regimes: Record) -> str:
     found = {0: "No change point", 1: "1 change point"}.get(
         regimes.n_segments - 1, f"{regimes.n_segments - 1} change points"
     )
-    return f"{found} in {regimes.n_rows} rows of {len(regimes.columns)} variables"
+    shared = (
+        f", shared by {regimes.settings['recordings']} recordings" if "recordings" in regimes.settings else ""
+    )
+    return f"{found} in {regimes.n_rows} rows of {len(regimes.columns)} variables{shared}"
 
 
 def summary(regimes: Record, top: int, notes: bool, rate: float) -> str:

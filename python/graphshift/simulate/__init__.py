@@ -18,7 +18,7 @@ from .designs import (
     stationary_series,
 )
 from .habits import HABITS
-from .scenarios import recurring, rewired, surrogate, with_habit
+from .scenarios import recurring, rewired, subjects, surrogate, with_habit
 
 __all__ = [
     "HABITS",
@@ -39,6 +39,7 @@ __all__ = [
     "rewired",
     "sparse_covariance",
     "stationary_series",
+    "subjects",
     "surrogate",
     "with_habit",
 ]

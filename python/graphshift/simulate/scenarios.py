@@ -74,6 +74,14 @@ def recurring(
     return _rows([precisions[state] for state in path], sizes, rng), np.cumsum(sizes)[:-1].tolist(), path
 
 
+def subjects(count: int, sizes: Sequence[int], p: int, edges: int, seed: Seed = None) -> GraphSeries:
+    """Recordings of (count, rows, p) that share the changes of :func:`rewired`, each with its own means and units."""
+    rng = np.random.default_rng(seed)
+    first = rewired(sizes, p, edges, rng)
+    rows = np.array([_rows(list(first.precisions), sizes, rng) for _ in range(integer(count, "count", 1))])
+    return first._replace(values=rows * rng.uniform(0.5, 2, (count, 1, p)) + rng.normal(0, 3, (count, 1, p)))
+
+
 def with_habit(name: str, sizes: Sequence[int], p: int, edges: int, seed: Seed = None) -> GraphSeries:
     """:func:`rewired`, seen through one of ``HABITS``. One size gives a series whose graph never changes.
 

@@ -3,6 +3,7 @@
 
 #include "graphshift/compare/compare.hpp"
 #include "graphshift/segmentation/segmentation.hpp"
+#include "graphshift/series/recordings.hpp"
 
 namespace graphshift {
 
@@ -25,9 +26,17 @@ struct DetectOptions {
 /// as isolated nodes.
 Regimes detect(const MatrixView& rows, const DetectOptions& options = {}, const Control& control = {});
 
+/// The changes that recordings of one length share, as subjects in one experiment do. Each is centred and
+/// scaled by itself, and the segments' models are in those units. Candidates come from the scan.
+Regimes detect_shared(const Recordings& recordings, const DetectOptions& options = {},
+                      const Control& control = {});
+
 /// `regimes` with only its `count` changes of largest effect, explained and refitted from the `rows` that it
 /// came from. Where effects are unknown, the evidence ranks. Of the options, only `order` counts.
 Regimes strongest(const MatrixView& rows, const Regimes& regimes, Index count,
                   const DetectOptions& options = {}, const Control& control = {});
+/// The same for a result of detect_shared.
+Regimes strongest_shared(const Recordings& recordings, const Regimes& regimes, Index count,
+                         const DetectOptions& options = {}, const Control& control = {});
 
 }  // namespace graphshift

@@ -10,19 +10,25 @@ namespace graphshift {
 
 /// The subject of a note, and with it the meaning of its `rows` and `columns`.
 enum class Topic {
-  empty_columns,      ///< The columns have no observed value.
-  constant_columns,   ///< The columns do not vary.
-  duplicate_columns,  ///< columns[2i] repeats columns[2i + 1], in any units.
-  outliers,           ///< The value at rows[i], columns[i] is a gross outlier.
-  wandering,          ///< The columns trend, or are close to a random walk.
-  drift,              ///< The columns drift smoothly, which is not reported as changes of the mean.
-  held,               ///< The columns repeat or interpolate between their measurements.
-  stuck,              ///< columns[i] does not move from rows[2i] to rows[2i + 1], inclusive.
-  min_size_binds,     ///< Changes near the rows were moved or left out to keep min_size.
-  nothing_tested,     ///< Two segments do not fit. `rows` holds the number of rows, and then min_size.
-  faint_changes,      ///< The changes at the rows are significant together, and not one by one.
-  combinations,       ///< Each of the columns is a linear combination of others.
-  nothing_compared    ///< Too few values lie on one side of rows[0] for any test.
+  empty_columns,       ///< The columns have no observed value.
+  constant_columns,    ///< The columns do not vary.
+  duplicate_columns,   ///< columns[2i] repeats columns[2i + 1], in any units.
+  outliers,            ///< The value at rows[i], columns[i] is a gross outlier.
+  wandering,           ///< The columns trend, or are close to a random walk.
+  drift,               ///< The columns drift smoothly, which is not reported as changes of the mean.
+  held,                ///< The columns repeat or interpolate between their measurements.
+  stuck,               ///< columns[i] does not move from rows[2i] to rows[2i + 1], inclusive.
+  min_size_binds,      ///< Changes near the rows were moved or left out to keep min_size.
+  nothing_tested,      ///< Two segments do not fit. `rows` holds the number of rows, and then min_size.
+  faint_changes,       ///< The changes at the rows are significant together, and not one by one.
+  combinations,        ///< Each of the columns is a linear combination of others.
+  nothing_compared,    ///< Too few values lie on one side of rows[0] for any test.
+  unsupported_states,  ///< The rows do not support as many states as rows[0], which were asked for.
+  most_states,         ///< The number of states reached its limit, rows[0].
+  drifting_states,     ///< The columns drift smoothly, and states of the mean may follow them.
+  own_units,           ///< Each recording was centred and scaled by itself.
+  changing_reference,  ///< A monitor's reference changes at the rows.
+  short_reference      ///< A monitor's reference has rows[0] rows, and should have rows[1].
 };
 
 struct Note {
@@ -31,6 +37,7 @@ struct Note {
   /// Whether the duplicates, combinations or outliers stayed in the fit: outliers as their column's median,
   /// and the others as they are.
   bool retained = false;
+  Index recording = -1;  ///< The one that it concerns, among several, or -1. The rows count within it.
 };
 
 /// The text that follows the word "column" or "row". An empty function gives the number.

@@ -1,0 +1,36 @@
+#pragma once
+
+#include <optional>
+
+#include "graphshift/compare/regimes.hpp"
+#include "graphshift/series/recordings.hpp"
+#include "series/working_series.hpp"
+
+namespace graphshift {
+
+/// Recordings of one length, each centred and scaled by itself.
+class Panel {
+ public:
+  Panel(const Recordings& recordings, Runtime& runtime);
+
+  Index rows() const { return rows_; }
+  const WorkingSeries& stacked() const { return stacked_; }
+  const std::vector<Note>& notes() const { return notes_; }
+
+  /// The kept columns of each recording in turn.
+  Matrix side_by_side() const;
+  /// Adds notes on those columns to `regimes`, in the caller's terms.
+  void keep_habits(const std::vector<Note>& habits, Regimes& regimes) const;
+
+  /// As `explain`, with the rows that all recordings have in each segment. With `effects`, it adds those of
+  /// the means and variances.
+  void explain(std::optional<Index> order, bool effects, Runtime& runtime, Regimes& regimes) const;
+
+ private:
+  Index recordings_, rows_;
+  std::vector<Note> notes_;
+  Matrix standard_;  ///< Stacked, at the caller's width.
+  WorkingSeries stacked_;
+};
+
+}  // namespace graphshift

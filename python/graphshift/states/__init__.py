@@ -1,0 +1,5 @@
+"""States to which a series returns."""
+
+from .estimator import GraphStates
+
+__all__ = ["GraphStates"]

@@ -1,0 +1,261 @@
+"""The estimator of recurring states."""
+
+import dataclasses
+import warnings
+from collections.abc import Callable, Iterable
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+from sklearn.base import BaseEstimator
+from sklearn.utils.validation import check_is_fitted
+
+from .._engine.control import ProgressCallback, control
+from .._engine.native import core
+from .._engine.warning import warn_of
+from .._files import PathLike
+from .._input.names import naming
+from .._input.parameters import (
+    RandomState,
+    flag,
+    integer,
+    integer_or_auto,
+    is_auto,
+    kind_names,
+    real_or_auto,
+    seed_from,
+)
+from .._input.recordings import Recordings, as_recordings
+from .._input.table import as_fitted, as_table, record_columns
+from ..comparison import compare
+from ..exceptions import DataWarning
+from ..regimes import Regimes
+from . import record, storage, tables
+
+_ATTRIBUTES = "means variances precisions lag_coefs transitions transition_counts occupancy dwell_times criteria switch_cost dispersion degrees own_units notes"
+_CHOSEN = (
+    "the rows of each state were chosen for how they differ, so these p-values are too small where the states "
+    "are barely apart"
+)
+
+
+def _as_given(rows: np.ndarray, recordings: Recordings) -> Any:
+    """One array for each recording, in the order of the caller's rows even if those had to be sorted."""
+    parts = np.split(rows, np.cumsum(recordings.lengths)[:-1])
+    parts = [
+        part if table.order is None else part[np.argsort(table.order)]
+        for part, table in zip(parts, recordings.tables, strict=True)
+    ]
+    return parts if recordings.several else parts[0]
+
+
+class GraphStates(BaseEstimator):
+    """A few states to which a series returns, each with its own mean, sparse graph and lags.
+
+    Parameters
+    ----------
+    n_states : int or "auto"
+        "auto" chooses from 1 to ``max_states``.
+    kinds : "all", or one or several of "mean", "variance", "memory" and "graph"
+        The ways in which states may differ. With "graph" alone they differ in dependence only, and each
+        recording is cleaned of levels, drift, volatility and filtering as in :func:`detect`.
+    switch_cost : float or "auto"
+        The log-likelihood that a switch must gain. Raise it for fewer and longer visits.
+    order : int or "auto"
+        The most lags that a state may use; "auto" is up to 2. 0 declares the rows independent.
+    own_units : bool or "auto"
+        Whether each recording is centred and scaled by itself, as different subjects need. "auto" tries both.
+    max_states : int
+    random_state, n_jobs, progress
+        The seed of the first guesses, threads, and True for a bar or a callback that receives a :class:`Progress`.
+
+    Attributes
+    ----------
+    n_states_ : int
+    labels_ : (rows,) int, or a list of them for a list of recordings
+        States are numbered by first appearance, and none is empty.
+    means_, variances_ : (states, p)
+    precisions_, lag_coefs_ : (states, p, p) and (states, order, p, p)
+        As in :class:`Regimes`.
+    transitions_ : (states, states)
+        ``transitions_[a, b]`` is the share of the rows in state a that are followed by one in state b.
+    transition_counts_ : (recordings, states, states) int
+    occupancy_, dwell_times_ : (recordings, states)
+        The share of each recording's rows, and the mean rows in a visit (NaN without one).
+    regimes_ : Regimes, or a list of them
+        The visits as segments, each with the model of its state.
+    switch_cost_, own_units_
+        As given or chosen.
+    dispersion_, degrees_ : float
+        The rows that are worth one independent row, and the degrees of freedom of the errors' Student law.
+    criteria_ : ndarray
+        The best criterion found for 1, 2, ... states, less that for one. Higher is better.
+    notes_ : list of str
+        Every warning about the data.
+
+    Examples
+    --------
+    >>> import numpy as np, graphshift as gs
+    >>> rng = np.random.default_rng(0)
+    >>> X = rng.standard_normal((800, 4))
+    >>> X[:, 1] += np.where(np.arange(800) // 50 % 2, 1, -1) * X[:, 0]
+    >>> states = gs.GraphStates().fit(X)
+    >>> states.n_states_, states.predict(X[:100])[[0, -1]].tolist()
+    (2, [0, 1])
+    """
+
+    def __init__(
+        self,
+        n_states: int | Literal["auto"] = "auto",
+        *,
+        kinds: str | Iterable[str] = "all",
+        switch_cost: float | Literal["auto"] = "auto",
+        order: int | Literal["auto"] = "auto",
+        own_units: bool | Literal["auto"] = "auto",
+        max_states: int = 12,
+        random_state: RandomState = 0,
+        n_jobs: int | None = None,
+        progress: ProgressCallback | None = None,
+    ) -> None:
+        self.n_states = n_states
+        self.kinds = kinds
+        self.switch_cost = switch_cost
+        self.order = order
+        self.own_units = own_units
+        self.max_states = max_states
+        self.random_state = random_state
+        self.n_jobs = n_jobs
+        self.progress = progress
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.allow_nan = True
+        return tags
+
+    def fit(self, X: Any, y: None = None) -> "GraphStates":
+        """Fit to a series of (rows, variables), or a list of them with any lengths. NaN is missing."""
+        recordings = as_recordings(X, lambda data, name: as_table(data, missing=None, name=name))
+        first = recordings.tables[0]
+        options = {
+            "n_states": integer_or_auto(self.n_states, "n_states"),
+            "kinds": kind_names(self.kinds),
+            "switch_cost": real_or_auto(self.switch_cost, "switch_cost"),
+            "order": integer_or_auto(self.order, "order"),
+            "own_units": None
+            if is_auto(self.own_units)
+            else flag(self.own_units, "own_units, unless 'auto',"),
+            "max_states": integer(self.max_states, "max_states", 1),
+            "random_state": seed_from(self.random_state),
+        }
+        others = control(self.n_jobs, self.progress) | naming(first.columns, first.index)
+        fit = core.fit_states(recordings.values, recordings.lengths, options | others)
+        warn_of(fit["notes"])
+        settings = {name: "auto" if value is None else value for name, value in options.items()}
+        self._keep(record.from_fit(fit, recordings, settings))
+        record_columns(self, first.columns, first.unused)
+        self.labels_ = _as_given(fit["labels"], recordings)
+        return self
+
+    def _keep(self, fitted: record.StatesRecord) -> None:
+        self._record = fitted
+        self.n_states_ = fitted.n_states
+        for name in _ATTRIBUTES.split():
+            setattr(self, f"{name}_", getattr(fitted, name))
+
+    def _fitted(self) -> record.StatesRecord:
+        check_is_fitted(self)
+        return self._record
+
+    def _apply(self, function: Callable[..., Any], X: Any) -> tuple[Any, Recordings]:
+        model = self._fitted().model
+        recordings = as_recordings(X, lambda data, name: as_fitted(self, data, missing=None, name=name))
+        return function(model, recordings.values, recordings.lengths, control(self.n_jobs, None)), recordings
+
+    def fit_predict(self, X: Any, y: None = None) -> Any:
+        """Fit, and return ``labels_``."""
+        return self.fit(X).labels_
+
+    def predict(self, X: Any) -> Any:
+        """The most probable state of each row of a new recording, or of a list of them."""
+        return _as_given(*self._apply(core.predict_states, X))
+
+    def predict_proba(self, X: Any) -> Any:
+        """(rows, states): the probability of each state at each row, given the whole recording."""
+        return _as_given(*self._apply(core.state_probabilities, X))
+
+    def score(self, X: Any, y: None = None) -> float:
+        """The mean log-density of a row's observed values, given the rows before it."""
+        return float(self._apply(core.score_states, X)[0])
+
+    @property
+    def regimes_(self) -> Any:
+        fitted = self._fitted()
+        each = [tables.regimes(fitted, number) for number in range(len(fitted.lengths))]
+        return each if fitted.several else each[0]
+
+    def _state(self, state: int) -> int:
+        if integer(state, "a state") >= self._fitted().n_states:
+            raise ValueError(f"there is no state {state}; they are numbered 0 to {self.n_states_ - 1}")
+        return int(state)
+
+    def times(self, recording: int = 0) -> pd.Index:
+        """The label of each row of a recording: its date, or else its number."""
+        return self._fitted().times(recording)
+
+    def overview(self) -> pd.DataFrame:
+        """One row per state: its rows, their share, its visits, their mean length, and its number of edges."""
+        return tables.overview(self._fitted())
+
+    def visits(self) -> pd.DataFrame:
+        """One row per visit: its recording, state, rows and dates."""
+        return tables.visits(self._fitted())
+
+    def edges(self, state: int) -> pd.DataFrame:
+        """The graph of one state, as :meth:`Regimes.edges` gives that of a segment."""
+        return tables.one_per_state(self._fitted()).edges(self._state(state))
+
+    def compare(self, a: int, b: int) -> Regimes:
+        """What differs between two states: :func:`compare` on the rows of all their visits."""
+        fitted, options = self._fitted(), control(self.n_jobs, None)
+        if self._state(a) == self._state(b):
+            raise ValueError(f"give two different states, got {a} twice")
+        if fitted.data is None:
+            raise ValueError("comparing needs the series, which these states were saved without")
+        first, second = (
+            core.rows_of_state(
+                fitted.model, fitted.data, fitted.lengths, fitted.labels.tolist(), int(state), options
+            )
+            for state in (a, b)
+        )
+        order = 0 if fitted.settings["order"] == 0 else "auto"
+        with warnings.catch_warnings():  # They would be about the joins between visits.
+            warnings.simplefilter("ignore", DataWarning)
+            result = compare(first, second, kinds=fitted.settings["kinds"], order=order, n_jobs=self.n_jobs)  # type: ignore[arg-type]
+        return dataclasses.replace(result, columns=fitted.columns, notes=[*fitted.notes, _CHOSEN])
+
+    def summary(self, top: int = 5, *, notes: bool = True) -> str:
+        """Each state with its visits and its ``top`` edges, and the ``notes``, as text."""
+        return tables.summary(self._fitted(), integer(top, "top"), notes)
+
+    def plot(self, ax: Any = None) -> Any:
+        """Draw the state of each recording over time, and return the axes."""
+        from ..plot import states  # It needs matplotlib.
+
+        return states(self, ax=ax)
+
+    def save(self, path: PathLike, *, data: bool = True) -> None:
+        """Write a file for :func:`graphshift.load`, with the series unless ``data`` is False. It holds no pickle."""
+        storage.save(self._fitted(), path, data=data)
+
+    @classmethod
+    def load(cls, path: PathLike) -> "GraphStates":
+        """Read what :meth:`save` wrote."""
+        fitted = storage.read(path)
+        states = cls(
+            **{name: fitted.settings[name] for name in cls().get_params() if name in fitted.settings}
+        )
+        states._keep(fitted)
+        record_columns(states, fitted.columns)
+        labels = fitted.by_recording(fitted.labels)
+        states.labels_ = labels if fitted.several else labels[0]
+        return states

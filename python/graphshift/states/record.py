@@ -1,0 +1,71 @@
+"""The facts of fitted states. Their tables, text, storage and pictures are functions of this record."""
+
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._input.arrays import Array, IntArray
+from .._input.recordings import Recordings
+from ..regimes.record import segment_fields
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class StatesRecord:
+    """:class:`GraphStates` documents the fields. ``labels`` and ``data`` hold the recordings in turn."""
+
+    model: bytes
+    labels: IntArray
+    means: Array
+    variances: Array
+    observed: Array
+    precisions: Array
+    lag_coefs: Array
+    transitions: Array
+    transition_counts: IntArray
+    occupancy: Array
+    dwell_times: Array
+    criteria: Array
+    switch_cost: float
+    dispersion: float
+    degrees: float
+    own_units: bool
+    notes: list[str]
+    settings: dict[str, Any]
+    columns: list[Hashable]
+    lengths: list[int]
+    indexes: list[pd.Index | None]
+    several: bool
+    data: Array | None
+
+    @property
+    def n_states(self) -> int:
+        return len(self.means)
+
+    def by_recording(self, rows: np.ndarray) -> list[np.ndarray]:
+        return np.split(rows, np.cumsum(self.lengths)[:-1])
+
+    def times(self, recording: int) -> pd.Index:
+        index = self.indexes[recording]
+        return pd.RangeIndex(self.lengths[recording]) if index is None else index
+
+
+def from_fit(fit: Mapping[str, Any], recordings: Recordings, settings: dict[str, Any]) -> StatesRecord:
+    states, first = len(fit["means"]), recordings.tables[0]
+    copied = (
+        "model labels transitions occupancy dwell_times criteria switch_cost dispersion degrees own_units"
+    )
+    return StatesRecord(
+        **{name: fit[name] for name in copied.split()},
+        **segment_fields(fit),
+        transition_counts=fit["transition_counts"].reshape(-1, states, states).astype(np.intp),
+        notes=[*recordings.notes, *fit["notes"]],
+        settings=settings | ({"reading": first.reading} if first.reading else {}),
+        columns=first.columns,
+        lengths=recordings.lengths,
+        indexes=[table.index for table in recordings.tables],
+        several=recordings.several,
+        data=recordings.values.copy(),
+    )
