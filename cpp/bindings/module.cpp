@@ -14,6 +14,7 @@ void bind_compare(py::module_& module);
 void bind_detect(py::module_& module);
 void bind_strongest(py::module_& module);
 void bind_states(py::module_& module);
+void bind_monitor(py::module_& module);
 
 void bind_core(py::module_& module) {
   py::register_local_exception_translator([](std::exception_ptr error) {
@@ -45,6 +46,7 @@ void bind_core(py::module_& module) {
   bind_detect(module);
   bind_strongest(module);
   bind_states(module);
+  bind_monitor(module);
 }
 
 }  // namespace graphshift::bindings

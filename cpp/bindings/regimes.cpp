@@ -3,14 +3,6 @@
 namespace graphshift::bindings {
 namespace {
 
-py::tuple names_of(Kinds kinds) {
-  py::list names;
-  for (const Kind kind : kEveryKind) {
-    if (kinds.has(kind)) names.append(name_of(kind));
-  }
-  return names;
-}
-
 /// Rows of numbers, one after the other.
 struct FlatTable {
   template <class... Numbers>
@@ -23,6 +15,14 @@ struct FlatTable {
 };
 
 }  // namespace
+
+py::tuple names_of(Kinds kinds) {
+  py::list names;
+  for (const Kind kind : kEveryKind) {
+    if (kinds.has(kind)) names.append(name_of(kind));
+  }
+  return names;
+}
 
 Kinds kinds_named(const std::vector<std::string>& names) {
   Kinds kinds;

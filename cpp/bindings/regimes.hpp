@@ -6,6 +6,7 @@
 
 namespace graphshift::bindings {
 
+py::tuple names_of(Kinds kinds);
 Kinds kinds_named(const std::vector<std::string>& names);
 
 /// Moves the matrices out. `regimes/record.py` names the columns of the tables.

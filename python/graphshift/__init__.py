@@ -9,6 +9,7 @@ from ._engine.native import __version__, show_config
 from .comparison import compare
 from .detection import detect
 from .exceptions import DataWarning, TooLargeError
+from .monitor import Alarm, Monitor
 from .parallel import detect_many, edge_stability, penalty_grid
 from .reading import read_table
 from .regimes import Regimes
@@ -37,6 +38,7 @@ _MODULE_OF = {
 }
 
 __all__ = [
+    "Alarm",
     "AutoregressiveGraph",
     "DataWarning",
     "GraphSegmentation",
@@ -44,6 +46,7 @@ __all__ = [
     "GraphicalLasso",
     "GroupFusedGraphicalLasso",
     "IndependentFusedGraphicalLasso",
+    "Monitor",
     "Progress",
     "Regimes",
     "SegmentNode",

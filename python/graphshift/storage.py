@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from . import monitor
 from ._archive import format_of
 from ._files import PathLike
 from .regimes import Regimes
@@ -11,8 +12,10 @@ __all__ = ["FORMAT", "VERSION", "load", "save"]
 
 
 def load(path: PathLike) -> Any:
-    """Read what :meth:`Regimes.save` or :meth:`GraphStates.save` wrote. The file holds no code, and nothing in it is run."""
-    if format_of(path) == "graphshift-states":
+    """Read a saved :class:`Regimes`, :class:`GraphStates` or :class:`Monitor`. The file holds no code, and nothing in it is run."""
+    if (name := format_of(path)) == monitor.FORMAT:
+        return monitor.Monitor.load(path)
+    if name == "graphshift-states":
         from .states import GraphStates  # It needs scikit-learn, which is slow to import.
 
         return GraphStates.load(path)

@@ -27,6 +27,18 @@ class Random {
   /// From 0 to 1.
   double uniform() { return static_cast<double>(next() >> 11) * 0x1p-53; }
 
+  /// Close to standard normal, and cheap: the sum of four uniform values.
+  float bell() {
+    constexpr float kRootThree = 1.7320508f;
+    const std::uint64_t bits = next();
+    const auto sum =
+        static_cast<int>((bits & 0xffff) + (bits >> 16 & 0xffff) + (bits >> 32 & 0xffff) + (bits >> 48));
+    return kRootThree * (static_cast<float>(sum) / 0xffff - 2);
+  }
+
+  /// To save and restore it.
+  std::uint64_t& state() { return state_; }
+
   void shuffle(Indices& items) {
     for (Index i = static_cast<Index>(items.size()); i > 1; --i) std::swap(items[i - 1], items[below(i)]);
   }

@@ -1,5 +1,6 @@
 #include "series/autoregression.hpp"
 
+#include "core/archive.hpp"
 #include "core/indices.hpp"
 #include "linalg/dense.hpp"
 
@@ -89,12 +90,28 @@ Vector Autoregression::errors(const Vector& series, Index order) const {
     result.tail(n - lag) -= coefficients_[order][lag - 1] * series.head(n - lag);
   for (Index t = 0, known = 0; t < n && order > 0; known = std::isnan(series[t++]) ? 0 : known + 1) {
     if (known >= order) continue;
-    const double inflation = variances_[known] / variances_[order];
     double error = series[t];
     for (Index lag = 1; lag <= known; ++lag) error -= coefficients_[known][lag - 1] * series[t - lag];
-    result[t] = inflation > kMostErrorInflation ? kMissing : error / std::sqrt(inflation);
+    result[t] = rescaled(error, known, order);
   }
   return result;
+}
+
+double Autoregression::error(double value, const double* lags, Index known) const {
+  const double result = value - linalg::dot(coefficients_[known].data(), lags, known);
+  return known == largest_order() ? result : rescaled(result, known, largest_order());
+}
+
+double Autoregression::rescaled(double error, Index known, Index order) const {
+  const double inflation = variances_[known] / variances_[order];
+  return inflation > kMostErrorInflation ? kMissing : error / std::sqrt(inflation);
+}
+
+void Autoregression::fields(Archive& archive) {
+  archive(coefficients_, gains_, variances_);
+  archive.expect(!gains_.empty() && coefficients_.size() == gains_.size() &&
+                 variances_.size() == gains_.size());
+  for (Index k = 0; k <= largest_order(); ++k) archive.expect(coefficients_[k].size() == k);
 }
 
 Indices choose_orders(const std::vector<Autoregression>& fits, Index rows) {

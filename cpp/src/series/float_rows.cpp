@@ -8,13 +8,8 @@
 namespace graphshift {
 namespace {
 
-/// Added to the correlations' eigenvalues before whitening. Each column's local scale errs by about a tenth,
-/// and slowly, so the difference of two near copies would otherwise be all such error.
-constexpr double kWhiteningRidge = 0.3;
 /// A combination with less variance than this, as of two columns correlated by 0.9, is hidden by that ridge.
 constexpr double kMostTwinVariance = 0.1;
-/// Rows are weighted as under Student's t with these degrees of freedom.
-constexpr double kRowDegrees = 4;
 
 }  // namespace
 
@@ -95,7 +90,7 @@ Whitened whiten(const FloatRows& shocks, const Indices& complete, Runtime& runti
     const Matrix rows = filled(first, last, 1);
     linalg::multiply(rows, map, part);
     for (Index i = 0; i < part.rows(); ++i) {
-      const double weight = std::sqrt((kRowDegrees + p) / (kRowDegrees + part.row(i).squaredNorm()));
+      const double weight = row_weight(p, part.row(i).squaredNorm());
       const Index t = complete[first + i];
       for (Index k = 0; k < cancelling && !shocks.row(t).hasNaN(); ++k)
         twins(t, k) = static_cast<float>(linalg::dot(&rows(i, 0), &spectrum.vectors(k, 0), p));

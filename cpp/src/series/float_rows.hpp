@@ -30,6 +30,16 @@ Matrix residual_memory(const FloatColumns& shocks);
 /// The columns that the others all but determine. None can be told unless rows are twice as many as columns.
 Indices nearly_determined(const FloatColumns& shocks, Runtime& runtime);
 
+/// Added to the correlations' eigenvalues before whitening. Each column's local scale errs by about a tenth,
+/// and slowly, so the difference of two near copies would otherwise be all such error.
+inline constexpr double kWhiteningRidge = 0.3;
+
+/// Of a whitened row of p values with that sum of squares, as under Student's t with 4 degrees of freedom.
+inline double row_weight(Index p, double squares) {
+  constexpr double kRowDegrees = 4;
+  return std::sqrt((kRowDegrees + p) / (kRowDegrees + squares));
+}
+
 struct Whitened {
   /// By the symmetric map, under which each column stays close to its variable, and weighted so that no row
   /// dominates.

@@ -94,7 +94,10 @@ std::string words_for(const Note& note, const Namer& name_column, const Namer& n
       return "the recordings differ in their means or units, so each was centred and scaled by itself";
     case Topic::changing_reference:
       return "the reference changes at row(s) " + listing(count(note.rows), ", ", row) +
-             ", which blurs what counts as normal. Use a stretch without changes";
+             (note.retained ? ", which blurs what counts as normal. Use a stretch without changes"
+                            : ", so only the rows from the last change on count as normal");
+    case Topic::idle_warm_up:
+      return "too few values had moved by row " + number(0) + " to learn from, so the warm-up goes on";
     case Topic::short_reference:
       return "the reference is short: it has " + number(0) + " usable rows, and should have " + number(1) +
              " or more. False alarms may come sooner than run_length, and true ones late";

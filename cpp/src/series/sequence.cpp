@@ -27,11 +27,11 @@ Sequence::Sequence(const Vector& column, Interval span, const Indices& breaks, b
     seen.push_back(t);
     sum += column[t];
   }
-  const Index usual = irregular ? span.size() : usual_spacing(seen, span.size());
+  spacing = irregular ? span.size() : usual_spacing(seen, span.size());
   rows.reserve(seen.size());
   auto next_break = breaks.begin();
   for (Index i = 0; i < count(seen); ++i) {
-    bool broken = i > 0 && seen[i] - seen[i - 1] > usual;
+    bool broken = i > 0 && seen[i] - seen[i - 1] > spacing;
     for (; next_break != breaks.end() && *next_break <= seen[i]; ++next_break) broken = i > 0;
     if (broken) rows.push_back(-1);
     rows.push_back(seen[i]);

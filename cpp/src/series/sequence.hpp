@@ -12,6 +12,7 @@ struct Sequence {
 
   Indices rows;  ///< Of each value in the column; -1 at a break.
   Vector values;
+  Index spacing;  ///< The most rows from one measurement to the next that make no break.
 };
 
 }  // namespace graphshift

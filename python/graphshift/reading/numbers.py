@@ -94,7 +94,7 @@ def have_decimal_points(shapes: list[str], separator: str) -> bool:
     return separator != ";" or any("." in shape and _UNMISTAKABLE.fullmatch(shape) for shape in shapes)
 
 
-def _read(cell: str, decimal: str) -> float:
+def read_number(cell: str, decimal: str) -> float:
     plain = cell if _STYLES[decimal].fullmatch(cell) else _plain(cell)
     if not _STYLES[decimal].fullmatch(plain):
         return _TRUTH.get(cell.lower(), np.nan)
@@ -118,7 +118,7 @@ class NumberColumn:
             codes, distinct = pd.factorize(cells[~easy])
             self._absent[~easy] = np.array([cell.lower() in missing for cell in distinct])[codes]
             for decimal, reading in self._readings.items():
-                reading[~easy] = np.array([_read(cell, decimal) for cell in distinct])[codes]
+                reading[~easy] = np.array([read_number(cell, decimal) for cell in distinct])[codes]
         self._read = {decimal: ~np.isnan(reading) for decimal, reading in self._readings.items()}
         self.evidence = {
             mark: int(np.count_nonzero(self._read[mark] & ~self._read[other])) for mark, other in (".,", ",.")

@@ -18,11 +18,17 @@ _MARKS = (
 _SAMPLE_LINES = 60
 
 
-def decode(data: bytes, encoding: str | None, notes: list[str]) -> str:
+def marked_encoding(data: bytes) -> str | None:
+    """The one that a byte order mark or many zero bytes show."""
     start = data[:4000]
-    encoding = encoding or next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     if encoding is None and start.count(0) > len(start) / 4:
-        encoding = "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
+        return "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
+    return encoding
+
+
+def decode(data: bytes, encoding: str | None, notes: list[str]) -> str:
+    encoding = encoding or marked_encoding(data)
     try:
         text = data.decode(encoding or "utf-8")
     except (LookupError, UnicodeDecodeError) as error:

@@ -8,7 +8,8 @@
 
 namespace graphshift {
 
-/// The subject of a note, and with it the meaning of its `rows` and `columns`.
+/// The subject of a note, and with it the meaning of its `rows` and `columns`. Saved monitors hold these
+/// numbers, so new ones go at the end.
 enum class Topic {
   empty_columns,       ///< The columns have no observed value.
   constant_columns,    ///< The columns do not vary.
@@ -27,7 +28,9 @@ enum class Topic {
   most_states,         ///< The number of states reached its limit, rows[0].
   drifting_states,     ///< The columns drift smoothly, and states of the mean may follow them.
   own_units,           ///< Each recording was centred and scaled by itself.
-  changing_reference,  ///< A monitor's reference changes at the rows.
+  changing_reference,  ///< A monitor's reference changes at the rows. Unless `retained`, only its last part
+                       ///< is used.
+  idle_warm_up,        ///< Up to rows[0], too little moved for a monitor to learn from.
   short_reference      ///< A monitor's reference has rows[0] rows, and should have rows[1].
 };
 

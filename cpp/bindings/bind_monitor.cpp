@@ -1,0 +1,57 @@
+#include "graphshift/monitor/monitor.hpp"
+#include "regimes.hpp"
+
+namespace graphshift::bindings {
+namespace {
+
+Monitor make_monitor(const py::dict& given) {
+  MonitorOptions options;
+  read(given, "run_length", options.run_length);
+  read(given, "warm_up", options.warm_up);
+  options.kinds = kinds_named(given["kinds"].cast<std::vector<std::string>>());
+  return Monitor(options);
+}
+
+py::list run_update(Monitor& monitor, const MatrixView& rows) {
+  // A few rows take less time than giving up the lock does.
+  constexpr Index kFewRows = 16;
+  const auto update = [&] { return monitor.update(rows); };
+  py::list found;
+  for (Alarm& alarm : rows.rows() < kFewRows && monitor.fitted() ? update() : without_gil(update)) {
+    const py::object comparison =
+        alarm.comparison.changes.empty() ? py::object(py::none()) : regimes_dict(alarm.comparison, {});
+    found.append(py::make_tuple(alarm.row, alarm.change_point, names_of(alarm.kinds),
+                                to_array(std::move(alarm.recent)), comparison));
+  }
+  return found;
+}
+
+}  // namespace
+
+// The Python package holds a lock around each call.
+void bind_monitor(py::module_& module) {
+  py::class_<Monitor>(module, "Monitor", py::module_local())
+      .def(py::init(&make_monitor))
+      .def("fit",
+           [](Monitor& monitor, const MatrixView& reference, const py::dict& given) {
+             const Control control = control_from(given);
+             without_gil([&] { monitor.fit(reference, control); });
+           })
+      .def("update", &run_update)
+      .def("notes",
+           [](const Monitor& monitor, const py::dict& given) { return worded(monitor.notes(), given); })
+      .def("options",
+           [](const Monitor& monitor) {
+             const MonitorOptions& options = monitor.options();
+             return py::dict("run_length"_a = options.run_length, "kinds"_a = names_of(options.kinds),
+                             "warm_up"_a = options.warm_up);
+           })
+      .def_property_readonly("width", &Monitor::width)
+      .def_property_readonly("rows_seen", &Monitor::rows_seen)
+      .def_property_readonly("fitted", &Monitor::fitted)
+      .def_property_readonly("watching", &Monitor::watching)
+      .def("save", [](const Monitor& monitor) { return py::bytes(monitor.save()); })
+      .def_static("load", [](const std::string& saved) { return Monitor::load(saved); });
+}
+
+}  // namespace graphshift::bindings

@@ -1,0 +1,10 @@
+#pragma once
+
+#include "graphshift/monitor/monitor.hpp"
+
+namespace graphshift {
+
+/// Compares the two parts of `alarm.recent`, and adds those of the `watched` kinds that clearly differ too.
+void explain_alarm(Kinds watched, Alarm& alarm);
+
+}  // namespace graphshift

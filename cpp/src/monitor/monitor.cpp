@@ -1,0 +1,209 @@
+#include "graphshift/monitor/monitor.hpp"
+
+#include "compare/explain.hpp"
+#include "core/require.hpp"
+#include "graphshift/detect/detect.hpp"
+#include "monitor/alarm.hpp"
+#include "monitor/detector.hpp"
+#include "monitor/history.hpp"
+
+namespace graphshift {
+namespace {
+
+constexpr Archive::Format kMonitorFormat{"graphshift-monitor", 1, "monitor"};
+/// Relearning after an alarm takes a hundred rows, so a shorter run length would mean nothing.
+constexpr double kLeastRunLength = 100;
+constexpr Index kFewestReferenceRows = 20, kLongestWarmUp = 1000000;
+/// Only the end of a longer reference is used, since what is learnt fades over half as many.
+constexpr Index kMostReferenceRows = 32768;
+/// A reference should have this many rows, and this many for each column.
+constexpr Index kAmpleRows = 300, kAmpleRowsPerColumn = 5;
+/// Rows that an alarm is compared with: enough that the few after it decide the power.
+constexpr Index kHistoryRows = 1536;
+/// A false warning costs part of the reference.
+constexpr double kReferenceAlarmRate = 0.01;
+
+void check(const MonitorOptions& options) {
+  require(options.run_length >= kLeastRunLength && std::isfinite(options.run_length),
+          "run_length must be finite and at least ", kLeastRunLength, ", got ", options.run_length);
+  require(options.warm_up >= kFewestReferenceRows && options.warm_up <= kLongestWarmUp,
+          "warm_up must be from ", kFewestReferenceRows, " to ", kLongestWarmUp, ", got ", options.warm_up);
+  require_testable(options.kinds, {}, 2);
+}
+
+Index observed_rows(const MatrixView& rows) { return (!rows.array().isNaN()).rowwise().any().count(); }
+
+void pass_kinds(Archive& archive, Kinds& kinds) {
+  Kinds stored;
+  for (const Kind kind : kEveryKind) {
+    bool has = kinds.has(kind);
+    archive(has);
+    if (has) stored.add(kind);
+  }
+  if (archive.reading()) kinds = stored;
+}
+
+void pass_notes(Archive& archive, std::vector<Note>& notes) {
+  Indices topics;
+  for (const Note& note : notes) topics.push_back(static_cast<Index>(note.topic));
+  archive(topics);
+  notes.resize(topics.size());
+  for (Index i = 0; i < count(notes); ++i) {
+    archive(notes[i].rows, notes[i].columns, notes[i].retained);
+    if (archive.reading()) notes[i].topic = static_cast<Topic>(topics[i]);
+  }
+}
+
+}  // namespace
+
+struct Monitor::State {
+  MonitorOptions options;
+  Index rows_seen = 0;
+  bool fitted = false;
+  History history{};  ///< Of the present regime, or of the warm-up.
+  Detector detector{};
+  std::vector<Note> notes{};
+
+  /// Changes nothing if it throws. The reference's rows are numbered from `first_row` in the notes.
+  void learn(const MatrixView& reference, Index first_row, bool continues, const Control& control);
+  void warm_up();
+
+  void fields(Archive& archive) {
+    archive(options.run_length, options.warm_up, rows_seen, fitted, history);
+    pass_kinds(archive, options.kinds);
+    pass_notes(archive, notes);
+    if (fitted) archive(detector);
+    archive.expect(detector.fits(history.width()));
+  }
+};
+
+void Monitor::State::learn(const MatrixView& reference, Index first_row, bool continues,
+                           const Control& control) {
+  require_series(reference, true);
+  require(observed_rows(reference) >= kFewestReferenceRows, "the reference needs at least ",
+          kFewestReferenceRows, " rows with values, got ", observed_rows(reference));
+  const Index n = reference.rows(), width = reference.cols(),
+              ample = std::max(kAmpleRows, kAmpleRowsPerColumn * width);
+  Index start = std::max<Index>(n - kMostReferenceRows, 0);
+  DetectOptions search;
+  search.kinds = options.kinds, search.false_alarm_rate = kReferenceAlarmRate;
+  const Regimes regimes = detect(reference.bottomRows(n - start), search, control);
+  std::vector<Note> found;
+  for (const Note& note : regimes.notes) {
+    const Topic topic = note.topic;
+    if (topic != Topic::min_size_binds && topic != Topic::faint_changes && topic != Topic::nothing_tested &&
+        topic != Topic::drift)
+      found.push_back(note);
+  }
+  Note changes{Topic::changing_reference, {}, {}};
+  for (const ChangePoint& change : regimes.changes) changes.rows.push_back(change.row);
+  Index last_start = start;
+  if (!changes.rows.empty()) {
+    last_start += changes.rows.back();
+    const auto last = reference.bottomRows(n - last_start);
+    // It must also move in every column that the whole does.
+    const auto moving = [](const MatrixView& rows) {
+      return (rows.array().isNaN().select(kInfinity, rows).colwise().minCoeff().array() <
+              rows.array().isNaN().select(-kInfinity, rows).colwise().maxCoeff().array())
+          .count();
+    };
+    changes.retained = observed_rows(last) < ample || moving(last) < moving(reference);
+    found.push_back(changes);
+  }
+  for (Note& note : found) {
+    for (Index& row : note.rows) row += first_row + start;
+  }
+  const auto used = reference.bottomRows(n - (changes.retained ? start : last_start));
+  if (observed_rows(used) < ample)
+    found.push_back({Topic::short_reference, {observed_rows(used), ample}, {}});
+
+  Runtime runtime(control);
+  Detector learnt(used, regimes.wandering, options, runtime);
+  History kept(kHistoryRows, width);
+  for (Index t = std::max<Index>(used.rows() - kHistoryRows, 0); t < used.rows(); ++t)
+    kept.add(used.row(t).data());
+  if (!continues) kept.add(Vector::Constant(width, kMissing).eval().data());
+  detector = std::move(learnt), history = std::move(kept), notes = std::move(found), fitted = true;
+}
+
+void Monitor::State::warm_up() {
+  try {
+    learn(history.rows(), rows_seen - history.size(), true, {});
+  } catch (const InvalidArgument&) {  // Too little has moved so far.
+    notes = {{Topic::idle_warm_up, {rows_seen - 1}, {}}};
+    history.keep_latest(options.warm_up / 2);
+  }
+}
+
+Monitor::Monitor(const MonitorOptions& options) : state_(new State{options}) { check(options); }
+Monitor::Monitor(const Monitor& other) : state_(new State(*other.state_)) {}
+Monitor::~Monitor() = default;
+
+Monitor& Monitor::operator=(const Monitor& other) {
+  state_ = std::make_unique<State>(*other.state_);
+  return *this;
+}
+
+Monitor& Monitor::fit(const MatrixView& reference, const Control& control) {
+  state_->learn(reference, 0, false, control);
+  state_->rows_seen = 0;
+  return *this;
+}
+
+std::vector<Alarm> Monitor::update(const MatrixView& rows) {
+  State& state = *state_;
+  require(rows.cols() > 0 && (width() == 0 || rows.cols() == width()), "a row must have ",
+          std::max<Index>(width(), 1), " values, got ", rows.cols());
+  for (Index t = 0; t < rows.rows(); ++t) {
+    for (Index j = 0; j < rows.cols(); ++j) {
+      if (std::isinf(rows(t, j)))
+        throw InvalidArgument(concatenate("row ", t, " of those given has an infinite value in column ", j,
+                                          "; none was taken"));
+    }
+  }
+  if (width() == 0 && rows.rows() > 0) {
+    constexpr double kCopies = 10, kMatrices = 120;  // As learning them will take.
+    Runtime({}).require_memory((kCopies * state.options.warm_up + kMatrices * rows.cols()) * rows.cols(),
+                               "Lower warm_up, or select fewer columns.");
+    state.history = History(state.options.warm_up, rows.cols());
+  }
+  std::vector<Alarm> alarms;
+  for (Index t = 0; t < rows.rows(); ++t) {
+    const double* row = rows.data() + t * rows.outerStride();
+    state.history.add(row);
+    const Index number = state.rows_seen++;
+    if (!state.fitted) {
+      if (state.history.full()) state.warm_up();
+    } else if (const std::optional<Trigger> trigger = state.detector.next(row)) {
+      alarms.push_back({number, number + 1 - trigger->rows, trigger->kind, state.history.rows()});
+      state.history.keep_latest(trigger->rows);
+      explain_alarm(state.options.kinds, alarms.back());
+    }
+  }
+  return alarms;
+}
+
+const MonitorOptions& Monitor::options() const { return state_->options; }
+Index Monitor::width() const { return state_->history.width(); }
+Index Monitor::rows_seen() const { return state_->rows_seen; }
+bool Monitor::fitted() const { return state_->fitted; }
+bool Monitor::watching() const { return fitted() && state_->detector.watching(); }
+const std::vector<Note>& Monitor::notes() const { return state_->notes; }
+
+std::string Monitor::save() const {
+  Archive archive(kMonitorFormat);
+  State copy = *state_;
+  archive(copy);
+  return archive.finish();
+}
+
+Monitor Monitor::load(std::string_view bytes) {
+  Archive archive(kMonitorFormat, bytes);
+  Monitor monitor;
+  archive(*monitor.state_);
+  archive.finish();
+  check(monitor.options());
+  return monitor;
+}
+
+}  // namespace graphshift

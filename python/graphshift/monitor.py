@@ -1,0 +1,241 @@
+"""Watching a live stream."""
+
+import threading
+from collections.abc import Hashable, Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from . import _archive
+from ._engine.control import ProgressCallback, control
+from ._engine.native import core
+from ._engine.warning import warn_of
+from ._files import PathLike
+from ._input.names import naming
+from ._input.parameters import integer, kind_names, real
+from ._input.stream import first_rows, next_rows
+from ._input.table import Table, as_series
+from .regimes import Regimes, assembly, labels
+from .regimes.changes import USUAL_RATE
+from .regimes.record import ITEM_FIELDS
+
+FORMAT = "graphshift-monitor"
+VERSION = 1
+_SIGNATURE = FORMAT.encode()  # With which the state that C++ saves begins.
+
+
+@dataclass(frozen=True)
+class Alarm:
+    """A change that :class:`Monitor` found. Rows count those given to ``update``, from 0.
+
+    Attributes
+    ----------
+    row : int
+        The row that raised it.
+    change_point : int
+        The estimated first row of the new regime.
+    kinds : tuple
+        What changed, among "mean", "variance", "memory" and "graph".
+    comparison : Regimes or None
+        The recent rows, split at the change. None if they could not be compared.
+    """
+
+    row: int
+    change_point: int
+    kinds: tuple[str, ...]
+    comparison: Regimes | None = field(default=None, repr=False, compare=False)
+
+    def changes(self, *, false_discovery_rate: float = USUAL_RATE) -> pd.DataFrame:
+        """What differs from the rows before, as in :meth:`Regimes.changes`. An alarm comes early, so it may be empty."""
+        if self.comparison is None:
+            return pd.DataFrame(columns=ITEM_FIELDS)
+        table = self.comparison.changes(false_discovery_rate=false_discovery_rate)
+        return table.drop(columns="time").assign(change_point=self.change_point)
+
+
+class Monitor:
+    """Raises an alarm soon after a stream of rows changes, then learns the new regime and goes on.
+
+    Parameters
+    ----------
+    run_length : float
+        The mean number of rows between false alarms, at least 100. Ten times as many costs about a third more delay.
+    kinds : "all", or one or several of "mean", "variance", "memory" and "graph"
+        What counts as a change, as in :func:`detect`.
+    warm_up : int
+        Unless :meth:`fit` is called, so many first rows of the stream are the reference.
+
+    Attributes
+    ----------
+    columns_ : list or None
+        The names of the variables, once they are known.
+    notes_ : list of str
+        Every warning about the reference.
+
+    Examples
+    --------
+    >>> import graphshift as gs
+    >>> X = gs.simulate.rewired([2500, 500], p=10, edges=6, seed=0).values
+    >>> monitor = gs.Monitor(kinds="graph").fit(X[:2000])
+    >>> [(500 <= alarm.row < 600, alarm.kinds) for alarm in monitor.update(X[2000:])]
+    [(True, ('graph',))]
+    """
+
+    def __init__(
+        self, run_length: float = 10_000, *, kinds: str | Iterable[str] = "all", warm_up: int = 1000
+    ) -> None:
+        options = {
+            "run_length": real(run_length, "run_length"),
+            "kinds": kind_names(kinds),
+            "warm_up": integer(warm_up, "warm_up"),
+        }
+        self._core = core.Monitor(options)
+        self._lock = threading.RLock()
+        self.columns_: list[Hashable] | None = None
+        self.notes_: list[str] = []
+        self.extra_: dict[str, Any] = {}
+
+    @property
+    def run_length(self) -> float:
+        """As given."""
+        return self._setting("run_length")
+
+    @property
+    def kinds(self) -> tuple[str, ...]:
+        """Those that count as a change."""
+        return self._setting("kinds")
+
+    @property
+    def warm_up(self) -> int:
+        """As given."""
+        return self._setting("warm_up")
+
+    def _setting(self, name: str) -> Any:
+        with self._lock:
+            return self._core.options()[name]
+
+    @property
+    def rows_seen(self) -> int:
+        """The number of rows that ``update`` has taken."""
+        with self._lock:
+            return self._core.rows_seen
+
+    @property
+    def fitted(self) -> bool:
+        """Whether it has learnt a reference, from :meth:`fit` or from its warm-up."""
+        with self._lock:
+            return self._core.fitted
+
+    @property
+    def watching(self) -> bool:
+        """False during the warm-up, and while a new regime is learnt after an alarm."""
+        with self._lock:
+            return self._core.watching
+
+    def fit(
+        self, X: Any, *, n_jobs: int | None = None, progress: ProgressCallback | None = None
+    ) -> "Monitor":
+        """Learn normal behaviour from a reference of (rows, variables), and count the stream's rows from 0 again."""
+        table = as_series(X)
+        with self._lock:
+            self._core.fit(table.values, control(n_jobs, progress))
+            notes = self._core.notes(naming(table.columns, table.index))
+            self.columns_, self.notes_ = table.columns, [*table.notes, *notes]
+        warn_of(notes)
+        return self
+
+    def update(self, rows: Any) -> list[Alarm]:
+        """Take one row or many, in which NaN is missing, and return their alarms.
+
+        Named values are matched to the columns by name. If any row has the wrong width or an infinity, none is taken.
+        """
+        with self._lock:
+            values, columns = (
+                first_rows(rows) if self.columns_ is None else (next_rows(rows, self.columns_), self.columns_)
+            )
+            if len(values) == 0:
+                return []
+            learning = not self._core.fitted
+            found = self._core.update(values)
+            self.columns_ = columns
+            if learning and (notes := self._core.notes(naming(columns, None))) != self.notes_:
+                self.notes_ = notes
+                warn_of(notes)
+        return [
+            Alarm(
+                row,
+                start,
+                kinds,
+                fit
+                and assembly.from_tested(
+                    fit, Table(recent, columns, None), {"at": [len(recent) - (row + 1 - start)]}
+                ),
+            )
+            for row, start, kinds, recent, fit in found
+        ]
+
+    def to_bytes(self) -> bytes:
+        """The state as C++ saves it, which is without the names of the columns."""
+        with self._lock:
+            return self._core.save()
+
+    @classmethod
+    def from_bytes(cls, state: bytes) -> "Monitor":
+        """A monitor that goes on where :meth:`to_bytes`, or ``Monitor::save`` in C++, left off."""
+        monitor = cls()
+        monitor._core = core.Monitor.load(bytes(state))
+        monitor.columns_ = list(range(monitor._core.width)) or None
+        monitor.notes_ = monitor._core.notes({})
+        return monitor
+
+    def save(self, path: PathLike, *, extra: Mapping[str, Any] | None = None) -> None:
+        """Write the whole state, for :meth:`load`. The file is replaced only once the new one is complete.
+
+        ``extra`` is anything that JSON can hold, such as a position in the source. It comes back as ``extra_``.
+        """
+        with self._lock:
+            columns = self.columns_ and [labels.encode_label(name) for name in self.columns_]
+            header = {
+                "format": FORMAT,
+                "version": VERSION,
+                "columns": columns,
+                "notes": self.notes_,
+                "extra": dict(extra or {}),
+            }
+            state = np.frombuffer(self.to_bytes(), np.uint8)
+        _archive.write(path, header, {"state": state})
+
+    @classmethod
+    def load(cls, path: PathLike) -> "Monitor":
+        """Read what :meth:`save` wrote, or a file of the bytes that C++ saved."""
+        with open(path, "rb") as file:
+            if file.read(len(_SIGNATURE)) == _SIGNATURE:
+                return cls.from_bytes(_SIGNATURE + file.read())
+
+        def build(contents: _archive.Contents) -> "Monitor":
+            monitor, header = cls.from_bytes(contents.array("state").tobytes()), contents.header
+            if len(header["columns"] or ()) != monitor._core.width:
+                raise ValueError("its names do not fit its columns")
+            monitor.columns_ = header["columns"] and [labels.decode_label(name) for name in header["columns"]]
+            monitor.notes_, monitor.extra_ = list(header["notes"]), dict(header["extra"])
+            return monitor
+
+        return _archive.read(path, FORMAT, VERSION, build)
+
+    def __getstate__(self) -> dict[str, Any]:
+        with self._lock:
+            return {
+                "state": self.to_bytes(),
+                "columns": self.columns_,
+                "notes": self.notes_,
+                "extra": self.extra_,
+            }
+
+    def __setstate__(self, saved: dict[str, Any]) -> None:
+        vars(self).update(vars(self.from_bytes(saved["state"])))
+        self.columns_, self.notes_, self.extra_ = saved["columns"], saved["notes"], saved["extra"]
+
+    def __repr__(self) -> str:
+        return f"Monitor(run_length={self.run_length:g}, kinds={self.kinds}, {self.rows_seen} rows seen)"
