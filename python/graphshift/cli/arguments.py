@@ -9,13 +9,29 @@ from .._engine.native import __version__
 from .._input.durations import duration
 from ..regimes.changes import USUAL_RATE
 from ..regimes.record import KINDS
-from . import commands, inputs
+from . import commands, inputs, watching
 from .inputs import names
+
+
+class _Formatter(argparse.HelpFormatter):
+    """Ends the help of each option with its default, unless the help gives that itself."""
+
+    def _get_help_string(self, action: argparse.Action) -> str | None:
+        if (
+            not action.option_strings
+            or action.default is argparse.SUPPRESS
+            or "default" in (action.help or "")
+        ):
+            return action.help
+        if action.required:
+            return f"{action.help} (required)"
+        unset = action.default is None or action.default == []
+        return f"{action.help} (default: {'off' if action.default is False else 'none' if unset else '%(default)s'})"
 
 
 class _Parser(argparse.ArgumentParser):
     def __init__(self, **options: Any) -> None:
-        super().__init__(**options)
+        super().__init__(formatter_class=_Formatter, **options)
         self._negative_number_matcher = re.compile(r"-\.?\d")  # So that `--na -1e30` is a value.
 
     def error(self, message: str) -> NoReturn:
@@ -52,7 +68,7 @@ def _rate(text: str) -> float:
     return float(text)
 
 
-def _add_model(command: argparse.ArgumentParser, counts: str) -> None:
+def _add_kinds(command: argparse.ArgumentParser, counts: str) -> None:
     command.add_argument(
         "--kinds",
         type=_kinds,
@@ -60,6 +76,10 @@ def _add_model(command: argparse.ArgumentParser, counts: str) -> None:
         metavar="A,B",
         help=f"what counts as a {counts}, among {', '.join(KINDS)} (default: all)",
     )
+
+
+def _add_model(command: argparse.ArgumentParser, counts: str) -> None:
+    _add_kinds(command, counts)
     command.add_argument(
         "--order",
         type=_or_auto(int),
@@ -71,7 +91,9 @@ def _add_model(command: argparse.ArgumentParser, counts: str) -> None:
 
 def _add_input(command: argparse.ArgumentParser) -> None:
     inputs.add_arguments(command)
-    command.add_argument("--threads", type=int, default=-1, metavar="N", help="default: all cores")
+    command.add_argument(
+        "--threads", type=int, default=-1, metavar="N", help="threads to use (default: all cores)"
+    )
     command.add_argument("--quiet", action="store_true", help="only results, warnings and errors")
 
 
@@ -82,21 +104,81 @@ def _add_output(command: argparse.ArgumentParser, table: str) -> Callable[..., A
     return add
 
 
-def _add_regimes_output(command: argparse.ArgumentParser, *, saves: bool) -> None:
-    add = _add_output(command, "changes")
-    add(
-        "--top", type=_count, default=5, metavar="N", help="changes to list at each change point (default: 5)"
-    )
+def _add_listing(add: Callable[..., Any], items: str) -> None:
+    add("--top", type=_count, default=5, metavar="N", help=f"how many {items} to list")
     add(
         "--false-discovery-rate",
         type=_rate,
         default=USUAL_RATE,
         metavar="Q",
-        help=f"the share of listed changes that may be false (default: {USUAL_RATE})",
+        help="the share of listed changes that may be false",
     )
+
+
+def _add_regimes_output(
+    command: argparse.ArgumentParser,
+    *,
+    saves: bool,
+    table: str = "changes",
+    items: str = "changes at each change point",
+) -> None:
+    add = _add_output(command, table)
+    _add_listing(add, items)
     add("--report", metavar="FILE", help="write an HTML report")
     if saves:
         add("--save", metavar="FILE", help="save the result, for `graphshift show` and graphshift.load")
+
+
+def _add_states(states: argparse.ArgumentParser) -> None:
+    _add_input(states)
+    add = states.add_argument
+    add("more", nargs="*", metavar="file", help="further recordings, of any lengths")
+    _add_model(states, "difference between states")
+    add("--n-states", type=_or_auto(int), default="auto", metavar="N", help="the number of states")
+    add("--max-states", type=int, default=12, metavar="N", help="the most that may be chosen")
+    add(
+        "--switch-cost",
+        type=_or_auto(float),
+        default="auto",
+        metavar="X",
+        help="the log-likelihood that a switch must gain",
+    )
+    add(
+        "--own-units",
+        action=argparse.BooleanOptionalAction,
+        help="centre and scale each recording by itself (default: if that fits better)",
+    )
+    add("--seed", type=_count, default=0, metavar="N", help="of the first guesses")
+    _add_regimes_output(states, saves=True, table="visits", items="edges of each state")
+
+
+def _add_watch(watch: argparse.ArgumentParser) -> None:
+    add = watch.add_argument
+    add("file", nargs="?", default="-", help="delimited text; standard input if it is - or left out")
+    add(
+        "--follow",
+        "-f",
+        action="store_true",
+        help="wait for more rows at the end of the file, as tail -F does",
+    )
+    add("--reference", metavar="FILE", help="rows of normal behaviour (default: the stream's first rows)")
+    add(
+        "--warm-up",
+        type=_count,
+        metavar="N",
+        help="how many first rows to learn from, without a reference (default: 1000)",
+    )
+    add(
+        "--run-length",
+        type=float,
+        metavar="N",
+        help="the mean number of rows between false alarms (default: 10000)",
+    )
+    _add_kinds(watch, "change")
+    add("--state", metavar="FILE", help="go on from this file if it exists, and keep it up to date")
+    add("--quiet", action="store_true", help="only alarms, warnings and errors")
+    _add_listing(add, "changes with each alarm")
+    inputs.add_stream_arguments(watch)
 
 
 def parser() -> argparse.ArgumentParser:
@@ -116,6 +198,12 @@ def parser() -> argparse.ArgumentParser:
 
     detect = command(commands.detect)
     _add_input(detect)
+    detect.add_argument(
+        "more",
+        nargs="*",
+        metavar="file",
+        help="further recordings of the same length, which share their changes",
+    )
     _add_model(detect, "change")
     detect.add_argument(
         "--n-changes", type=_count, metavar="N", help="report the best N changes, whatever their p-values"
@@ -127,9 +215,18 @@ def parser() -> argparse.ArgumentParser:
         metavar="N",
         help="the shortest segment: rows, a share of them, or a time such as 30D",
     )
-    detect.add_argument("--false-alarm-rate", type=float, default=0.05, metavar="P", help="default: 0.05")
     detect.add_argument(
-        "--method", choices=["auto", "segmentation", "group_fused", "independent_fused"], default="auto"
+        "--false-alarm-rate",
+        type=float,
+        default=0.05,
+        metavar="P",
+        help="the chance of any change being reported where there is none",
+    )
+    detect.add_argument(
+        "--method",
+        choices=["auto", "segmentation", "group_fused", "independent_fused"],
+        default="auto",
+        help="where candidate changes come from",
     )
     detect.add_argument("--seed", type=_count, default=0, metavar="N", help="has no effect")
     _add_regimes_output(detect, saves=True)
@@ -145,8 +242,11 @@ def parser() -> argparse.ArgumentParser:
     _add_model(compare, "difference")
     _add_regimes_output(compare, saves=True)
 
+    _add_states(command(commands.states))
+    _add_watch(command(watching.watch))
+
     show = command(commands.show)
-    show.add_argument("file", help="written by `graphshift detect --save`")
+    show.add_argument("file", help="written by --save")
     _add_regimes_output(show, saves=False)
 
     regress = command(commands.regress, "regression")
@@ -160,24 +260,43 @@ def parser() -> argparse.ArgumentParser:
         metavar="A,B",
         help="the other columns are predictors",
     )
-    for name in ("--lambda1", "--lambda2"):
+    for name, subject in (("--lambda1", "coefficients"), ("--lambda2", "their jumps")):
         regress.add_argument(
-            name, type=_or_auto(float), default="auto", metavar="X", help="on the standardised scale"
+            name,
+            type=_or_auto(float),
+            default="auto",
+            metavar="X",
+            help=f"the penalty on {subject}, on the standardised scale",
         )
-    regress.add_argument("--l1-ratio", type=float, default=1.0, metavar="X")
+    regress.add_argument(
+        "--l1-ratio",
+        type=float,
+        default=1.0,
+        metavar="X",
+        help="the lasso's share of lambda1; the rest is a ridge",
+    )
     regress.add_argument(
         "--min-size",
         type=_size,
         default=0.02,
         metavar="N",
-        help="shorter segments are merged (default: 0.02)",
+        help="shorter segments are merged",
     )
     _add_output(regress, "coefficients")
 
     autoregress = command(commands.autoregress, "autoregressive")
     _add_input(autoregress)
-    autoregress.add_argument("--order", type=_or_auto(int), default="auto", metavar="N")
-    autoregress.add_argument("--gamma", type=_or_auto(float), default="auto", metavar="X")
-    autoregress.add_argument("--criterion", choices=["bic", "aic", "aicc"], default="bic")
+    autoregress.add_argument(
+        "--order", type=_or_auto(int), default="auto", metavar="N", help="the number of lags"
+    )
+    autoregress.add_argument(
+        "--gamma", type=_or_auto(float), default="auto", metavar="X", help="the penalty on edges"
+    )
+    autoregress.add_argument(
+        "--criterion",
+        choices=["bic", "aic", "aicc"],
+        default="bic",
+        help="what chooses the order and the graph",
+    )
     _add_output(autoregress, "edges")
     return main

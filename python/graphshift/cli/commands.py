@@ -1,10 +1,7 @@
 """What each command does."""
 
-import json
-import os
 import warnings
 from argparse import Namespace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -12,46 +9,14 @@ import pandas as pd
 
 import graphshift as gs
 
-from .._engine.optional import require
 from .._files import write_csv
 from .._input.names import time_labels
 from ..regimes.changes import with_tests
 from ..regimes.record import KINDS
 from ..regimes.text import all_notes
-from .inputs import read_input
-from .terminal import printable, progress_display
-
-_OUTPUTS = ("report", "save", "csv")
-
-
-def _check_outputs(arguments: Namespace) -> None:
-    """Before the work, so that it is not wasted, and so that no output replaces the input or another output."""
-    taken = {Path(name).resolve() for name in (arguments.file, getattr(arguments, "second", None)) if name}
-    for option in _OUTPUTS:
-        if (name := getattr(arguments, option, None)) is None:
-            continue
-        target = Path(name).resolve()
-        if target in taken:
-            raise ValueError(f"--{option} {name} would overwrite the input or another output")
-        if (
-            target.is_dir()
-            or not target.parent.is_dir()
-            or not os.access(target if target.exists() else target.parent, os.W_OK)
-        ):
-            raise ValueError(
-                f"--{option} {name} cannot be written: it must be a file in a folder that exists"
-            )
-        taken.add(target)
-    if getattr(arguments, "report", None):
-        require("matplotlib", "--report", "plot")
-
-
-def _records(table: pd.DataFrame) -> list[dict[Any, Any]]:
-    return table.astype(object).where(table.notna(), None).to_dict("records")
-
-
-def _print(arguments: Namespace, text: str, document: dict[str, Any]) -> None:
-    print(json.dumps(document, default=str) if arguments.json else printable(text))
+from .inputs import read_input, read_inputs
+from .outputs import check_outputs, print_result, records, report_title
+from .terminal import progress_display
 
 
 def _present(regimes: "gs.Regimes", arguments: Namespace, *, warned: bool) -> None:
@@ -65,14 +30,14 @@ def _present(regimes: "gs.Regimes", arguments: Namespace, *, warned: bool) -> No
     if arguments.report:
         regimes.to_html(
             arguments.report,
-            title="standard input" if arguments.file == "-" else Path(arguments.file).name,
+            title=report_title(arguments),
             false_discovery_rate=rate,
         )
     segments, by_kind = regimes.segments(), with_tests(regimes).kind_p_values
 
     def leading(table: pd.DataFrame) -> list[dict[Any, Any]]:
         table = table.groupby("change_point").head(arguments.top)
-        return _records(table.assign(time=time_labels(regimes.times, table["change_point"])))
+        return records(table.assign(time=time_labels(regimes.times, table["change_point"])))
 
     segments["first"], segments["last"] = (
         time_labels(regimes.times, rows) for rows in (segments["start"], segments["stop"] - 1)
@@ -88,18 +53,20 @@ def _present(regimes: "gs.Regimes", arguments: Namespace, *, warned: bool) -> No
         "rows": regimes.n_rows,
         "columns": regimes.columns,
         "order": regimes.order,
-        "segments": _records(segments),
-        "kind_p_values": None if by_kind is None else _records(pd.DataFrame(by_kind, columns=list(KINDS))),
+        "segments": records(segments),
+        "kind_p_values": None if by_kind is None else records(pd.DataFrame(by_kind, columns=list(KINDS))),
         "changes": leading(changes),
         "variables": leading(regimes.variables(false_discovery_rate=rate)),
     }
-    _print(arguments, regimes.summary(arguments.top, notes=not warned, false_discovery_rate=rate), document)
+    print_result(
+        arguments, regimes.summary(arguments.top, notes=not warned, false_discovery_rate=rate), document
+    )
 
 
 def detect(arguments: Namespace) -> None:
     """Find when a series changed, and what changed."""
-    _check_outputs(arguments)
-    frame = read_input(arguments)
+    check_outputs(arguments)
+    frame = read_inputs(arguments)
     names = "kinds", "n_changes", "min_size", "order", "false_alarm_rate", "method"
     options = {name: getattr(arguments, name) for name in names}
     options["kinds"] = arguments.kinds or "all"
@@ -128,7 +95,7 @@ def compare(arguments: Namespace) -> None:
         )
     if arguments.file == arguments.second == "-":
         raise ValueError("only one of the files can be standard input")
-    _check_outputs(arguments)
+    check_outputs(arguments)
     first = read_input(arguments)
     second = read_input(arguments, file=arguments.second) if arguments.at is None else None
     at = None if arguments.at is None else _place(first, arguments.at)
@@ -140,13 +107,68 @@ def compare(arguments: Namespace) -> None:
 
 def show(arguments: Namespace) -> None:
     """Print or report a saved result."""
-    _check_outputs(arguments)
-    _present(gs.load(arguments.file), arguments, warned=False)
+    check_outputs(arguments)
+    result = gs.load(arguments.file)
+    if isinstance(result, gs.Monitor):
+        raise ValueError(
+            f"{arguments.file} is a saved monitor, which `graphshift watch --state` goes on from"
+        )
+    (_present if isinstance(result, gs.Regimes) else _present_states)(result, arguments, warned=False)
+
+
+def _present_states(fit: Any, arguments: Namespace, *, warned: bool) -> None:
+    if getattr(arguments, "save", None):
+        fit.save(arguments.save)
+    visits = fit.visits()
+    for end, rows in (("first", visits["start"]), ("last", visits["stop"] - 1)):
+        visits[end] = [
+            label
+            for number, own in rows.groupby(visits["recording"])
+            for label in time_labels(fit.times(number), own)
+        ]
+    if arguments.csv:
+        write_csv(visits, arguments.csv)
+    if arguments.report:
+        fit.to_html(
+            arguments.report,
+            title=report_title(arguments),
+            false_discovery_rate=arguments.false_discovery_rate,
+        )
+    states = records(fit.overview().reset_index())
+    document = {
+        "n_states": fit.n_states_,
+        "switch_cost": fit.switch_cost_,
+        "notes": fit.notes_,
+        "states": [
+            state | {"strongest_edges": records(fit.edges(k).head(arguments.top))}
+            for k, state in enumerate(states)
+        ],
+        "transitions": fit.transitions_.tolist(),
+        "occupancy": fit.occupancy_.tolist(),
+        "visits": records(visits),
+    }
+    print_result(arguments, fit.summary(arguments.top, notes=not warned), document)
+
+
+def states(arguments: Namespace) -> None:
+    """Find a few states to which one or several recordings return."""
+    check_outputs(arguments)
+    frames = read_inputs(arguments)
+    options = {name: getattr(arguments, name) for name in ("n_states", "max_states", "switch_cost", "order")}
+    options |= {
+        "kinds": arguments.kinds or "all",
+        "own_units": "auto" if arguments.own_units is None else arguments.own_units,
+    }
+    with progress_display(arguments.quiet) as progress:
+        fit = gs.GraphStates(
+            random_state=arguments.seed, n_jobs=arguments.threads, progress=progress, **options
+        ).fit(frames)
+    _present_states(fit, arguments, warned=True)
 
 
 def regress(arguments: Namespace) -> None:
     """Find when the regression of some columns on the others changed."""
-    _check_outputs(arguments)
+    check_outputs(arguments)
     frame = read_input(arguments, arguments.response).rename(columns=str)
     if unknown := [name for name in arguments.response if name not in frame]:
         raise ValueError(
@@ -178,14 +200,14 @@ def regress(arguments: Namespace) -> None:
         "lambda1": fit.lambda1_,
         "lambda2": fit.lambda2_,
         "r_squared": r_squared if np.isfinite(r_squared) else None,
-        "segments": _records(table.reset_index()),
+        "segments": records(table.reset_index()),
     }
-    _print(arguments, f"{heading}\n{table.round(3).to_string()}", document)
+    print_result(arguments, f"{heading}\n{table.round(3).to_string()}", document)
 
 
 def autoregress(arguments: Namespace) -> None:
     """Find which series depend on each other, at any lag, given the rest."""
-    _check_outputs(arguments)
+    check_outputs(arguments)
     frame = read_input(arguments).iloc[int(arguments.diff or arguments.log_returns) :]
     options = {name: getattr(arguments, name) for name in ("order", "gamma", "criterion")}
     with progress_display(arguments.quiet) as progress:
@@ -198,6 +220,6 @@ def autoregress(arguments: Namespace) -> None:
         "order": fit.order_,
         "gamma": fit.gamma_,
         "columns": frame.columns.tolist(),
-        "edges": _records(edges),
+        "edges": records(edges),
     }
-    _print(arguments, f"Order {fit.order_}, {len(edges)} edge(s){listing}", document)
+    print_result(arguments, f"Order {fit.order_}, {len(edges)} edge(s){listing}", document)

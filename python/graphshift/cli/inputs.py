@@ -2,6 +2,7 @@
 
 import argparse
 import re
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -30,11 +31,7 @@ def _line_numbers(text: str) -> list[int]:
     return [int(number) for number in names(text)]
 
 
-def add_arguments(command: argparse.ArgumentParser) -> None:
-    command.add_argument(
-        "file", help="delimited text, xlsx, Parquet, npy, npz or mat, perhaps compressed; - is standard input"
-    )
-    add = command.add_argument_group("choosing columns and rows").add_argument
+def _add_choice_of_columns(add: Callable[..., Any]) -> None:
     add(
         "--columns",
         type=names,
@@ -43,9 +40,42 @@ def add_arguments(command: argparse.ArgumentParser) -> None:
         help="use only these; patterns such as 'temp_*' work too (default: every numeric column)",
     )
     add("--exclude", type=names, action="extend", default=[], metavar="A,B", help="leave these out")
-    add("--rows", type=_row_range, metavar="A:B", help="keep rows A to B - 1, counted from 0")
-    add("--since", metavar="WHEN", help="keep the rows from this date or time on")
-    add("--until", metavar="WHEN", help="keep the rows up to and including it")
+
+
+def _detected(add: Callable[..., Any]) -> Callable[..., Any]:
+    return lambda *flags, help, **options: add(*flags, help=f"{help} (default: detected)", **options)
+
+
+def _add_text_format(add: Callable[..., Any]) -> None:
+    add("--header", action=argparse.BooleanOptionalAction, help="whether the first row holds names")
+    add("--time", "--time-column", default="auto", metavar="A,B", help="the columns of the time, or 'none'")
+    add("--sep", help="the separator of cells")
+    add("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark")
+    add("--encoding", help="such as cp1251")
+
+
+def add_stream_arguments(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument_group("reading the rows").add_argument
+    _add_choice_of_columns(add)
+    add(
+        "--na",
+        action="append",
+        default=[],
+        metavar="CODE",
+        help="a code for missing values, such as -200; may be repeated",
+    )
+    _add_text_format(_detected(add))
+
+
+def add_arguments(command: argparse.ArgumentParser) -> None:
+    command.add_argument(
+        "file", help="delimited text, xlsx, Parquet, npy, npz or mat, perhaps compressed; - is standard input"
+    )
+    add: Callable[..., Any] = command.add_argument_group("choosing columns and rows").add_argument
+    _add_choice_of_columns(add)
+    add("--rows", type=_row_range, metavar="A:B", help="keep rows A to B - 1, counted from 0 (default: all)")
+    add("--since", metavar="WHEN", help="keep the rows from this date or time on (default: the first)")
+    add("--until", metavar="WHEN", help="keep the rows up to and including it (default: the last)")
     add(
         "--na",
         action="append",
@@ -54,17 +84,16 @@ def add_arguments(command: argparse.ArgumentParser) -> None:
         help="a code for missing values, such as -200, or flow=0 for some columns only; may be repeated",
     )
 
-    add = command.add_argument_group("reading the file (each is detected by default)").add_argument
+    add = _detected(command.add_argument_group("reading the file").add_argument)
+    _add_text_format(add)
     add("--table", metavar="N", help="which table of the file, by number; or the file or array of an archive")
     add("--sheet", help="the sheet of a workbook")
-    add("--header", action=argparse.BooleanOptionalAction, help="whether the first row holds names")
     add(
         "--header-line",
         type=_line_numbers,
         metavar="N",
         help="the line or lines of the names, counted from 1",
     )
-    add("--time", "--time-column", default="auto", metavar="A,B", help="the columns of the time, or 'none'")
     add("--dayfirst", action="store_true", default=None, help="01/02/2024 is in February")
     add("--monthfirst", action="store_false", dest="dayfirst", default=None, help="01/02/2024 is in January")
     add("--date-format", metavar="FORMAT", help="such as %%y-%%m-%%d")
@@ -77,9 +106,6 @@ def add_arguments(command: argparse.ArgumentParser) -> None:
         default=None,
         help="each row is a time, even if times repeat",
     )
-    add("--sep", help="the separator of cells")
-    add("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark")
-    add("--encoding", help="such as cp1251")
 
     transform = command.add_argument_group("transforming it").add_mutually_exclusive_group().add_argument
     transform("--diff", "--difference", action="store_true", help="use the change from each row to the next")
@@ -139,3 +165,11 @@ def read_input(
         _note(frame, "there are far more columns than rows; if rows are variables, give --transpose")
     differenced = arguments.diff or arguments.log_returns
     return _differenced(frame, arguments.log_returns) if differenced else frame
+
+
+def read_inputs(arguments: argparse.Namespace) -> pd.DataFrame | list[pd.DataFrame]:
+    """The file, or a list if there are more."""
+    if [arguments.file, *arguments.more].count("-") > 1:
+        raise ValueError("only one of the files can be standard input")
+    frames = [read_input(arguments, file=name) for name in (arguments.file, *arguments.more)]
+    return frames if arguments.more else frames[0]

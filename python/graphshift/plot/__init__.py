@@ -4,6 +4,7 @@ from .._engine.optional import require
 
 require("matplotlib", "Plotting", "plot")
 
+from .details import matrix, pair  # noqa: E402
 from .fits import change_point_density, coefficients, gains, partial_coherence, path  # noqa: E402
 from .graphs import difference, graph  # noqa: E402
 from .timeline import series, states  # noqa: E402
@@ -14,6 +15,8 @@ __all__ = [
     "difference",
     "gains",
     "graph",
+    "matrix",
+    "pair",
     "partial_coherence",
     "path",
     "series",

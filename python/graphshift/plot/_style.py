@@ -12,6 +12,7 @@ from .._input.names import time_labels
 
 # Told apart with any common colour blindness.
 POSITIVE, NEGATIVE, ACCENT, MUTED = "#0072b2", "#d55e00", "#009e73", "#8a8a8a"
+INK = "#1c1c1c"
 STATES = ("#332288", "#ddcc77", "#117733", "#cc6677", "#88ccee", "#882255", "#44aa99", "#999933", "#aa4499")
 
 

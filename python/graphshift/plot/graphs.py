@@ -118,7 +118,7 @@ def difference(
     if regimes.n_segments == 1:
         raise ValueError("there is no change to draw")
     row = regimes.change_points[range(regimes.n_segments - 1)[change]]
-    key = {"appeared": _style.ACCENT, "vanished": _style.NEGATIVE, "moved": _style.POSITIVE}
+    key = dict(zip(("appeared", "vanished", "moved"), (_style.ACCENT, "#882255", _style.INK), strict=True))
     items = listed_items(regimes, min_score, false_discovery_rate)
     items = items[(items["change_point"] == row) & items["kind"].isin(key)]
     shape = (1 + items["lag"].to_numpy().max(initial=0), len(regimes.columns), len(regimes.columns))

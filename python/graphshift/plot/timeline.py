@@ -9,6 +9,7 @@ from matplotlib import colormaps
 from matplotlib.axes import Axes
 
 from .._input.arrays import Array
+from ..regimes.local import standardized
 from ..regimes.record import Record
 from . import _style
 
@@ -32,7 +33,7 @@ def _draw_lines(ax: Axes, scores: Array) -> None:
         ax.plot(
             np.repeat(rows, 2),
             j - np.column_stack([low[:, j], high[:, j]]).ravel(),
-            color=_style.POSITIVE,
+            color=_style.INK,
             lw=0.6,
         )
     gaps = np.where(np.isnan(low.T), 1.0, np.nan)
@@ -53,6 +54,8 @@ def series(regimes: Record, data: Array | None = None, *, ax: Axes | None = None
     p = len(regimes.columns)
     ax = _style.axes(ax, 10, min(1.5 + 0.45 * p, 7))
     values = regimes.data if data is None else np.asarray(data, dtype=np.float64)
+    if values is None and regimes.recordings is not None:
+        values = np.nansum(standardized(regimes.recordings, axis=1), axis=0)
     values = np.repeat(regimes.means, np.diff(regimes.bounds), axis=0) if values is None else values
     if values.shape != (regimes.n_rows, p):
         raise ValueError(f"data must have shape {(regimes.n_rows, p)}, got {values.shape}")
@@ -63,7 +66,7 @@ def series(regimes: Record, data: Array | None = None, *, ax: Axes | None = None
         if p <= _MOST_LINES:
             _draw_lines(ax, scores)
         else:
-            colours = colormaps["RdBu_r"].with_extremes(bad="#bdbdbd")
+            colours = colormaps["PRGn"].with_extremes(bad="#bdbdbd")
             image = _binned(scores)[1][:, 0].T
             ax.imshow(
                 image,
@@ -74,7 +77,7 @@ def series(regimes: Record, data: Array | None = None, *, ax: Axes | None = None
                 interpolation="nearest",
                 extent=_extent(scores),
             )
-    colour = _style.NEGATIVE if p <= _MOST_LINES else "black"
+    colour = _style.ACCENT if p <= _MOST_LINES else "black"
     for row, (earliest, latest) in zip(regimes.change_points, regimes.intervals, strict=True):
         ax.axvspan(earliest - 0.5, latest - 0.5, color=colour, alpha=0.15, lw=0)
         ax.axvline(row - 0.5, color=colour, lw=1.4)

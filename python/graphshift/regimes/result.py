@@ -8,7 +8,8 @@ import pandas as pd
 
 from .. import report
 from .._engine.optional import require
-from .._files import PathLike, replacing, write_csv
+from .._files import PathLike, write_csv
+from ..report.rendering import deliver
 from . import storage, strongest, tables, text
 from .changes import USUAL_RATE
 from .changes import changes as changes_table
@@ -150,12 +151,8 @@ class Regimes(Record):
         title: str = "graphshift report",
         false_discovery_rate: float = USUAL_RATE,
     ) -> str:
-        """A report with pictures, as one page that works offline. It is also written to ``path``, if given."""
-        page = report.page(self, title, false_discovery_rate)
-        if path is not None:
-            with replacing(path) as file:
-                file.write(page.encode(errors="replace"))
-        return page
+        """A report that explains the result, as one page that works offline. It is also written to ``path``, if given."""
+        return deliver(report.page(self, title, false_discovery_rate), path)
 
     def save(self, path: PathLike, *, data: bool = True) -> None:
         """Write a file for :func:`graphshift.load`, with the series unless ``data`` is False."""

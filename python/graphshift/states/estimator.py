@@ -30,7 +30,9 @@ from .._input.table import as_fitted, as_table, record_columns
 from ..comparison import compare
 from ..exceptions import DataWarning
 from ..regimes import Regimes
-from . import record, storage, tables
+from ..regimes.changes import USUAL_RATE
+from ..report.rendering import deliver
+from . import record, report, storage, tables
 
 _ATTRIBUTES = "means variances precisions lag_coefs transitions transition_counts occupancy dwell_times criteria switch_cost dispersion degrees own_units notes"
 _CHOSEN = (
@@ -242,6 +244,16 @@ class GraphStates(BaseEstimator):
         from ..plot import states  # It needs matplotlib.
 
         return states(self, ax=ax)
+
+    def to_html(
+        self,
+        path: PathLike | None = None,
+        *,
+        title: str = "graphshift report",
+        false_discovery_rate: float = USUAL_RATE,
+    ) -> str:
+        """A report that explains the states, as one page that works offline. It is also written to ``path``, if given."""
+        return deliver(report.page(self._fitted(), self.compare, title, false_discovery_rate), path)
 
     def save(self, path: PathLike, *, data: bool = True) -> None:
         """Write a file for :func:`graphshift.load`, with the series unless ``data`` is False. It holds no pickle."""
