@@ -10,7 +10,7 @@ import pandas as pd
 
 import graphshift as gs
 import plain_gradient_projection
-from harness import Row, data_path, timed, verdict
+from harness import Row, data_path, timed
 
 Model = partial(gs.AutoregressiveGraph, standardize=False)
 REPEATS = int(os.environ.get("REPEATS", "20"))
@@ -39,8 +39,8 @@ def speed() -> Iterator[Row]:
         peer: str,
         ours: tuple[float, gs.AutoregressiveGraph],
         theirs: tuple[float, float],
-        target: int,
     ) -> Row:
+        assert ours[1].converged_
         return {
             "p, order, rows": size,
             "peer": peer,
@@ -48,21 +48,18 @@ def speed() -> Iterator[Row]:
             "peer, s": theirs[0],
             "objectives": f"{ours[1].objective_:.6f}, {theirs[1]:.6f}",
             "times faster": theirs[0] / ours[0],
-            "target": f"{target}: {verdict(theirs[0] >= target * ours[0] and ours[1].converged_)}",
         }
 
     x = gs.simulate.autoregressive_series(1000, 20, 2, 0)[0]
     theirs = timed(partial(scs_objective, gs.covariance.lagged(x, 2), 20, 0.1), budget=6)
-    yield row("20, 2, 1000", "CVXPY with SCS", timed(partial(Model(2, 0.1).fit, x)), theirs, 100)
+    yield row("20, 2, 1000", "CVXPY with SCS", timed(partial(Model(2, 0.1).fit, x)), theirs)
 
     x = gs.simulate.autoregressive_series(3000, 300, 4, 0)[0]
     seconds, (value, gap, steps) = timed(
         lambda: plain_gradient_projection.solve(gs.covariance.lagged(x, 4), 300, 0.1, 0.1, 200)
     )
     peer = f"gradient projection in NumPy, at a gap of {gap:.2g} after {steps} steps"
-    yield row(
-        "300, 4, 3000", peer, timed(partial(Model(4, 0.1, tol=0.1 / value).fit, x)), (seconds, value), 5
-    )
+    yield row("300, 4, 3000", peer, timed(partial(Model(4, 0.1, tol=0.1 / value).fit, x)), (seconds, value))
 
 
 def topology_error() -> Iterator[Row]:

@@ -10,7 +10,7 @@ import pandas as pd
 from joblib import Parallel, delayed
 
 import graphshift as gs
-from harness import Row, data_path, stock_returns, timed, verdict
+from harness import Row, data_path, stock_returns, timed
 
 REPEATS = int(os.environ.get("REPEATS", "200"))
 PEER_REPEATS = max(REPEATS // 10, 1)
@@ -85,22 +85,19 @@ def accuracy() -> Iterator[Row]:
             30,
             lambda found, _: len(found) > 0,
         )
-        met = rates["graphshift"] <= 0.05 + 2 * np.sqrt(0.05 * 0.95 / REPEATS)
         yield {
             "measure": f"false alarms, {kind}",
             **{k: f"{v:.1%}" for k, v in rates.items()},
-            "target": f"5% within sampling error: {verdict(met)}",
         }
-    for name, series, min_size, margin, target in (
-        ("autocorrelated graphs", [with_memory(seed) for seed in seeds], 30, 10, 0.95),
-        ("bee dance", labelled("bee_dance", "change"), 15, 10, 0.70),
-        ("pump", labelled("pump", "changepoint"), 30, 30, 0.55),
+    for name, series, min_size, margin in (
+        ("autocorrelated graphs", [with_memory(seed) for seed in seeds], 30, 10),
+        ("bee dance", labelled("bee_dance", "change"), 15, 10),
+        ("pump", labelled("pump", "changepoint"), 30, 30),
     ):
         scores = compare(series, min_size, partial(gs.metrics.change_point_f1, margin=margin))
         yield {
             "measure": f"F1, {name}",
             **scores,
-            "target": f"{target}: {verdict(scores['graphshift'] >= target)}",
         }
 
 

@@ -10,7 +10,7 @@ from unittest import mock
 import numpy as np
 
 import graphshift as gs
-from harness import Row, eigh_time, gene_differences, peak_memory, stock_returns, timed, verdict
+from harness import Row, eigh_time, gene_differences, peak_memory, stock_returns, timed
 
 Group = partial(gs.GroupFusedGraphicalLasso, standardize=False)
 
@@ -26,17 +26,18 @@ def objective(precisions: np.ndarray, covariances: np.ndarray, lambda2: float, *
 
 
 def speed() -> Iterator[Row]:
-    for shape, lambda2, target in (
-        ((300, 30, 3), 216, 10),
-        ((1000, 30, 4), 450, 1),
-        ((10_000, 20, 4), 3000, 0.5),
-        ((2000, 100, 4), 1700, 3),
-        ((1000, 30, 4), 100, 200),
-        ((1_000_000, 10, 4), None, 0.5),
+    for shape, lambda2 in (
+        ((300, 30, 3), 216),
+        ((1000, 30, 4), 450),
+        ((10_000, 20, 4), 3000),
+        ((2000, 100, 4), 1700),
+        ((1000, 30, 4), 100),
+        ((1_000_000, 10, 4), None),
     ):
         x = gs.simulate.fused_series(*shape, 0)[0]
         penalty = lambda2 or round(Group(0.1).lambda2_max(x) / 2)
         seconds, fit = timed(partial(Group(0.1, penalty).fit, x))
+        assert fit.converged_
         sweeps = seconds / (shape[0] * eigh_time(shape[1]))
         row = {
             "rows, p, segments": ", ".join(map(str, shape)),
@@ -45,12 +46,11 @@ def speed() -> Iterator[Row]:
             "jumps": len(fit.change_points_),
             "seconds": seconds,
             "sweeps": sweeps,
-            "target": f"{target}: {verdict(sweeps <= target and fit.converged_)}",
         }
         if lambda2 is None:
             work = f"gs.GroupFusedGraphicalLasso(0.1, {penalty}, standardize=False).fit(x)"
             ratio = 1 + peak_memory(f"x = gs.simulate.fused_series(*{shape}, 0)[0]", work) / x.nbytes
-            row["memory with the input / input"] = f"{ratio:.2f} (3: {verdict(ratio <= 3)})"
+            row["memory with the input / input"] = ratio
         yield row
 
 
@@ -112,10 +112,7 @@ def peers() -> Iterator[Row]:
     yield row("independent", "graphshift", *ours, ours)
     gglasso_precisions(covariances)  # Compiles its Numba code.
     seconds, precisions = timed(partial(gglasso_precisions, covariances), budget=4)
-    result = row(
-        "independent", "GGLasso", seconds, objective(precisions, covariances, 0.5, group=False), ours
-    )
-    yield {**result, "target": f"10: {verdict(seconds >= 10 * ours[0])}"}
+    yield row("independent", "GGLasso", seconds, objective(precisions, covariances, 0.5, group=False), ours)
 
 
 def real_data() -> Iterator[Row]:

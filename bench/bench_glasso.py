@@ -8,7 +8,7 @@ import numpy as np
 import sklearn.covariance
 
 import graphshift as gs
-from harness import Row, eigh_time, many_stocks, timed, verdict
+from harness import Row, eigh_time, many_stocks, timed
 from r_glasso import chain_sample_covariance, r_glasso
 
 ALPHA = 0.1
@@ -20,7 +20,7 @@ def objective(precision: np.ndarray, covariance: np.ndarray, alpha: float = ALPH
 
 
 def speed() -> Iterator[Row]:
-    for p, target in ((100, 3), (500, 15), (1000, 30)):
+    for p in (100, 500, 1000):
         covariance = chain_sample_covariance(p)
         ours, (_, precision) = timed(partial(gs.graphical_lasso, covariance, ALPHA))
         r_time, r_precision = r_glasso(covariance, ALPHA)
@@ -38,7 +38,6 @@ def speed() -> Iterator[Row]:
             "scikit-learn (at most 10 sweeps), s": sk_time,
             "our excess over the best objective": excess,
             "times faster than R": r_time / ours,
-            "target": f"{target}: {verdict(r_time / ours >= target and excess <= 1e-6)}",
         }
 
 

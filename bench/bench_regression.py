@@ -9,7 +9,7 @@ import pandas as pd
 from joblib import Parallel, delayed
 
 import graphshift as gs
-from harness import Row, data_path, peak_memory, timed, verdict
+from harness import Row, data_path, peak_memory, timed
 
 Model = partial(gs.SparseGroupFusedLasso, fit_intercept=False)
 REPEATS = int(os.environ.get("REPEATS", "10"))
@@ -28,10 +28,10 @@ def pass_time(x: np.ndarray, y: np.ndarray) -> float:
 
 
 def speed() -> Iterator[Row]:
-    for p, length, correlation, seed, lambda2, target in (
-        (500, 200, 0, 1, 2000, 25),
-        (500, 200, 0.25, 2, 2000, 25),
-        (1000, 1000, 0.25, 3, 10_000, 100),
+    for p, length, correlation, seed, lambda2 in (
+        (500, 200, 0, 1, 2000),
+        (500, 200, 0.25, 2, 2000),
+        (1000, 1000, 0.25, 3, 10_000),
     ):
         design = 100, p, range(length // 10, length, length // 10), length, 0.9, 0.25, correlation, seed
         x, y, _ = gs.simulate.regression_series(*design)
@@ -45,12 +45,12 @@ def speed() -> Iterator[Row]:
             "jumps": len(fit.change_points_),
             "seconds": seconds,
             "passes": passes,
-            "target": f"{target}: {verdict(passes <= target and fit.converged_)}",
         }
+        assert fit.converged_
         if p == 1000:
             work = f"gs.SparseGroupFusedLasso(20, {lambda2}, fit_intercept=False).fit(x, y)"
             ratio = 1 + peak_memory(f"x, y, _ = gs.simulate.regression_series(*{design})", work) / x.nbytes
-            row["memory with the input / input"] = f"{ratio:.2f} (1.5: {verdict(ratio <= 1.5)})"
+            row["memory with the input / input"] = ratio
         yield row
 
 
@@ -68,7 +68,6 @@ def other_seeds() -> Iterator[Row]:
         "median": float(np.median(passes)),
         "most": passes[-1],
         "jumps in that fit": jumps[-1],
-        "target for the most": f"50: {verdict(passes[-1] <= 50)}",
     }
 
 

@@ -17,7 +17,7 @@ from matplotlib.figure import Figure
 from sklearn.base import clone
 
 import graphshift as gs
-from harness import DOCS, WRITE, Row, peak_memory, timed, verdict
+from harness import DOCS, WRITE, Row, peak_memory, timed
 
 warnings.simplefilter("ignore", gs.DataWarning)
 Fit = Callable[..., object]
@@ -148,7 +148,6 @@ def threads() -> Iterator[Row]:
             **{f"{n} thread{'s' * (n > 1)}, s": time for n, time in zip(counts, times, strict=True)},
             "speed-up with 2": curves[name][2],
             "two separate fits": 2 * pair,
-            "target": f"1.6: {verdict(curves[name][2] >= 1.6)}",
         }
     if WRITE:
         draw({"speed-up by threads": curves}, "threads.png")

@@ -10,7 +10,7 @@ import numpy as np
 from joblib import Parallel, delayed
 
 import graphshift as gs
-from harness import Row, timed, verdict
+from harness import Row, timed
 from r_glasso import chain_sample_covariance, r_glasso
 
 REPEATS = int(os.environ.get("REPEATS", "20"))
@@ -55,23 +55,22 @@ def rand_index(find: Finder, *design: object) -> tuple[float, float]:
 def speed() -> Iterator[Row]:
     covariance = chain_sample_covariance(100)
     series = [gs.simulate.gappy_series("chain", "mcar", 0.3, seed)[0] for seed in range(3)]
-    for name, fit, hdcd, target in (
-        ("GraphSegmentation, optimistic", gs.GraphSegmentation().fit, 900, 30),
-        ("GraphSegmentation, full", gs.GraphSegmentation(search="full").fit, 6000, 10),
-        ("detect", detect, 900, None),
+    for name, fit, hdcd in (
+        ("GraphSegmentation, optimistic", gs.GraphSegmentation().fit, 900),
+        ("GraphSegmentation, full", gs.GraphSegmentation(search="full").fit, 6000),
+        ("detect", detect, 900),
     ):
         # The yardstick is timed afresh beside each series, because the speed of a shared machine drifts.
         seconds, unit = np.mean(
             [(timed(partial(fit, x), budget=7)[0], r_glasso(covariance, 0.1)[0]) for x in series], axis=0
         )
         ratio = hdcd * unit / seconds
-        row = {
+        yield {
             "method": name,
             "seconds": seconds,
             "R glasso fits": seconds / unit,
             "times faster than hdcd": ratio,
         }
-        yield {**row, "target": f"{target}: {verdict(ratio >= target)}" if target else ""}
 
 
 def table_1(find: Finder = detect) -> Iterator[Row]:

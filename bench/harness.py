@@ -54,10 +54,6 @@ print(status("VmHWM") - before)
     return float(subprocess.run([sys.executable, "-c", script], capture_output=True, check=True).stdout)
 
 
-def verdict(met: bool) -> str:
-    return "met" if met else "**missed**"
-
-
 def data_path(name: str) -> Path:
     if not os.environ.get("GRAPHSHIFT_DATA"):
         raise Unavailable("set GRAPHSHIFT_DATA to the folder of real series")

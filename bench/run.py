@@ -22,6 +22,8 @@ MODULES = [
     "detect",
     "changes",
     "explain",
+    "states",
+    "monitor",
     "recovery",
     "scaling",
     "trust",

@@ -9,13 +9,17 @@
 #include "graphshift/covariance/nearest.hpp"
 #include "graphshift/detect/detect.hpp"
 #include "graphshift/fused_graph/fused_graph.hpp"
+#include "graphshift/monitor/monitor.hpp"
 #include "graphshift/prox/elementary.hpp"
 #include "graphshift/prox/fista.hpp"
 #include "graphshift/prox/group_fused.hpp"
 #include "graphshift/regression/regression.hpp"
+#include "graphshift/states/states.hpp"
 #include "graphshift/static_graph/graphical_lasso.hpp"
 
 using namespace graphshift;
+
+void rank_one_update(const double* x, Matrix& scatter);
 
 namespace {
 
@@ -40,6 +44,7 @@ void methods(const Matrix& rows) {
   };
   measure("detect", [&] { return detect(rows).changes.size() == 1; });
   measure("compare", [&] { return compare_at(rows, {400}).changes[0].p_value < 1e-6; });
+  measure("states", [&] { return fit_states(rows).n_states() == 2; });
   measure("graphical lasso", [&] { return fit_graphical_lasso(rows, {}).status.converged; });
   for (const Fusion fusion : {Fusion::group, Fusion::independent}) {
     measure(fusion == Fusion::group ? "group fused" : "independent fused", [&] {
@@ -87,6 +92,26 @@ void kernels(const Matrix& rows) {
           [&] { return fit_segmentation(rows, every_split).change_points.empty(); });
 }
 
+/// One row at a time, beside Eigen's symmetric rank-one update.
+void monitor_rows(Index p, Index rows) {
+  const Matrix noise = check::noise(20011, p, 2);
+  const auto each = [](Index times, const auto& step) {
+    const auto start = std::chrono::steady_clock::now();
+    for (Index t = 0; t < times; ++t) step(t);
+    return std::chrono::duration<double, std::nano>(std::chrono::steady_clock::now() - start).count() / times;
+  };
+  Monitor monitor({1e15});
+  monitor.fit(check::noise(2000, p, 3));
+  const std::size_t size = monitor.save().size();
+  std::size_t alarms = 0;
+  const double ours = each(rows, [&](Index t) { alarms += monitor.update(noise.row(t % noise.rows())).size(); });
+  Matrix scatter = Matrix::Zero(p, p);
+  const double update = each(100000, [&](Index t) { rank_one_update(noise.row(t % noise.rows()).data(), scatter); });
+  const bool passed = alarms == 0 && monitor.save().size() == size && scatter(0, 0) > 0;
+  std::printf("monitor, %ld rows of %ld: %.0f ns a row, or %.1f rank-one updates%s\n", long{rows}, long{p}, ours, ours / update, passed ? "" : "   FAILED");
+  failures += !passed;
+}
+
 }  // namespace
 
 int main() {
@@ -94,5 +119,7 @@ int main() {
   const Matrix rows = check::changing_series(1000, 30, 400, 0);
   methods(rows);
   kernels(rows);
+  for (const Index p : {10, 100}) monitor_rows(p, 100000);
+  monitor_rows(10, 10000000);
   return failures;
 }

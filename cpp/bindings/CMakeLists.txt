@@ -14,6 +14,8 @@ if(NOT MSVC)
   target_compile_options(graphshift_bindings PRIVATE -O1)
 endif()
 
+include("${PROJECT_SOURCE_DIR}/cmake/Licences.cmake")
+
 set(isas ${GRAPHSHIFT_PYTHON_ISAS})
 if(isas STREQUAL "native")
   graphshift_native_isa(isas)

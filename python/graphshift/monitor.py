@@ -48,7 +48,7 @@ class Alarm:
     comparison: Regimes | None = field(default=None, repr=False, compare=False)
 
     def changes(self, *, false_discovery_rate: float = USUAL_RATE) -> pd.DataFrame:
-        """What differs from the rows before, as in :meth:`Regimes.changes`. An alarm comes early, so it may be empty."""
+        """What differs from the rows before, as in :meth:`Regimes.changes`. So soon, it may be empty."""
         if self.comparison is None:
             return pd.DataFrame(columns=ITEM_FIELDS)
         table = self.comparison.changes(false_discovery_rate=false_discovery_rate)

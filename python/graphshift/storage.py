@@ -12,7 +12,10 @@ __all__ = ["FORMAT", "VERSION", "load", "save"]
 
 
 def load(path: PathLike) -> Any:
-    """Read a saved :class:`Regimes`, :class:`GraphStates` or :class:`Monitor`. The file holds no code, and nothing in it is run."""
+    """Read a saved :class:`Regimes`, :class:`GraphStates` or :class:`Monitor`.
+
+    The file holds no code, and nothing in it is run.
+    """
     if (name := format_of(path)) == monitor.FORMAT:
         return monitor.Monitor.load(path)
     if name == "graphshift-states":

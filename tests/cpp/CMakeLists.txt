@@ -28,3 +28,8 @@ foreach(route find_package add_subdirectory)
            --test-command example)
   set_tests_properties(${route} PROPERTIES FIXTURES_REQUIRED installed LABELS package TIMEOUT 900)
 endforeach()
+
+add_test(NAME service COMMAND "${CMAKE_COMMAND}" "-DFOLDER=${CMAKE_CURRENT_BINARY_DIR}/find_package"
+         -P "${CMAKE_CURRENT_SOURCE_DIR}/run_service.cmake")
+set_tests_properties(find_package PROPERTIES FIXTURES_SETUP examples)
+set_tests_properties(service PROPERTIES FIXTURES_REQUIRED examples LABELS package)

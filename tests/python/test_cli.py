@@ -1,5 +1,6 @@
 import io
 import json
+import re
 import subprocess
 import sys
 
@@ -9,6 +10,7 @@ import pytest
 
 import graphshift as gs
 from graphshift.cli import main
+from graphshift.cli.arguments import parser
 
 
 @pytest.fixture
@@ -77,9 +79,25 @@ def test_an_error_is_one_line(run, arguments, message):
     assert message in err
 
 
-def test_a_missing_extra_gives_the_install_command(run, monkeypatch):
+def test_a_missing_extra_gives_the_install_command(run, frame, monkeypatch):
+    frame.to_excel("in.xlsx")
+    monkeypatch.setitem(sys.modules, "openpyxl", None)
+    assert "pip install openpyxl" in run("detect", "in.xlsx")[2]
+
+
+def test_a_report_needs_no_extra(run, monkeypatch):
     monkeypatch.setitem(sys.modules, "matplotlib", None)
-    assert "pip install matplotlib" in run("detect", "in.csv", "--report", "r.html")[2]
+    assert run("detect", "in.csv", "--report", "r.html")[0] == 0
+
+
+def test_every_flag_has_help_and_its_default():
+    for name, command in parser()._subparsers._group_actions[0].choices.items():
+        formatter = command._get_formatter()
+        for action in command._actions[1:]:
+            assert action.help, (name, action.dest)
+            assert not action.option_strings or re.search(
+                r"\((default|required)", formatter._expand_help(action)
+            )
 
 
 def test_long_work_shows_progress_on_standard_error(run, monkeypatch):

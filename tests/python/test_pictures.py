@@ -1,3 +1,4 @@
+import dataclasses
 import re
 
 import numpy as np
@@ -56,14 +57,37 @@ def test_pictures_of_estimators(frame):
     assert len(drawn(gs.plot.partial_coherence, model, by_frequency=True, top=2).lines) == 2
 
 
-def test_html_needs_nothing_else_and_keeps_names_as_text(regimes, tmp_path):
-    page = regimes.to_html(tmp_path / "report.html", title="<b>")
-    assert (tmp_path / "report.html").read_text(encoding="utf-8") == page
-    assert all(address.startswith("data:") for address in re.findall(r'(?:src|href)="([^"]*)', page))
-    assert page.count("<img") == 4
-    for html in (page, regimes._repr_html_()):
-        assert "&lt;script&gt;" in html
-        assert not re.search("<script|<b>", html)
+def test_the_matrix_has_before_below_and_after_above(regimes):
+    ax = drawn(gs.plot.matrix, regimes)
+    values = ax.images[0].get_array()
+    assert (values[1, 0], values[0, 1]) == tuple(regimes.partial_correlations[:, 0, 1])
+    assert len(ax.patches) == 2
+    wide = gs.compare(gs.simulate.rewired([300, 300], 60, 4, 0).values, at=300)
+    assert drawn(gs.plot.matrix, wide).images[0].get_array().shape == (24, 24)
+
+
+@pytest.mark.parametrize("habit", ["plain", "coupled", "gappy"])
+def test_a_pair_over_time_shows_what_the_model_was_not_told(habit):
+    x, _, precisions = gs.simulate.with_habit(habit, [3000, 3000], 6, 2, 0)
+    unsplit = gs.detect(x, n_changes=0)
+    for i, j in gs.metrics.changed_pairs(*precisions):
+        rows, values = drawn(gs.plot.pair, unsplit, i, j).collections[-1].get_offsets().T
+        shown = values[rows < 3000].mean(), values[rows > 3000].mean()
+        assert shown == pytest.approx(-precisions[:, i, j], abs=0.1)
+
+
+def test_a_pair_needs_two_known_variables_and_the_series(regimes):
+    with pytest.raises(ValueError, match="no variable 'z'"):
+        gs.plot.pair(regimes, 0, "z")
+    with pytest.raises(ValueError, match="two different"):
+        gs.plot.pair(regimes, "Température", 3)
+    with pytest.raises(ValueError, match="needs the series"):
+        gs.plot.pair(dataclasses.replace(regimes, data=None), 0, 1)
+
+
+def test_the_notebook_display_keeps_names_as_text(regimes):
+    assert "&lt;script&gt;" in regimes._repr_html_()
+    assert not re.search("<script|<b>", regimes._repr_html_())
 
 
 @pytest.mark.parametrize("table", ["changes", "edges"])

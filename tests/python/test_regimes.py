@@ -93,5 +93,5 @@ def test_kinds_effects_and_notes_are_shown(described):
     assert described.summary().endswith("\nNote: column '<b>' is odd")
     for html in (described.to_html(), described._repr_html_()):
         assert "kinds: variance, graph; effect 0.625" in html
-        assert "&lt;b&gt;&#x27; is odd" in html
+        assert "&lt;b&gt;&#x27; is odd" in html.replace("&#39;", "&#x27;")
     assert not any(word in bare(described).summary() for word in ("kinds", "effect", "Note"))

@@ -14,11 +14,16 @@ ESTIMATORS = [
     gs.GraphSegmentation(),
     gs.SparseGroupFusedLasso(),
     gs.AutoregressiveGraph(),
+    gs.GraphStates(),
 ]
 ROW_ORDER = "a row's prediction depends on its place in time"
 
 
 def expected_failures(estimator):
+    if isinstance(estimator, gs.GraphStates):
+        return dict.fromkeys(
+            ["check_methods_sample_order_invariance", "check_methods_subset_invariance"], ROW_ORDER
+        )
     if not isinstance(estimator, gs.SparseGroupFusedLasso):
         return {}
     return {

@@ -83,7 +83,9 @@ def as_recordings(data: Any, read: Callable[[Any, str], Table]) -> Recordings:
     tables = [read(item, f"recording {number}") for number, item in enumerate(data)]
     if not tables:
         raise ValueError("X holds no recording")
-    advice = "Recordings are pooled, here and by GraphStates, only if they have the same columns; detect_many treats each alone"
+    advice = (
+        "Both detect and GraphStates need the same columns in all; detect_many treats each recording alone"
+    )
     return Recordings(
         [_like_first(table, tables[0], number, advice) for number, table in enumerate(tables)], several=True
     )

@@ -46,11 +46,9 @@ def first_rows(rows: Any) -> tuple[Array, list[Hashable]]:
 def next_rows(rows: Any, columns: list[Hashable]) -> Array:
     """Columns that have no names are matched by position."""
     rows = rows if isinstance(rows, np.ndarray) and not rows.dtype.names else _named(rows, len(columns) == 1)
-    if isinstance(rows, pd.DataFrame) and (given := list(rows.columns)) != columns:
-        if list(range(len(columns))) != columns and list(range(len(given))) != given:
-            if absent := [name for name in columns if name not in given]:
-                raise ValueError(
-                    f"the rows lack the column(s) {listing(absent)}; give NaN for a missing value"
-                )
-            rows = rows[columns]
+    given = list(rows.columns) if isinstance(rows, pd.DataFrame) else columns
+    if given != columns and all(names != list(range(len(names))) for names in (given, columns)):
+        if absent := [name for name in columns if name not in given]:
+            raise ValueError(f"the rows lack the column(s) {listing(absent)}; give NaN for a missing value")
+        rows = rows[columns]
     return _matrix(rows, len(columns))

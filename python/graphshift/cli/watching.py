@@ -188,5 +188,6 @@ def watch(arguments: Namespace) -> None:
         say("warning: no row was read")
     elif not watcher.monitor.fitted:
         say(
-            f"warning: nothing was watched, as the warm-up takes {watcher.monitor.warm_up} rows; lower --warm-up, or give --reference"
+            f"warning: nothing was watched, as the warm-up takes {watcher.monitor.warm_up} rows; "
+            "lower --warm-up, or give --reference"
         )

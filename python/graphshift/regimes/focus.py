@@ -18,7 +18,7 @@ def involvement(regimes: Record) -> np.ndarray:
 
 
 def at_change(items: pd.DataFrame, tests: np.ndarray) -> list[int]:
-    """In the order of the columns: the ends of the clearest ``items``, and then the most involved by their ``tests``."""
+    """In the order of the columns: the ends of the clearest ``items``, and the most involved."""
     if len(tests) <= ALL_SHOWN:
         return list(range(len(tests)))
     edges = items[items["source"] != items["target"]].head(MOST_SHOWN // 3)

@@ -151,7 +151,7 @@ class Regimes(Record):
         title: str = "graphshift report",
         false_discovery_rate: float = USUAL_RATE,
     ) -> str:
-        """A report that explains the result, as one page that works offline. It is also written to ``path``, if given."""
+        """A report that explains the result, as one page that works offline. It is written to ``path``, if given."""
         return deliver(report.page(self, title, false_discovery_rate), path)
 
     def save(self, path: PathLike, *, data: bool = True) -> None:

@@ -55,7 +55,7 @@ def _answer(regimes: Record, maker: views.Changes, when: list[str]) -> list[str]
     names = maker.leading_names(top)
     detail = [
         place,
-        about and f"What differs is {about}.",
+        about and f"The difference is in {about}.",
         f"Most involved: {words.joined(names)}." * bool(names),
         maker.clearest(top),
     ]

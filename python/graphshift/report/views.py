@@ -50,7 +50,11 @@ class Drawings:
     """What the views draw of the series, each piece once. ``series`` is (rows, variables)."""
 
     def __init__(self, columns: list[Hashable], series: Array | None, local: LocalValues | None) -> None:
-        self.names, self._series, self._local = [str(name) for name in columns], series, local
+        self.names, self._series, self._local = (
+            [f"column {name}" if isinstance(name, int | np.integer) else str(name) for name in columns],
+            series,
+            local,
+        )
         self._traces: dict[str, Any] = {}
         self._strips: dict[int, Any] = {}
 
@@ -134,8 +138,9 @@ class Changes:
         ][:most]
 
     def clearest(self, change: int) -> str:
-        items = self._named.loc[self.items(change).index]
-        return "".join(words.item(first) for first in items.head(1).itertuples())
+        return "".join(
+            words.item(first, self._drawings.names) for first in self.items(change).head(1).itertuples()
+        )
 
     def view(self, change: int, title: str, sides: list[str], most_items: int) -> View:
         regimes, drawings, items, tests = (

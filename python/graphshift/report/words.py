@@ -73,8 +73,8 @@ def cells(change: Any, names: list[str]) -> dict[str, Any]:
     return {"what": f"{what} {_movement(change)}", "subject": subject, "digits": _digits(change)}
 
 
-def item(change: Any) -> str:
-    """A row of the table of changes, whose variables are names."""
-    subject = measure(change.kind, str(change.source), str(change.target), change.lag)
+def item(change: Any, names: list[str]) -> str:
+    """A row of the table of changes, as a sentence."""
+    subject = measure(change.kind, names[change.source], names[change.target], change.lag)
     digits = _digits(change)
     return f"{subject}{',' * bool(change.lag)} went from {change.before:.{digits}g} to {change.after:.{digits}g}."

@@ -34,7 +34,8 @@ from ..regimes.changes import USUAL_RATE
 from ..report.rendering import deliver
 from . import record, report, storage, tables
 
-_ATTRIBUTES = "means variances precisions lag_coefs transitions transition_counts occupancy dwell_times criteria switch_cost dispersion degrees own_units notes"
+_ATTRIBUTES = "means variances precisions lag_coefs transitions transition_counts occupancy dwell_times"
+_ATTRIBUTES += " criteria switch_cost dispersion degrees own_units notes"
 _CHOSEN = (
     "the rows of each state were chosen for how they differ, so these p-values are too small where the states "
     "are barely apart"
@@ -252,7 +253,7 @@ class GraphStates(BaseEstimator):
         title: str = "graphshift report",
         false_discovery_rate: float = USUAL_RATE,
     ) -> str:
-        """A report that explains the states, as one page that works offline. It is also written to ``path``, if given."""
+        """A report that explains the states, as one page that works offline. It is written to ``path``, if given."""
         return deliver(report.page(self._fitted(), self.compare, title, false_discovery_rate), path)
 
     def save(self, path: PathLike, *, data: bool = True) -> None:

@@ -44,6 +44,9 @@ class StatesRecord:
     def n_states(self) -> int:
         return len(self.means)
 
+    def __repr__(self) -> str:
+        return f"StatesRecord({self.n_states} states, {len(self.labels)} rows)"
+
     def by_recording(self, rows: np.ndarray) -> list[np.ndarray]:
         return np.split(rows, np.cumsum(self.lengths)[:-1])
 

@@ -75,13 +75,15 @@ def _answer(states: StatesRecord, overview: pd.DataFrame) -> list[str]:
     switches = words.counted(int(overview["visits"].sum()) - len(states.lengths), "time")
     return [
         f"There are {tables.headline(states)}. The state switches {switches}.",
-        f"State {top} is the commonest, with {overview['share'][top]:.0%} of the rows, in visits of {overview['dwell_time'][top]:,.0f} rows on average.",
+        f"State {top} is the commonest, with {overview['share'][top]:.0%} of the rows, "
+        f"in visits of {overview['dwell_time'][top]:,.0f} rows on average.",
     ]
 
 
 def page(states: StatesRecord, compare: Callable[[int, int], Regimes], title: str, rate: float) -> str:
     overview, drawings = tables.overview(states), _drawings(states, tables.visits(states))
-    answer, notes, shown, differences = _answer(states, overview), list(states.notes), [], []
+    answer, notes, differences = _answer(states, overview), list(states.notes), []
+    shown: list[views.View] = []
     pairs = _pairs(states) if states.data is not None else []
     for a, b in (pair for pair in pairs if overview["rows"][list(pair)].min() > 1):
         result = compare(a, b)
@@ -102,9 +104,7 @@ def page(states: StatesRecord, compare: Callable[[int, int], Regimes], title: st
             )
         )
         if len(shown) == 1 and result.kinds[0]:
-            answer.append(
-                f"What differs from state {a} to state {b} is {words.kinds(result.kinds[0])}. {maker.clearest(0)}"
-            )
+            answer.append(f"States {a} and {b} differ in {words.kinds(result.kinds[0])}. {maker.clearest(0)}")
     if not shown:
         partial = tables.one_per_state(states).partial_correlations
         shown = [

@@ -1,5 +1,7 @@
 """Fitted states as tables, as segments and in words."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -37,13 +39,13 @@ def overview(states: StatesRecord) -> pd.DataFrame:
     return pd.DataFrame(table)
 
 
-def _as_segments(states: StatesRecord, chosen: IntArray, starts: IntArray, **fields: object) -> Regimes:
+def _as_segments(states: StatesRecord, chosen: IntArray, starts: IntArray, **fields: Any) -> Regimes:
     models = {
         name: getattr(states, name)[chosen] for name in ("means", "variances", "precisions", "lag_coefs")
     }
     return Regimes(
         **assembly.untested(starts[1:]), **models, columns=states.columns, notes=list(states.notes), **fields
-    )  # type: ignore[arg-type]
+    )
 
 
 def regimes(states: StatesRecord, recording: int) -> Regimes:
@@ -94,8 +96,8 @@ def summary(states: StatesRecord, top: int, notes: bool) -> str:
         where = f" of recording {first['recording']}" if len(states.lengths) > 1 else ""
         lines += [
             "",
-            f"State {k}: {row.share:.0%} of the rows, in {row.visits} visit(s) of {row.dwell_time:.0f} rows on average, "
-            f"first at {when}{where}; {row.edges} edges"
+            f"State {k}: {row.share:.0%} of the rows, in {row.visits} visit(s) of {row.dwell_time:.0f} rows "
+            f"on average, first at {when}{where}; {row.edges} edges"
             + (f", {row.lagged_edges} lagged" if row.lagged_edges else ""),
         ]
         edges = graphs.edges(k).query("lag == 0").head(top)

@@ -3,6 +3,7 @@
 const data = JSON.parse(document.getElementById("data").textContent);
 const WIDTH = 1000, LEFT = 80, RIGHT = 20;
 const KINDS = ["mean", "variance", "memory", "graph"];
+const KEYS = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcd";
 const WIDEST_GRAPH = 10, LONGEST_GRAPH_NAME = 16;
 
 function filled(node, attributes, children) {
@@ -123,8 +124,8 @@ function matrices(view, strongest) {
   };
   return html("table", { class: p * view.sides.length > 24 ? "matrix wide" : "matrix", style: `--cell:${Math.min(22, Math.floor(390 / p))}px` },
     html("tr", {}, html("th"), across((side) => [html("th", { class: "side", colspan: p }, side)])),
-    html("tr", {}, html("th"), across(() => view.shown.map((_, a) => html("th", { class: "number" }, `${a + 1}`)))),
-    view.shown.map((i, a) => html("tr", {}, html("th", { class: "name" }, html("bdi", {}, data.names[i]), ` \u00b7 ${a + 1}`),
+    html("tr", {}, html("th"), across(() => view.shown.map((_, a) => html("th", { class: "number" }, KEYS[a])))),
+    view.shown.map((i, a) => html("tr", {}, html("th", { class: "name" }, html("bdi", {}, data.names[i]), ` \u00b7 ${KEYS[a]}`),
       across((_, k) => view.shown.map((j, b) => cell(i, j, view.matrices[k][a][b]))))));
 }
 
@@ -145,8 +146,10 @@ function trace(view, key) {
   const { local, model, label: title, signed } = data.traces[key], HEIGHT = 170;
   const values = [...local, ...model, ...(signed ? [-0.1, 0.1] : [])].filter((value) => value !== null);
   const low = Math.min(...values), high = Math.max(...values), y = (value) => HEIGHT - 8 - ((HEIGHT - 16) * (value - low)) / (high - low || 1);
+  const digits = 2 + Math.ceil(Math.log10(Math.max(Math.abs(low), Math.abs(high)) / (high - low || 1)));
+  const rounded = (value) => `${Number(value.toPrecision(Math.min(Math.max(digits, 2), 9)))}`;
   const clearZero = signed && Math.min(y(low) - y(0), y(0) - y(high)) > 13;
-  const levels = values.length ? [low, high].flatMap((value) => [rule(y(value)), label(LEFT - 8, y(value), "end", `${value}`)]) : [];
+  const levels = values.length ? [low, high].flatMap((value) => [rule(y(value)), label(LEFT - 8, y(value), "end", rounded(value))]) : [];
   const steps = data.stretches.flatMap((ends, i) => [...ends.map((row) => model[i] !== null && [xOfRow(row), y(model[i])]), false]);
   const dots = data.stretches.map(([start, stop], i) =>
     local[i] !== null && svg("circle", { class: "hollow", cx: xOfRow((start + stop) / 2), cy: y(local[i]), r: 3 }, svg("title", {}, `${local[i]}`)));

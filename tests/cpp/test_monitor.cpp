@@ -1,0 +1,78 @@
+#include "check.hpp"
+#include "graphshift/monitor/monitor.hpp"
+
+using namespace graphshift;
+
+static Indices alarm_rows(const std::vector<Alarm>& alarms) {
+  Indices rows;
+  for (const Alarm& alarm : alarms) rows.push_back(alarm.row);
+  return rows;
+}
+
+/// The graph changes at row 1300, and some cells are missing.
+static Matrix gappy_stream() {
+  Matrix rows = check::changing_series(2000, 6, 1300, 3);
+  for (Index t = 0; t < rows.rows(); t += 7) rows(t, t % 6) = kMissing;
+  return rows;
+}
+
+TEST(one_change_gives_one_explained_alarm) {
+  const Matrix rows = gappy_stream();
+  Monitor monitor({1e5});
+  const std::vector<Alarm> alarms = monitor.fit(rows.topRows(1000)).update(rows.bottomRows(1000));
+  CHECK(alarms.size() == 1 && monitor.notes().empty() && monitor.watching());
+  CHECK(alarms[0].row > 300 && alarms[0].row < 360 && std::abs(alarms[0].change_point - 300) < 20);
+  CHECK(alarms[0].kinds.has(Kind::graph) && alarms[0].comparison.changes.size() == 1);
+}
+
+TEST(batches_copies_and_restarts_make_no_difference) {
+  const Matrix rows = gappy_stream();
+  Monitor whole({1e5}), pieces = whole;
+  const Indices expected = alarm_rows(whole.update(rows));
+  Indices found;
+  for (Index t = 0; t < rows.rows(); ++t) {
+    if (t % 165 == 0) pieces = Monitor::load(pieces.save());
+    for (const Index row : alarm_rows(pieces.update(rows.row(t)))) found.push_back(row);
+  }
+  CHECK(expected.size() == 1 && found == expected && pieces.save() == whole.save());
+}
+
+TEST(refused_rows_and_damaged_states_change_nothing) {
+  Monitor monitor;
+  monitor.fit(check::noise(400, 3, 1));
+  const std::string saved = monitor.save();
+  Matrix rows = check::noise(5, 3, 2);
+  rows(4, 1) = kInfinity;
+  CHECK(check::throws<InvalidArgument>([&] { monitor.update(rows); }, "infinite"));
+  CHECK(check::throws<InvalidArgument>([&] { monitor.update(rows.topLeftCorner(2, 2)); }, "3 values"));
+  CHECK(check::throws<InvalidArgument>([&] { monitor.fit(Matrix::Ones(100, 3)); }));
+  CHECK(monitor.save() == saved);
+  for (const std::size_t place : {std::size_t{0}, std::size_t{20}, saved.size() / 2, saved.size() - 1}) {
+    std::string damaged = saved;
+    damaged[place] ^= 1;
+    CHECK(check::throws<InvalidArgument>([&] { Monitor::load(damaged); }, "damaged"));
+    CHECK(check::throws<InvalidArgument>([&] { Monitor::load(saved.substr(0, place)); }, "damaged"));
+  }
+}
+
+// The sanitizers bring their own malloc.
+#if defined(__GLIBC__) && !defined(__SANITIZE_ADDRESS__) && !defined(__SANITIZE_THREAD__) && !defined(__clang__)
+static thread_local long allocations = 0;
+
+extern "C" void* __libc_malloc(std::size_t);
+extern "C" void* malloc(std::size_t size) noexcept {
+  ++allocations;
+  return __libc_malloc(size);
+}
+
+TEST(only_a_row_with_an_alarm_allocates) {
+  const Matrix rows = gappy_stream();
+  Monitor monitor({1e5});
+  monitor.fit(rows.topRows(1000));
+  for (Index t = 1000; t < rows.rows(); ++t) {
+    const long before = allocations;
+    const bool alarm = !monitor.update(rows.row(t)).empty();
+    CHECK(alarm == (allocations > before));
+  }
+}
+#endif
