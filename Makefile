@@ -8,13 +8,14 @@ export CMAKE_BUILD_PARALLEL_LEVEL := $(JOBS)
 
 TOOLS := scikit-build-core pybind11 cmake ninja $(shell cat third_party/eigen/pin.txt)
 LINTERS := ruff==0.17.8 clang-format==23.1.5 mypy==2.5.0
-OLDEST = $(shell grep '^dependencies' pyproject.toml | grep -o '[a-z-]*>=[0-9.]*' | sed "s/\(.*\)>=\(.*\)/'\1==\2.*'/")
+SITE_TOOLS := 'mkdocs>=1.6,<2' 'mkdocstrings[python]'
+OLDEST = $(shell grep '^dependencies' pyproject.toml | grep -o '[a-z0-9-]*>=[0-9.]*' | sed "s/\(.*\)>=\(.*\)/'\1==\2.*'/")
 OLDEST_TESTS := $(patsubst %,tests/python/test_%.py,storage exports tables_in_memory)
 CPP = $(shell find cpp tests bench examples -name '*.[ch]pp')
 PACKAGE := $(shell find cpp cmake python -type f ! -name '*.pyc' ! -name '*.so') CMakeLists.txt pyproject.toml
 within = PATH="$(CURDIR)/build/$(1)/bin:$$PATH"
 
-.PHONY: demo test test-cpp test-python test-oldest sanitize lint format bench clean
+.PHONY: demo test test-cpp test-python test-oldest test-install sanitize lint format bench docs clean
 .SECONDARY:
 
 demo: build/demo/installed
@@ -50,6 +51,15 @@ sanitize: build/tools/tools
 	  cmake --build $$folder --target graphshift_tests; \
 	  ctest --test-dir $$folder --label-exclude 'bench|package' --parallel $(JOBS) --output-on-failure; \
 	done
+
+# Installs from a wheel, a source distribution and a git URL, each away from the checkout, and runs the main job.
+test-install: build/wheel/$(KIND)/made
+	PYTHON=$(PYTHON) tests/install.sh build/wheel/$(KIND)/*.whl
+
+# The site is in build/site. The reference is read from the source, so nothing is compiled.
+docs: build/docs/pyvenv.cfg
+	build/docs/bin/pip install --quiet --no-compile $(SITE_TOOLS)
+	build/docs/bin/mkdocs build --quiet --strict
 
 bench: build/bench/installed
 	build/bench/bin/python bench/run.py $(ONLY)

@@ -145,4 +145,15 @@ def plant() -> Iterator[Row]:
         }
 
 
-TABLES = [habits, crowded, steady, labelled, plant]
+def subjects() -> Iterator[Row]:
+    for count in (1, 5, 20):
+        series = [gs.simulate.subjects(count, [60, 60], 10, 2, seed) for seed in range(200)]
+        steady = [gs.simulate.subjects(count, [120], 10, 2, seed).values for seed in range(200)]
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", gs.DataWarning)
+            scores = [gs.metrics.matched_f1(gs.detect(x).change_points, truth, 5) for x, truth, _ in series]
+            alarms = [gs.detect(x).n_segments > 1 for x in steady]
+        yield {"recordings": count, "F1": f"{np.mean(scores):.2f}", "false alarms": f"{np.mean(alarms):.1%}"}
+
+
+TABLES = [subjects, habits, crowded, steady, labelled, plant]

@@ -28,8 +28,9 @@ def main() -> None:
     print(f"\nWhen did the dependence change?\n\nMost likely at {time}, with p = {p_value:.2g}.{verdict}")
     report = Path("build", "demo.html")
     report.parent.mkdir(exist_ok=True)
+    economy.to_csv(report.with_name("economy.csv"), index_label="quarter")
     regimes.to_html(report, title="The US economy")
-    print(f"\nThe pictures are in {report}")
+    print(f"\nThe report is {report}, and the data {report.with_name('economy.csv')}")
 
 
 if __name__ == "__main__":

@@ -104,11 +104,14 @@ void monitor_rows(Index p, Index rows) {
   monitor.fit(check::noise(2000, p, 3));
   const std::size_t size = monitor.save().size();
   std::size_t alarms = 0;
-  const double ours = each(rows, [&](Index t) { alarms += monitor.update(noise.row(t % noise.rows())).size(); });
+  const double ours =
+      each(rows, [&](Index t) { alarms += monitor.update(noise.row(t % noise.rows())).size(); });
   Matrix scatter = Matrix::Zero(p, p);
-  const double update = each(100000, [&](Index t) { rank_one_update(noise.row(t % noise.rows()).data(), scatter); });
+  const double update =
+      each(100000, [&](Index t) { rank_one_update(noise.row(t % noise.rows()).data(), scatter); });
   const bool passed = alarms == 0 && monitor.save().size() == size && scatter(0, 0) > 0;
-  std::printf("monitor, %ld rows of %ld: %.0f ns a row, or %.1f rank-one updates%s\n", long{rows}, long{p}, ours, ours / update, passed ? "" : "   FAILED");
+  std::printf("monitor, %ld rows of %ld: %.0f ns a row, or %.1f rank-one updates%s\n", long{rows}, long{p},
+              ours, ours / update, passed ? "" : "   FAILED");
   failures += !passed;
 }
 

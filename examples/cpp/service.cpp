@@ -30,7 +30,8 @@ void parse(const std::string& line, std::vector<double>& row) {
 
 void print(const graphshift::Alarm& alarm) {
   constexpr const char* kWhat[] = {"appeared", "vanished", "moved", "mean", "variance"};
-  std::cout << R"({"row": )" << alarm.row << R"(, "change_point": )" << alarm.change_point << R"(, "kinds": [)";
+  std::cout << R"({"row": )" << alarm.row << R"(, "change_point": )" << alarm.change_point
+            << R"(, "kinds": [)";
   const char* separator = "";
   for (const graphshift::Kind kind : graphshift::kEveryKind) {
     if (alarm.kinds.has(kind)) std::cout << std::exchange(separator, ", ") << '"' << name_of(kind) << '"';
@@ -39,7 +40,8 @@ void print(const graphshift::Alarm& alarm) {
   separator = "";
   for (const graphshift::Difference& change : alarm.changes()) {
     std::cout << std::exchange(separator, ", ") << R"({"kind": ")" << kWhat[static_cast<int>(change.what)]
-              << R"(", "source": )" << change.source << R"(, "target": )" << change.target << R"(, "lag": )" << change.lag << '}';
+              << R"(", "source": )" << change.source << R"(, "target": )" << change.target << R"(, "lag": )"
+              << change.lag << '}';
   }
   std::cout << "]}" << std::endl;
 }
@@ -72,7 +74,8 @@ int main(int argc, char** argv) try {
     std::vector<graphshift::Alarm> alarms;
     try {
       parse(line, row);
-      alarms = monitor.update(Eigen::Map<const graphshift::Matrix>(row.data(), 1, static_cast<graphshift::Index>(row.size())));
+      alarms = monitor.update(
+          Eigen::Map<const graphshift::Matrix>(row.data(), 1, static_cast<graphshift::Index>(row.size())));
     } catch (const graphshift::InvalidArgument& error) {
       std::cerr << "line " << number << " was skipped: " << error.what() << '\n';
       continue;

@@ -64,6 +64,16 @@ class AutoregressiveGraph(BaseEstimator):
         False, with a warning, if no autoregression attains the convex problem's optimum.
     objective_, duality_gap_, converged_, n_iter_
         How the fit ended, on the standardised scale.
+
+    Examples
+    --------
+    >>> import graphshift as gs
+    >>> X = gs.simulate.autoregressive_series(500, p=5, order=1, seed=0)[0]
+    >>> model = gs.AutoregressiveGraph().fit(X)
+    >>> edges, ahead, likelihood = model.edges(), model.forecast(3), model.score(X)
+    >>> spectra = model.spectrum([0.5]), model.inverse_spectrum([0.5]), model.partial_coherence([0.5])
+    >>> model.order_, model.is_stable(), model.spectral_radius() < 1
+    (1, True, True)
     """
 
     def __init__(

@@ -43,6 +43,13 @@ def compare(
         Threads. The answer does not depend on it.
     progress : bool, callable or None
         True shows a bar. A function is called with a :class:`Progress` as the work goes.
+
+    Examples
+    --------
+    >>> import graphshift as gs
+    >>> X = gs.simulate.rewired([300, 300], p=5, edges=4, seed=0).values
+    >>> bool(gs.compare(X[:300], X[300:]).p_values[0] < 0.001)
+    True
     """
     if (B is None) == (at is None):
         raise ValueError(

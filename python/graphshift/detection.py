@@ -67,6 +67,13 @@ def detect(
         Threads. The answer does not depend on it.
     progress : bool, callable or None
         True shows a bar. A function is called with a :class:`Progress` as the work goes.
+
+    Examples
+    --------
+    >>> import graphshift as gs
+    >>> X = gs.simulate.rewired([300, 300], p=5, edges=4, seed=0).values
+    >>> gs.detect(X, kinds="graph").kinds
+    [('graph',)]
     """
     recordings = as_recordings(X, as_series)
     table = recordings.tables[0]

@@ -250,6 +250,17 @@ class GroupFusedGraphicalLasso(_FusedGraphicalLasso):
     """Piecewise constant sparse precision matrices whose edges change together.
 
     Minimises ``sum_t [-logdet P_t + x_t' P_t x_t + lambda1 |offdiag P_t|_1] + lambda2 sum_t |P_t - P_(t-1)|_F``.
+
+    Examples
+    --------
+    >>> import graphshift as gs
+    >>> X = gs.simulate.rewired([300, 300], p=5, edges=4, seed=0).values
+    >>> model = gs.GroupFusedGraphicalLasso().fit(X)
+    >>> largest = model.lambda2_max(X)
+    >>> fits = model.path(X, steps=3, ratio=0.5)
+    >>> edges, likelihood = model.edge_change_points(), model.score(X)
+    >>> model.fit_covariances([X[:300].T @ X[:300] / 300, X[300:].T @ X[300:] / 300], [300, 300]).precisions_.shape[1:]
+    (5, 5)
     """
 
     _fusion = "group"
@@ -259,6 +270,17 @@ class IndependentFusedGraphicalLasso(_FusedGraphicalLasso):
     """Piecewise constant sparse precision matrices in which each edge has its own change points.
 
     Minimises ``sum_t [-logdet P_t + x_t' P_t x_t + lambda1 |offdiag P_t|_1] + lambda2 sum_t |P_t - P_(t-1)|_1``.
+
+    Examples
+    --------
+    >>> import graphshift as gs
+    >>> X = gs.simulate.rewired([300, 300], p=5, edges=4, seed=0).values
+    >>> model = gs.IndependentFusedGraphicalLasso().fit(X)
+    >>> largest = model.lambda2_max(X)
+    >>> fits = model.path(X, steps=3, ratio=0.5)
+    >>> edges, likelihood = model.edge_change_points(), model.score(X)
+    >>> model.fit_covariances([X[:300].T @ X[:300] / 300, X[300:].T @ X[300:] / 300], [300, 300]).precisions_.shape[1:]
+    (5, 5)
     """
 
     _fusion = "independent"

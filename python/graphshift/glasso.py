@@ -39,6 +39,13 @@ def graphical_lasso(
 
     ``alpha`` is a number or a symmetric matrix, in which infinity forces a zero. ``initial_precision`` is a
     warm start. The fit stops at a relative duality gap of ``tol``, or warns.
+
+    Examples
+    --------
+    >>> import graphshift as gs
+    >>> covariance, precision = gs.graphical_lasso([[1, 0.5], [0.5, 1]], alpha=0.2)
+    >>> covariance.round(3).tolist()
+    [[1.0, 0.3], [0.3, 1.0]]
     """
     matrix = as_matrix(S, "S")
     start = None if initial_precision is None else as_matrix(initial_precision, "initial_precision")
@@ -81,6 +88,14 @@ class GraphicalLasso(BaseEstimator):
         The penalty used.
     objective_, duality_gap_, converged_, n_iter_
         How the fit ended, on the standardised scale.
+
+    Examples
+    --------
+    >>> import graphshift as gs
+    >>> X = gs.simulate.rewired([300, 300], p=5, edges=4, seed=0).values
+    >>> model = gs.GraphicalLasso().fit(X[:200])
+    >>> model.precision_.shape, model.score(X[200:300]) > model.score(X[300:])
+    ((5, 5), True)
     """
 
     def __init__(

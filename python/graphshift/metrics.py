@@ -24,6 +24,12 @@ def edge_f_score(estimated: ArrayLike, truth: ArrayLike, beta: float = 1.0) -> f
     """The F-score of the non-zero off-diagonal entries. For stacks of matrices, its mean over the stack.
 
     Two empty graphs score 1. :func:`graphshift.simulate.expand` gives one matrix per row.
+
+    Examples
+    --------
+    >>> import graphshift as gs
+    >>> gs.metrics.edge_f_score([[1, 0.2], [0.2, 1]], [[1, 0.3], [0.3, 1]])
+    1.0
     """
     found, true = as_array(estimated, "estimated") != 0, as_array(truth, "truth") != 0
     if found.ndim < 2 or found.shape != true.shape or found.shape[-1] != found.shape[-2]:
@@ -47,6 +53,12 @@ def change_point_error(found: ArrayLike, truth: ArrayLike) -> float:
 
     Repeats count, so the pooled change points of all edges give Gibberd and Nelson's error. It is 0 if both
     lists are empty, and infinite if only one is.
+
+    Examples
+    --------
+    >>> import graphshift as gs
+    >>> gs.metrics.change_point_error([48, 104], [50, 100])
+    3.0
     """
     points, true = as_array(found, "found").ravel(), _points(truth)
     if len(points) == 0:
@@ -55,13 +67,27 @@ def change_point_error(found: ArrayLike, truth: ArrayLike) -> float:
 
 
 def hausdorff(found: ArrayLike, truth: ArrayLike) -> float:
-    """The largest distance from a point of either list to the other list. Infinite if only one is empty."""
+    """The largest distance from a point of either list to the other list. Infinite if only one is empty.
+
+    Examples
+    --------
+    >>> import graphshift as gs
+    >>> gs.metrics.hausdorff([48, 120], [50, 100])
+    20.0
+    """
     a, b = _points(found), _points(truth)
     return float(np.concatenate([_distances(a, b), _distances(b, a)]).max(initial=0))
 
 
 def change_point_f1(found: ArrayLike, truth: ArrayLike, margin: float) -> float:
-    """F1, with each true change point matched to at most one found within ``margin``. 1 if both are empty."""
+    """F1, with each true change point matched to at most one found within ``margin``. 1 if both are empty.
+
+    Examples
+    --------
+    >>> import graphshift as gs
+    >>> gs.metrics.change_point_f1([48, 120], [50, 100], margin=5)
+    0.5
+    """
     unmatched, true = _points(found).tolist(), _points(truth)
     total, hits = len(unmatched) + len(true), 0
     for point in true:
@@ -77,6 +103,12 @@ def matched_f1(found: ArrayLike, truth: ArrayLike, margin: float) -> float:
 
     :func:`change_point_f1` gives each true point its nearest, which can leave the next one without a match. It also
     merges repeats, which here count.
+
+    Examples
+    --------
+    >>> import graphshift as gs
+    >>> gs.metrics.matched_f1([48, 120], [50, 100], margin=5)
+    0.5
     """
     points, true = (np.sort(as_array(some, "change points").ravel()) for some in (found, truth))
     hits = unclaimed = 0
@@ -89,7 +121,14 @@ def matched_f1(found: ArrayLike, truth: ArrayLike, margin: float) -> float:
 
 
 def adjusted_rand(found: ArrayLike, truth: ArrayLike, length: int) -> float:
-    """The adjusted Rand index of two segmentations of ``length`` rows."""
+    """The adjusted Rand index of two segmentations of ``length`` rows.
+
+    Examples
+    --------
+    >>> import graphshift as gs
+    >>> gs.metrics.adjusted_rand([50], [50], length=100)
+    1.0
+    """
     a, b = _points(found), _points(truth)
     both = np.union1d(a, b)
     if len(both) and not (both[0] > 0 and both[-1] < length):
@@ -106,5 +145,12 @@ def adjusted_rand(found: ArrayLike, truth: ArrayLike, length: int) -> float:
 
 
 def changed_pairs(before: ArrayLike, after: ArrayLike) -> set[tuple[int, int]]:
-    """The pairs (i, j), with i < j, at which two precision matrices differ."""
+    """The pairs (i, j), with i < j, at which two precision matrices differ.
+
+    Examples
+    --------
+    >>> import graphshift as gs
+    >>> gs.metrics.changed_pairs([[1, 0], [0, 1]], [[1, 0.3], [0.3, 1]])
+    {(0, 1)}
+    """
     return {(int(i), int(j)) for i, j in np.argwhere(np.triu(np.not_equal(before, after), 1))}

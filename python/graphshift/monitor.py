@@ -40,6 +40,15 @@ class Alarm:
         What changed, among "mean", "variance", "memory" and "graph".
     comparison : Regimes or None
         The recent rows, split at the change. None if they could not be compared.
+
+    Examples
+    --------
+    >>> import graphshift as gs
+    >>> X = gs.simulate.rewired([1000], p=5, edges=0, seed=0).values
+    >>> X[900:, 2] += 3
+    >>> alarm = gs.Monitor().fit(X[:800]).update(X[800:])[0]
+    >>> alarm.kinds, alarm.changes()["source"].tolist()[0]
+    (('mean',), 2)
     """
 
     row: int
@@ -61,7 +70,7 @@ class Monitor:
     Parameters
     ----------
     run_length : float
-        The mean number of rows between false alarms, at least 100. Ten times as many costs about a third more delay.
+        The mean number of rows between false alarms, at least 100. A longer one makes true alarms a little later.
     kinds : "all", or one or several of "mean", "variance", "memory" and "graph"
         What counts as a change, as in :func:`detect`.
     warm_up : int
@@ -73,6 +82,8 @@ class Monitor:
         The names of the variables, once they are known.
     notes_ : list of str
         Every warning about the reference.
+    extra_ : dict
+        What :meth:`save` was given, after :meth:`load`.
 
     Examples
     --------
@@ -81,6 +92,9 @@ class Monitor:
     >>> monitor = gs.Monitor(kinds="graph").fit(X[:2000])
     >>> [(500 <= alarm.row < 600, alarm.kinds) for alarm in monitor.update(X[2000:])]
     [(True, ('graph',))]
+    >>> monitor.save("state")
+    >>> gs.Monitor.load("state").rows_seen, gs.Monitor.from_bytes(monitor.to_bytes()).watching
+    (1000, True)
     """
 
     def __init__(

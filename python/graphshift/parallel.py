@@ -58,6 +58,14 @@ def detect_many(
 
     Returns a list, or for a mapping a dict with the same keys. A series that fails has its exception in place of
     its result, and draws a warning.
+
+    Examples
+    --------
+    >>> import graphshift as gs
+    >>> X = gs.simulate.rewired([300, 300], p=5, edges=4, seed=0).values
+    >>> results = gs.detect_many({"whole": X, "first half": X[:300]})
+    >>> {name: result.n_segments for name, result in results.items()}
+    {'whole': 2, 'first half': 1}
     """
     one_table = isinstance(series, str | os.PathLike) or hasattr(type(series), "columns")
     if one_table or (isinstance(series, np.ndarray) and series.ndim < 3):
@@ -79,6 +87,13 @@ def penalty_grid(
     """The ``path`` of a fused estimator on ``data`` (X, or X and y), with one job for each of ``lambda1s``.
 
     ``options`` go to ``path``. Returns the fitted estimators, as it does.
+
+    Examples
+    --------
+    >>> import graphshift as gs
+    >>> X = gs.simulate.rewired([300, 300], p=5, edges=4, seed=0).values
+    >>> len(gs.penalty_grid(gs.GroupFusedGraphicalLasso(), X, lambda1s=[0.2, 0.1], steps=2, ratio=0.5))
+    4
     """
     estimator = copy.copy(estimator).set_params(n_jobs=estimator.n_jobs or 1)  # The jobs share the cores.
     values = as_array(lambda1s, "lambda1s").ravel()
@@ -102,6 +117,14 @@ def edge_stability(
     """How often each edge is chosen when a segment's rows are resampled, in blocks if the model has lags.
 
     Returns a table of ``segment``, ``source``, ``target``, ``lag`` and ``frequency``.
+
+    Examples
+    --------
+    >>> import graphshift as gs
+    >>> X = gs.simulate.rewired([300, 300], p=5, edges=4, seed=0).values
+    >>> regimes = gs.detect(X)
+    >>> gs.edge_stability(regimes, n_resamples=3).columns.tolist()
+    ['segment', 'source', 'target', 'lag', 'frequency']
     """
     if regimes.data is None:
         raise ValueError("resampling needs the series, which this result does not hold")

@@ -24,7 +24,14 @@ __all__ = [
 
 
 def soft_threshold(values: ArrayLike, threshold: float) -> Array:
-    """Move each value toward zero by ``threshold``, stopping at zero."""
+    """Move each value toward zero by ``threshold``, stopping at zero.
+
+    Examples
+    --------
+    >>> import graphshift as gs
+    >>> gs.prox.soft_threshold([-3.0, 0.5, 2.0], 1.0).tolist()
+    [-2.0, 0.0, 1.0]
+    """
     array = as_array(values, "values")
     return core.soft_threshold(array.reshape(-1, 1), real(threshold, "threshold")).reshape(array.shape)
 
@@ -40,6 +47,12 @@ def iterative_soft_threshold(
 ) -> Array:
     """The minimiser of ``|x - point|^2 / 2 + lambda1 |x|_1 + sum_i radii[i] |x - anchors[i]|_2``, by Degras's
     soft-thresholding fixed point (eqs. 23 and 29).
+
+    Examples
+    --------
+    >>> import graphshift as gs
+    >>> gs.prox.iterative_soft_threshold([5.0], 1.0, anchors=[[1.0]], radii=[1.0]).round(6).tolist()
+    [3.0]
     """
     x, rule = as_array(point, "point").ravel(), stopping_rule(tol, max_iter)
     ties = np.atleast_2d(as_array(anchors, "anchors")), as_array(radii, "radii").ravel()
@@ -65,6 +78,12 @@ def fista(
     ``gradient(x)`` is that of f, and ``prox(x, step)`` minimises ``step g(z) + |z - x|^2 / 2``. Both get and give
     arrays of the shape of ``start``. ``lipschitz`` bounds the curvature of f; without it, steps are found by
     backtracking. The run ends once a step, over its length, is shorter than ``tol``.
+
+    Examples
+    --------
+    >>> import graphshift as gs
+    >>> gs.prox.fista(lambda x: x - 3, gs.prox.soft_threshold, [0.0]).round(6).tolist()
+    [2.0]
     """
     first = as_array(start, "start")
 
@@ -86,7 +105,14 @@ def fista(
 
 
 def likelihood(covariance: ArrayLike, anchor: ArrayLike, gamma: float) -> Array:
-    """The P that minimises ``-logdet P + tr(covariance P) + gamma / 2 |P - anchor|_F^2``."""
+    """The P that minimises ``-logdet P + tr(covariance P) + gamma / 2 |P - anchor|_F^2``.
+
+    Examples
+    --------
+    >>> import graphshift as gs
+    >>> gs.prox.likelihood([[1.0]], [[1.0]], gamma=2.0).round(6).tolist()
+    [[1.0]]
+    """
     return core.likelihood_prox(
         as_matrix(covariance, "covariance"), as_matrix(anchor, "anchor"), real(gamma, "gamma")
     )
@@ -104,6 +130,13 @@ def total_variation(
 ) -> Array:
     """For each column, the exact minimiser in linear time of
     ``|z - signal|^2 / 2 + lambda1 |z|_1 + lambda2 sum_t weights[t] |z[t + 1] - z[t]|``.
+
+    Examples
+    --------
+    >>> import graphshift as gs
+    >>> signal = [[0.0], [0.0], [4.0], [4.0]]
+    >>> gs.prox.total_variation(signal, 1.0).round(6).ravel().tolist()
+    [0.5, 0.5, 3.5, 3.5]
     """
     cuts = optional_vector([] if weights is None else weights, "weights")
     penalties = real(lambda2, "lambda2"), real(lambda1, "lambda1")
@@ -144,6 +177,13 @@ def newton(
 ) -> Array:
     """The minimiser of ``|z - signal|_F^2 / 2 + lambda1 |z|_1 + lambda2 sum_t weights[t] |z[t + 1] - z[t]|_2``,
     by Newton's method on a working set of cuts, to a relative duality gap of ``tol``.
+
+    Examples
+    --------
+    >>> import graphshift as gs
+    >>> signal = [[0.0], [0.0], [4.0], [4.0]]
+    >>> gs.prox.newton(signal, 0.25, 1.0).round(6).ravel().tolist()
+    [0.25, 0.25, 3.25, 3.25]
     """
     return _group_fused(core.newton_prox, signal, lambda1, lambda2, weights, stopping_rule(tol, max_iter))
 
@@ -157,7 +197,15 @@ def dykstra(
     tol: float = 1e-11,
     max_iter: int = 100_000,
 ) -> Array:
-    """The same minimiser as :func:`newton`, by Dykstra's alternation of GFLseg and soft-thresholding."""
+    """The same minimiser as :func:`newton`, by Dykstra's alternation of GFLseg and soft-thresholding.
+
+    Examples
+    --------
+    >>> import graphshift as gs
+    >>> signal = [[0.0], [0.0], [4.0], [4.0]]
+    >>> gs.prox.dykstra(signal, 0.25, 1.0).round(6).ravel().tolist()
+    [0.25, 0.25, 3.25, 3.25]
+    """
     return _group_fused(core.dykstra_prox, signal, lambda1, lambda2, weights, stopping_rule(tol, max_iter))
 
 
@@ -169,5 +217,13 @@ def gflseg(
     tol: float = 1e-11,
     max_iter: int = 100_000,
 ) -> Array:
-    """The minimiser of :func:`newton` without the l1 term, by active-set block coordinate descent."""
+    """The minimiser of :func:`newton` without the l1 term, by active-set block coordinate descent.
+
+    Examples
+    --------
+    >>> import graphshift as gs
+    >>> signal = [[0.0], [0.0], [4.0], [4.0]]
+    >>> gs.prox.gflseg(signal, 1.0).round(6).ravel().tolist()
+    [0.5, 0.5, 3.5, 3.5]
+    """
     return _group_fused(core.gflseg, signal, 0.0, lambda2, weights, stopping_rule(tol, max_iter))

@@ -121,6 +121,18 @@ class SparseGroupFusedLasso(RegressorMixin, BaseEstimator):
         Of the returned coefficients.
     objective_, duality_gap_, converged_, n_iter_
         Of the penalised fit, before any refit; with ``two_step``, of the second step.
+
+    Examples
+    --------
+    >>> import graphshift as gs
+    >>> X, y, _ = gs.simulate.regression_series(10, 8, [30], 60, zeros=0.5, seed=0)
+    >>> model = gs.SparseGroupFusedLasso(fit_intercept=False).fit(X, y)
+    >>> table, fitted, r_squared = model.coefficients(), model.predict(X), model.score(X, y)
+    >>> ends = model.lambda1_max(X, y), gs.SparseGroupFusedLasso(lambda1=0.1).lambda2_max(X, y)
+    >>> fits = model.path(X, y, steps=2, ratio=0.5)
+    >>> lagged = gs.SparseGroupFusedLasso().fit_autoregression(y[:, :3], order=1)
+    >>> 30 in model.change_points_
+    True
     """
 
     def __init__(

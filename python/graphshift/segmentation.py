@@ -28,6 +28,14 @@ class SegmentNode:
     """A segment that was considered. Iterating gives it and all below it; printing gives the tree.
 
     Losses and gains are deviances divided by the rows of the series, and NaN where they were not needed.
+
+    Examples
+    --------
+    >>> import graphshift as gs
+    >>> X = gs.simulate.rewired([300, 300], p=5, edges=4, seed=0).values
+    >>> tree = gs.GraphSegmentation(n_changes=1).fit(X).tree_
+    >>> tree.start, tree.stop, len(tree.children)
+    (0, 600, 2)
     """
 
     start: int
@@ -113,6 +121,15 @@ class GraphSegmentation(BaseEstimator):
     tree_ : SegmentNode
         Every gain curve, penalty and cross-validated improvement.
     regimes_ : Regimes
+
+    Examples
+    --------
+    >>> import graphshift as gs
+    >>> X = gs.simulate.rewired([300, 300], p=5, edges=4, seed=0).values
+    >>> model = gs.GraphSegmentation(n_changes=1).fit(X)
+    >>> likelihood = model.score(X)
+    >>> model.precisions_.shape
+    (2, 5, 5)
     """
 
     def __init__(

@@ -15,6 +15,15 @@ def load(path: PathLike) -> Any:
     """Read a saved :class:`Regimes`, :class:`GraphStates` or :class:`Monitor`.
 
     The file holds no code, and nothing in it is run.
+
+    Examples
+    --------
+    >>> import graphshift as gs
+    >>> X = gs.simulate.rewired([300, 300], p=5, edges=4, seed=0).values
+    >>> regimes = gs.detect(X)
+    >>> regimes.save("result")
+    >>> gs.load("result").n_segments
+    2
     """
     if (name := format_of(path)) == monitor.FORMAT:
         return monitor.Monitor.load(path)

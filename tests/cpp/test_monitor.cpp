@@ -56,7 +56,8 @@ TEST(refused_rows_and_damaged_states_change_nothing) {
 }
 
 // The sanitizers bring their own malloc.
-#if defined(__GLIBC__) && !defined(__SANITIZE_ADDRESS__) && !defined(__SANITIZE_THREAD__) && !defined(__clang__)
+#if defined(__GLIBC__) && !defined(__SANITIZE_ADDRESS__) && !defined(__SANITIZE_THREAD__) && \
+    !defined(__clang__)
 static thread_local long allocations = 0;
 
 extern "C" void* __libc_malloc(std::size_t);

@@ -18,7 +18,9 @@ TEST(the_chain_agrees_with_a_sum_over_all_paths) {
     double chance = 1;
     for (Index t = 0, rest = code; t < kRows; ++t, rest /= kStates) {
       path.push_back(rest % kStates);
-      const double step = t % 4 == 0 ? 1.0 / kStates : std::exp(-kCost * (path[t] != path[t - 1])) / (1 + 2 * std::exp(-kCost));
+      const double step = t % 4 == 0
+                              ? 1.0 / kStates
+                              : std::exp(-kCost * (path[t] != path[t - 1])) / (1 + 2 * std::exp(-kCost));
       chance *= step * std::exp(logs(path[t], t));
     }
     for (Index t = 0; t < kRows; ++t) shares(t, path[t]) += chance;
@@ -43,7 +45,8 @@ TEST(recordings_share_states_that_survive_saving) {
   CHECK(fit_states(recordings).model.save() == fit.model.save());
   const StateModel model = StateModel::load(fit.model.save());
   CHECK(model.predict(recordings) == fit.labels && model.score(second) == fit.model.score(second));
-  const Regimes difference = compare(model.rows_of(recordings, fit.labels, 0), model.rows_of(recordings, fit.labels, 1));
+  const Regimes difference =
+      compare(model.rows_of(recordings, fit.labels, 0), model.rows_of(recordings, fit.labels, 1));
   CHECK(difference.changes[0].kinds.has(Kind::graph));
   CHECK(check::throws<InvalidArgument>([&] { model.predict(second.leftCols(5)); }, "5 columns"));
 }

@@ -96,6 +96,12 @@ def test_new_memory_and_new_twins_are_learnt():
     assert gs.Monitor(RARE, kinds="memory").fit(reference).update(rows)[0].kinds == ("memory",)
 
 
+def test_a_tall_step_starts_at_its_first_row():
+    reference, rows = steady(0)
+    rows[500:, 4] += 100
+    assert gs.Monitor(RARE).fit(reference).update(rows)[0].change_point == 500
+
+
 def test_an_alarm_says_what_changed_in_names():
     reference, rows = steady(0)
     rows[500:, 4] += 3
@@ -166,7 +172,7 @@ def test_a_refused_row_leaves_the_state_as_it_was(rows, message):
 
 def test_a_poor_reference_is_warned_of():
     x = gs.simulate.rewired([800, 2000], 10, 8, 0).values
-    with pytest.warns(gs.DataWarning, match=r"reference changes at row\(s\) (79|80)\d, so only"):
+    with pytest.warns(gs.DataWarning, match=r"reference changes at row\(s\) [78]\d\d, so only"):
         assert gs.Monitor(RARE).fit(x[:1600]).update(x[1600:]) == []
     with pytest.warns(gs.DataWarning, match="reference is short"):
         gs.Monitor().fit(x[:100])

@@ -26,8 +26,15 @@ AutoregressiveOptions narrowed(AutoregressiveOptions options, const Columns& col
   return options;
 }
 
-AutoregressiveFit fit_columns(const MatrixView& rows, const AutoregressiveOptions& options,
-                              Runtime& runtime) {
+/// A model that was chosen, and not given, may be large and nearly singular. Its steps then count for more,
+/// by their work, so that a fit which will not be certified ends within a minute.
+Index steps_for_chosen(Index most_steps, Index order, Index variables) {
+  constexpr double kLargestAtFullCount = 150, kMostCount = 40;
+  const double each = std::clamp(std::pow((order + 1) * variables / kLargestAtFullCount, 3), 1.0, kMostCount);
+  return static_cast<Index>(std::ceil(most_steps / each));
+}
+
+AutoregressiveFit fit_columns(const MatrixView& rows, AutoregressiveOptions options, Runtime& runtime) {
   constexpr double kSingularPast = 1e-4;
   const Index p = rows.cols();
   const Scaling scaling = options.standardize ? Scaling::standard(rows) : Scaling::identity(p);
@@ -39,6 +46,8 @@ AutoregressiveFit fit_columns(const MatrixView& rows, const AutoregressiveOption
                        pair_values(options.graph)};
   if (!options.order || !(penalised || given_graph))
     model = choose_model(values, options, fit.candidates, runtime);
+  if (!options.order && !options.gamma && !given_graph)
+    options.max_iterations = steps_for_chosen(options.max_iterations, model.summary.order, p);
   fit.gamma = model.summary.gamma;
 
   const AutoregressiveDual dual(values, model.summary.order, options, runtime);

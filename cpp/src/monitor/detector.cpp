@@ -127,6 +127,7 @@ bool Detector::clean(const double* row, LearningRates rates, float graph_rate) {
   for (Index j = 0; j < count(kept_); ++j) {
     const CleanedCell cell = columns_[j].next(row[kept_[j]], rates);
     levels[j] = cell.level, sizes[j] = cell.size, shocks[j] = cell.shock;
+    if (cell.confirms) source(Kind::mean, 1)[j] = cell.level, source(Kind::variance, 1)[j] = cell.size;
     any = any || cell.size == cell.size;
   }
   if (whitener_.variables() > 0 && !whitener_.next(shocks, graph_rate, white))

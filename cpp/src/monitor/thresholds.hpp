@@ -14,6 +14,6 @@ struct Thresholds {
 
 /// From each statistic's largest value in many stretches: thresholds that share the false alarms evenly, and
 /// of which one is passed once in `run_length` rows.
-Thresholds thresholds_for(const Matrix& largest, double run_length);
+Thresholds thresholds_for(const Matrix& statistics, double run_length);
 
 }  // namespace graphshift

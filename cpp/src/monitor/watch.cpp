@@ -12,6 +12,8 @@ namespace {
 constexpr Index kWidestCrossLags = 30;
 /// Levels and sizes must pass for so many rows running, which a lone odd row does not.
 constexpr Index kColumnPatience = 3;
+/// Products across rows are clipped here. Three large shocks in a row make two that are far larger.
+constexpr float kLargestProduct = 4;
 /// The simulation has so many stretches, or fewer where they would take over so many features in all.
 constexpr Index kMostStretches = 400, kFewestStretches = 60;
 constexpr double kMostSimulated = 2e8;
@@ -64,6 +66,8 @@ void Watch::gather(Sources sources) {
     for (Index j = 0; j < p && p > kWidestCrossLags; ++j) *out++ = sources.now[j] * sources.before[j];
     for (Index i = 0; i < p && p <= kWidestCrossLags; ++i, out += p)
       write_products(sources.now[i], sources.before, p, out);
+    for (float* product = features_.data(); product < out; ++product)
+      *product = std::min(std::max(*product, -kLargestProduct), kLargestProduct);
   } else {
     out = std::copy_n(sources.now, p, out);
   }

@@ -151,6 +151,11 @@ SegmentLoss::Validation GlassoLoss::validate(Interval rows, double lambda0, bool
     });
     return linalg::total(losses) / values_.rows();
   };
+  // The folds share most of their rows, so one's solution is a good start for the others.
+  solve(models[0], lambda0, {}, kSearchGap);
+  for (Index f = 1; f < folds; ++f) {
+    if (models[f].variables == models[0].variables) models[f].fit = models[0].fit;
+  }
   Validation best{lambda0, loss_at(lambda0)};
   for (const double factor : {1 / kPenaltyStep, kPenaltyStep}) {
     for (int step = 0; tune && step < kMostPenaltySteps; ++step) {

@@ -164,7 +164,8 @@ CleanedCell ColumnTracker::next(double value, LearningRates rates) {
   local_mean_ += far ? deviation : kMeanRate * deviation;
   CleanedCell cell{
       static_cast<float>(std::clamp(level, -kLargestFeature, kLargestFeature)),
-      std::sqrt(static_cast<float>(std::min(std::abs(innovation) * regime_unit, kLargestFeature))), NAN};
+      std::sqrt(static_cast<float>(std::min(std::abs(innovation) * regime_unit, kLargestFeature))), NAN,
+      outlying_ == 2};
   if (far) return cell;
   regime_mean_ += rates.moments * (offsets_[0] = error - regime_mean_);
   deviations_[0] = deviation;

@@ -50,8 +50,9 @@ class ColumnFilter {
 
 /// What one row says about one column. NaN where it says nothing.
 struct CleanedCell {
-  float level, size;  ///< Relative to the regime so far.
-  float shock;        ///< Relative to the last few rows.
+  float level, size;      ///< Relative to the regime so far.
+  float shock;            ///< Relative to the last few rows.
+  bool confirms = false;  ///< Whether the last value, which was set aside as a spike, began a step.
 };
 
 /// The weight of the newest row in what is learnt about a regime.

@@ -42,7 +42,13 @@ __version__: str = core.build_info()["version"]
 
 
 def show_config() -> dict[str, str]:
-    """Print and return the version, the instruction set in use and those available."""
+    """Print and return the version, the instruction set in use and those available.
+
+    Examples
+    --------
+    >>> import graphshift as gs
+    >>> config = gs.show_config()  # doctest: +SKIP
+    """
     config = {**core.build_info(), "available": ", ".join(_available()), "machine": platform.machine()}
     print("\n".join(f"{name}: {value}" for name, value in config.items()))
     return config

@@ -12,6 +12,15 @@ _SECONDS_BETWEEN_LINES = 4.0
 class Progress(NamedTuple):
     """What a ``progress`` callback receives. A stage may end before its ``total``, which is 0 for a solver that
     runs until its duality gap is small. The last two are NaN when unknown.
+
+    Examples
+    --------
+    >>> import graphshift as gs
+    >>> X = gs.simulate.rewired([300, 300], p=5, edges=4, seed=0).values
+    >>> stages = []
+    >>> regimes = gs.detect(X, progress=lambda now: stages.append(now.stage))
+    >>> stages[0]
+    'cleaning'
     """
 
     stage: str

@@ -24,6 +24,13 @@ def matrix(
     """The partial correlations before a change, below the diagonal, and after it, above. Those that changed are boxed.
 
     Beyond 30 variables it shows the most involved. A result with no change shows its one segment.
+
+    Examples
+    --------
+    >>> import graphshift as gs
+    >>> X = gs.simulate.rewired([300, 300], p=5, edges=4, seed=0).values
+    >>> regimes = gs.detect(X)
+    >>> ax = gs.plot.matrix(regimes)
     """
     partial, ax = regimes.partial_correlations, _style.axes(ax, 8, 6.5)
     if regimes.n_segments == 1:
@@ -66,6 +73,13 @@ def pair(
     """The partial correlation of two variables over time: in short stretches as circles, and as fitted as a line.
 
     They are given by name or number. With a ``lag``, it is the effect of ``source`` on ``target`` so many rows later.
+
+    Examples
+    --------
+    >>> import graphshift as gs
+    >>> X = gs.simulate.rewired([300, 300], p=5, edges=4, seed=0).values
+    >>> regimes = gs.detect(X)
+    >>> ax = gs.plot.pair(regimes, 0, 1)
     """
     i, j = _column(regimes, source), _column(regimes, target)
     if integer(lag, "lag") == 0 and i == j:

@@ -18,7 +18,14 @@ def _legend(ax: Axes, lines: list[Any], names: list[str]) -> None:
 
 
 def gains(segmentation: Any, *, ax: Axes | None = None) -> Axes:
-    """The gain curve of each segment that a fitted ``GraphSegmentation`` searched. Kept splits are marked."""
+    """The gain curve of each segment that a fitted ``GraphSegmentation`` searched. Kept splits are marked.
+
+    Examples
+    --------
+    >>> import graphshift as gs
+    >>> X = gs.simulate.rewired([300, 300], p=5, edges=4, seed=0).values
+    >>> ax = gs.plot.gains(gs.GraphSegmentation().fit(X))
+    """
     ax = _style.axes(ax, 9, 4)
     for node in segmentation.tree_:
         colour = _style.POSITIVE if node.children else _style.MUTED
@@ -32,7 +39,14 @@ def gains(segmentation: Any, *, ax: Axes | None = None) -> Axes:
 
 
 def path(fits: Sequence[Any], *, ax: Axes | None = None) -> Axes:
-    """The number of change points against ``lambda2``, with a line per ``lambda1``, for the fits of a ``path``."""
+    """The number of change points against ``lambda2``, with a line per ``lambda1``, for the fits of a ``path``.
+
+    Examples
+    --------
+    >>> import graphshift as gs
+    >>> X = gs.simulate.rewired([300, 300], p=5, edges=4, seed=0).values
+    >>> ax = gs.plot.path(gs.GroupFusedGraphicalLasso(0.1).path(X, steps=3, ratio=0.5))
+    """
     ax = _style.axes(ax, 7, 4)
     lambda1s, lines = list(dict.fromkeys(fit.lambda1_ for fit in fits)), []
     for i, lambda1 in enumerate(lambda1s):
@@ -53,7 +67,14 @@ def _jump_counts(fit: Any) -> np.ndarray:
 
 
 def change_point_density(fits: Sequence[Any], *, ax: Axes | None = None) -> Axes:
-    """Where the fits of a ``path`` change, against ``lambda2``. Colour is the number of entries that change."""
+    """Where the fits of a ``path`` change, against ``lambda2``. Colour is the number of entries that change.
+
+    Examples
+    --------
+    >>> import graphshift as gs
+    >>> X = gs.simulate.rewired([300, 300], p=5, edges=4, seed=0).values
+    >>> ax = gs.plot.change_point_density(gs.GroupFusedGraphicalLasso(0.1).path(X, steps=3, ratio=0.5))
+    """
     ax = _style.axes(ax, 9, 4)
     counts = [np.maximum(_jump_counts(fit), 1) for fit in fits]
     scale = LogNorm(1, max(2, *(part.max(initial=1) for part in counts)))
@@ -76,7 +97,14 @@ def change_point_density(fits: Sequence[Any], *, ax: Axes | None = None) -> Axes
 
 
 def coefficients(regression: Any, *, top: int = 8, ax: Axes | None = None) -> Axes:
-    """The coefficients of a fitted ``SparseGroupFusedLasso`` over time, with the ``top`` largest named."""
+    """The coefficients of a fitted ``SparseGroupFusedLasso`` over time, with the ``top`` largest named.
+
+    Examples
+    --------
+    >>> import graphshift as gs
+    >>> X, y, _ = gs.simulate.regression_series(10, 8, [30], 60, zeros=0.5, seed=0)
+    >>> ax = gs.plot.coefficients(gs.SparseGroupFusedLasso().fit(X, y))
+    """
     ax, table = _style.axes(ax, 9, 4), regression.coefficients()
     values, bounds = (
         table.to_numpy(),
@@ -103,7 +131,14 @@ def coefficients(regression: Any, *, top: int = 8, ax: Axes | None = None) -> Ax
 def partial_coherence(
     model: Any, *, by_frequency: bool = False, top: int = 8, ax: Axes | None = None
 ) -> Axes:
-    """The peak partial coherence of a fitted ``AutoregressiveGraph``, or its ``top`` pairs by frequency."""
+    """The peak partial coherence of a fitted ``AutoregressiveGraph``, or its ``top`` pairs by frequency.
+
+    Examples
+    --------
+    >>> import graphshift as gs
+    >>> X = gs.simulate.autoregressive_series(500, p=5, order=1, seed=0)[0]
+    >>> ax = gs.plot.partial_coherence(gs.AutoregressiveGraph().fit(X))
+    """
     names = list(getattr(model, "feature_names_in_", range(model.n_features_in_)))
     peaks = model.partial_coherence_ * (1 - np.eye(len(names)))
     if not by_frequency:

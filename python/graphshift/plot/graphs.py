@@ -93,7 +93,15 @@ def _draw(
 
 
 def graph(regimes: Record, segment: int = 0, *, ax: Axes | None = None) -> Axes:
-    """One segment's graph. Width is the size of a partial correlation or lagged effect, and colour its sign."""
+    """One segment's graph. Width is the size of a partial correlation or lagged effect, and colour its sign.
+
+    Examples
+    --------
+    >>> import graphshift as gs
+    >>> X = gs.simulate.rewired([300, 300], p=5, edges=4, seed=0).values
+    >>> regimes = gs.detect(X)
+    >>> ax = gs.plot.graph(regimes, 1)
+    """
     segment = range(regimes.n_segments)[segment]
     weights = edge_weights(regimes, segment)
     first, last = map(
@@ -114,7 +122,15 @@ def difference(
     false_discovery_rate: float = USUAL_RATE,
     ax: Axes | None = None,
 ) -> Axes:
-    """The edges that :meth:`Regimes.changes` lists for one change point. Width is the size of the change."""
+    """The edges that :meth:`Regimes.changes` lists for one change point. Width is the size of the change.
+
+    Examples
+    --------
+    >>> import graphshift as gs
+    >>> X = gs.simulate.rewired([300, 300], p=5, edges=4, seed=0).values
+    >>> regimes = gs.detect(X)
+    >>> ax = gs.plot.difference(regimes)
+    """
     if regimes.n_segments == 1:
         raise ValueError("there is no change to draw")
     row = regimes.change_points[range(regimes.n_segments - 1)[change]]

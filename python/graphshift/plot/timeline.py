@@ -50,6 +50,13 @@ def series(regimes: Record, data: Array | None = None, *, ax: Axes | None = None
     """Each standardised variable over time, as lines or, if they are many, as colours. Gaps are grey.
 
     ``data`` is needed only if the result does not hold the series; without either, the segments' means are drawn.
+
+    Examples
+    --------
+    >>> import graphshift as gs
+    >>> X = gs.simulate.rewired([300, 300], p=5, edges=4, seed=0).values
+    >>> regimes = gs.detect(X)
+    >>> ax = gs.plot.series(regimes)
     """
     p = len(regimes.columns)
     ax = _style.axes(ax, 10, min(1.5 + 0.45 * p, 7))
@@ -99,7 +106,14 @@ def series(regimes: Record, data: Array | None = None, *, ax: Axes | None = None
 
 
 def states(fit: Any, *, ax: Axes | None = None) -> Axes:
-    """When a fitted :class:`GraphStates` is in each state: a lane for each state, or for each of several recordings."""
+    """When a fitted :class:`GraphStates` is in each state: a lane for each state, or for each of several recordings.
+
+    Examples
+    --------
+    >>> import graphshift as gs
+    >>> X = gs.simulate.rewired([300, 300], p=5, edges=4, seed=0).values
+    >>> ax = gs.plot.states(gs.GraphStates().fit(X))
+    """
     visits, several = fit.visits(), len(fit.occupancy_) > 1
     lanes = len(fit.occupancy_) if several else fit.n_states_
     ax = _style.axes(ax, 10, min(1.2 + 0.35 * lanes, 9))

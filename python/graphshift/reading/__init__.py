@@ -112,6 +112,13 @@ def read_table(
         Such as "%y-%m-%d".
     header, sep, decimal, dayfirst, encoding, sheet
         Overrides for what is otherwise detected.
+
+    Examples
+    --------
+    >>> import graphshift as gs
+    >>> import io
+    >>> gs.read_table(io.StringIO("day;flow\\n2024-01-01;1,5\\n2024-01-02;2,25\\n"))["flow"].tolist()
+    [1.5, 2.25]
     """
     if decimal not in (None, ".", ","):
         raise ValueError(f"decimal must be '.' or ',', got {decimal!r}")

@@ -60,6 +60,19 @@ class Regimes(Record):
     recordings : (recordings, rows, p) or None
         In place of ``data``, where several recordings share the changes. The means, variances and precisions
         are then in each recording's own standard deviations.
+
+    Examples
+    --------
+    >>> import graphshift as gs
+    >>> X = gs.simulate.rewired([300, 300], p=5, edges=4, seed=0).values
+    >>> regimes = gs.detect(X)
+    >>> tables = regimes.segments(), regimes.changes(), regimes.variables(), regimes.edges(0)
+    >>> graph, ax = regimes.to_networkx(0), regimes.plot()
+    >>> page = regimes.to_html("report.html")
+    >>> regimes.to_csv("changes.csv")
+    >>> regimes.save("result")
+    >>> regimes.strongest(1).summary().splitlines()[0]
+    '1 change point in 600 rows of 5 variables'
     """
 
     def strongest(self, k: int, *, n_jobs: int | None = None) -> "Regimes":

@@ -15,7 +15,13 @@ Seed = int | np.random.Generator | None
 
 
 class GraphSeries(NamedTuple):
-    """Rows, and the truth behind them: one precision matrix per segment."""
+    """Rows, and the truth behind them: one precision matrix per segment.
+
+    Examples
+    --------
+    >>> import graphshift as gs
+    >>> X, change_points, precisions = gs.simulate.graph_series([20, 30], p=4, seed=0)
+    """
 
     values: Array
     change_points: list[int]
@@ -23,7 +29,14 @@ class GraphSeries(NamedTuple):
 
 
 def expand(values: ArrayLike, change_points: ArrayLike, length: int) -> np.ndarray:
-    """Repeat one value per segment into one per row."""
+    """Repeat one value per segment into one per row.
+
+    Examples
+    --------
+    >>> import graphshift as gs
+    >>> gs.simulate.expand([1.0, 2.0], change_points=[3], length=5).tolist()
+    [1.0, 1.0, 1.0, 2.0, 2.0]
+    """
     bounds = np.concatenate([[0], np.asarray(change_points, dtype=int), [length]])
     return np.repeat(np.asarray(values), np.diff(bounds), axis=0)
 
@@ -49,12 +62,26 @@ def _sparse_model(p: int, edges: int, rng: np.random.Generator) -> tuple[Array, 
 
 
 def sparse_covariance(p: int, edges: int, seed: Seed = None) -> Array:
-    """A correlation matrix whose inverse has ``edges`` random edges (Gibberd and Nelson, 4.1)."""
+    """A correlation matrix whose inverse has ``edges`` random edges (Gibberd and Nelson, 4.1).
+
+    Examples
+    --------
+    >>> import graphshift as gs
+    >>> gs.simulate.sparse_covariance(5, edges=3, seed=0).shape
+    (5, 5)
+    """
     return _sparse_model(p, edges, np.random.default_rng(seed))[0]
 
 
 def graph_series(sizes: Sequence[int], p: int, *, edges: int | None = None, seed: Seed = None) -> GraphSeries:
-    """Gaussian segments of the given sizes, each with its own random graph of ``edges`` edges (default p)."""
+    """Gaussian segments of the given sizes, each with its own random graph of ``edges`` edges (default p).
+
+    Examples
+    --------
+    >>> import graphshift as gs
+    >>> gs.simulate.graph_series([20, 30], p=4, seed=0).change_points
+    [20]
+    """
     rng = np.random.default_rng(seed)
     edges = min(integer(p, "p", 1), p * (p - 1) // 2) if edges is None else edges
     blocks, precisions = [], []
@@ -66,20 +93,42 @@ def graph_series(sizes: Sequence[int], p: int, *, edges: int | None = None, seed
 
 
 def fused_series(length: int, p: int, segments: int, seed: Seed = None) -> tuple[Array, list[int]]:
-    """:func:`graph_series` with equal segments of ``length // segments`` rows: the rows and the change points."""
+    """:func:`graph_series` with equal segments of ``length // segments`` rows: the rows and the change points.
+
+    Examples
+    --------
+    >>> import graphshift as gs
+    >>> X, change_points = gs.simulate.fused_series(90, p=5, segments=3, seed=0)
+    >>> change_points
+    [30, 60]
+    """
     series = graph_series([length // integer(segments, "segments", 1)] * segments, p, seed=seed)
     return series.values, series.change_points
 
 
 def chain_covariance(p: int, seed: Seed = None) -> Array:
-    """A covariance whose inverse is a chain through the variables in random order (Londschien et al., 5.1)."""
+    """A covariance whose inverse is a chain through the variables in random order (Londschien et al., 5.1).
+
+    Examples
+    --------
+    >>> import graphshift as gs
+    >>> gs.simulate.chain_covariance(4, seed=0).shape
+    (4, 4)
+    """
     rng = np.random.default_rng(seed)
     sites = rng.permutation(rng.uniform(0.5, 1, p).cumsum())
     return np.exp(-np.abs(np.subtract.outer(sites, sites)) / 2)
 
 
 def random_covariance(p: int, seed: Seed = None) -> Array:
-    """A covariance whose inverse has each edge, of weight 0.3, with chance 5 / p (Londschien et al., 5.1)."""
+    """A covariance whose inverse has each edge, of weight 0.3, with chance 5 / p (Londschien et al., 5.1).
+
+    Examples
+    --------
+    >>> import graphshift as gs
+    >>> gs.simulate.random_covariance(10, seed=0).shape
+    (10, 10)
+    """
     edges = np.triu(np.random.default_rng(seed).random((p, p)) < 5 / p, 1)
     weights = 0.3 * (edges | edges.T)
     return np.linalg.inv(weights + np.eye(p) * (0.1 - np.linalg.eigvalsh(weights)[0]))
@@ -92,7 +141,13 @@ def _gappy_copy(values: ArrayLike, share: float) -> Array:
 
 
 def random_gaps(values: ArrayLike, share: float, seed: Seed = None) -> Array:
-    """A copy with ``share`` of its cells missing completely at random."""
+    """A copy with ``share`` of its cells missing completely at random.
+
+    Examples
+    --------
+    >>> import graphshift as gs
+    >>> X = gs.simulate.random_gaps(gs.simulate.rewired([100], 20, 0, seed=0).values, share=0.2, seed=0)
+    """
     copy = _gappy_copy(values, share)
     copy.ravel()[np.random.default_rng(seed).choice(copy.size, round(share * copy.size), replace=False)] = (
         np.nan
@@ -101,7 +156,13 @@ def random_gaps(values: ArrayLike, share: float, seed: Seed = None) -> Array:
 
 
 def block_gaps(values: ArrayLike, share: float, seed: Seed = None) -> Array:
-    """A copy with blocks missing, of on average p / 20 columns and n / 8 rows, until ``share`` of it is."""
+    """A copy with blocks missing, of on average p / 20 columns and n / 8 rows, until ``share`` of it is.
+
+    Examples
+    --------
+    >>> import graphshift as gs
+    >>> X = gs.simulate.block_gaps(gs.simulate.rewired([100], 20, 0, seed=0).values, share=0.2, seed=0)
+    """
     rng, copy = np.random.default_rng(seed), _gappy_copy(values, share)
     n, p = copy.shape
     while np.isnan(copy).mean() < share:
@@ -125,7 +186,13 @@ def gappy_series(
     sizes: Sequence[int] = (70, 120, 120, 190),
     p: int = 100,
 ) -> tuple[Array, list[int]]:
-    """Londschien et al.'s design, with the segments in random order: the rows and the change points."""
+    """Londschien et al.'s design, with the segments in random order: the rows and the change points.
+
+    Examples
+    --------
+    >>> import graphshift as gs
+    >>> X, change_points = gs.simulate.gappy_series("chain", "block", share=0.3, seed=0, p=20)
+    """
     rng = np.random.default_rng(seed)
     draw = _chosen({"chain": chain_covariance, "random": random_covariance}, network, "network")
     delete = _chosen({"mcar": random_gaps, "block": block_gaps}, gaps, "gaps")
@@ -135,7 +202,14 @@ def gappy_series(
 
 
 def autocorrelate(innovations: ArrayLike, phi: float) -> Array:
-    """The series ``x[t] = phi * x[t - 1] + innovations[t]``."""
+    """The series ``x[t] = phi * x[t - 1] + innovations[t]``.
+
+    Examples
+    --------
+    >>> import graphshift as gs
+    >>> gs.simulate.autocorrelate([[1.0], [0.0], [0.0]], phi=0.5).ravel().tolist()
+    [1.0, 0.5, 0.25]
+    """
     series = np.array(innovations, dtype=np.float64)
     for t in range(1, len(series)):
         series[t] += phi * series[t - 1]
@@ -145,7 +219,14 @@ def autocorrelate(innovations: ArrayLike, phi: float) -> Array:
 def stationary_series(
     kind: Literal["independent", "autocorrelated", "heavy_tailed"], length: int, p: int, seed: Seed = None
 ) -> Array:
-    """A chain graph with no change: Gaussian rows, an AR(1) with coefficient 0.9, or Student's t with 4 d.f."""
+    """A chain graph with no change: Gaussian rows, an AR(1) with coefficient 0.9, or Student's t with 4 d.f.
+
+    Examples
+    --------
+    >>> import graphshift as gs
+    >>> gs.simulate.stationary_series("heavy_tailed", 100, p=5, seed=0).shape
+    (100, 5)
+    """
     rng, burn_in = np.random.default_rng(seed), 200
     shapes: dict[str, Callable[[Array], Array]] = {
         "independent": lambda rows: rows,
@@ -169,6 +250,11 @@ def regression_series(
     """Degras's design (4.1): X of (length, d, p), y of (length, d), and each segment's coefficients.
 
     A share ``zeros`` of the coefficients is zero, and every two entries of X have the given ``correlation``.
+
+    Examples
+    --------
+    >>> import graphshift as gs
+    >>> X, y, coefs = gs.simulate.regression_series(d=10, p=8, change_points=[30], length=60, seed=0)
     """
     rng = np.random.default_rng(seed)
     x = rng.standard_normal((length, d, p))
@@ -191,6 +277,11 @@ def autoregressive_series(
 
     The noise is white, and the lag matrices are lower triangular with ``entries`` values of +-0.5 between them.
     The default, 1.45 p, gives the paper's 2% of edges at p = 300. They are drawn until the process is stable.
+
+    Examples
+    --------
+    >>> import graphshift as gs
+    >>> X, coefs, graph = gs.simulate.autoregressive_series(100, p=5, order=2, seed=0)
     """
     rng, burn_in = np.random.default_rng(seed), 200
     places = np.flatnonzero(np.tile(np.tri(p), (integer(order, "order", 1), 1, 1)))

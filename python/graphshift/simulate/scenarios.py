@@ -48,7 +48,14 @@ def _rows(precisions: Sequence[Array], sizes: Sequence[int], rng: Generator) -> 
 
 
 def rewired(sizes: Sequence[int], p: int, edges: int, seed: Seed = None) -> GraphSeries:
-    """Gaussian segments of these sizes. At each change point, ``edges`` edges of a chain vanish or appear."""
+    """Gaussian segments of these sizes. At each change point, ``edges`` edges of a chain vanish or appear.
+
+    Examples
+    --------
+    >>> import graphshift as gs
+    >>> gs.simulate.rewired([100, 50], p=5, edges=2, seed=0).change_points
+    [100]
+    """
     if len(sizes) == 0:
         raise ValueError("sizes needs at least one segment")
     rng = np.random.default_rng(seed)
@@ -64,6 +71,11 @@ def recurring(
     """A series that visits a few graphs again and again, for about ``length`` rows at a time.
 
     Returns the rows, the change points and the state of each segment.
+
+    Examples
+    --------
+    >>> import graphshift as gs
+    >>> X, change_points, states = gs.simulate.recurring(3, visits=8, length=50, p=5, seed=0)
     """
     rng = np.random.default_rng(seed)
     path = list(range(integer(states, "states", 2)))
@@ -75,7 +87,14 @@ def recurring(
 
 
 def subjects(count: int, sizes: Sequence[int], p: int, edges: int, seed: Seed = None) -> GraphSeries:
-    """Recordings of (count, rows, p) that share the changes of :func:`rewired`, each with its own means and units."""
+    """Recordings of (count, rows, p) that share the changes of :func:`rewired`, each with its own means and units.
+
+    Examples
+    --------
+    >>> import graphshift as gs
+    >>> gs.simulate.subjects(20, [60, 60], p=10, edges=2, seed=0).values.shape
+    (20, 120, 10)
+    """
     rng = np.random.default_rng(seed)
     first = rewired(sizes, p, edges, rng)
     rows = np.array([_rows(list(first.precisions), sizes, rng) for _ in range(integer(count, "count", 1))])
@@ -86,6 +105,11 @@ def with_habit(name: str, sizes: Sequence[int], p: int, edges: int, seed: Seed =
     """:func:`rewired`, seen through one of ``HABITS``. One size gives a series whose graph never changes.
 
     The precision matrices are those of the rows before the habit.
+
+    Examples
+    --------
+    >>> import graphshift as gs
+    >>> X, change_points, precisions = gs.simulate.with_habit("gappy", [100, 100], p=5, edges=2, seed=0)
     """
     habit, series = _chosen(HABITS, name, "name"), rewired(sizes, p, edges, seed)
     # A stream of its own keeps the habit's draws independent of the rows.
@@ -94,7 +118,15 @@ def with_habit(name: str, sizes: Sequence[int], p: int, edges: int, seed: Seed =
 
 
 def surrogate(x: ArrayLike, seed: Seed = None) -> Array:
-    """A stationary Gaussian series with the auto- and cross-spectra of ``x``: one random phase per frequency."""
+    """A stationary Gaussian series with the auto- and cross-spectra of ``x``: one random phase per frequency.
+
+    Examples
+    --------
+    >>> import graphshift as gs
+    >>> X = gs.simulate.rewired([300, 300], p=5, edges=4, seed=0).values
+    >>> gs.detect(gs.simulate.surrogate(X, seed=0)).n_segments
+    1
+    """
     values = as_matrix(x, "x")
     spectrum = np.fft.rfft(values - values.mean(axis=0), axis=0)
     phase = np.exp(2j * np.pi * np.random.default_rng(seed).random(len(spectrum)))

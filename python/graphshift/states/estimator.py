@@ -105,6 +105,12 @@ class GraphStates(BaseEstimator):
     >>> states = gs.GraphStates().fit(X)
     >>> states.n_states_, states.predict(X[:100])[[0, -1]].tolist()
     (2, [0, 1])
+    >>> labels, chances, likelihood = states.fit_predict(X), states.predict_proba(X), states.score(X)
+    >>> tables = states.overview(), states.visits(), states.edges(0), states.times()
+    >>> text, ax, page = states.summary(), states.plot(), states.to_html("states.html")
+    >>> states.save("states")
+    >>> gs.GraphStates.load("states").compare(0, 1).kinds
+    [('graph',)]
     """
 
     def __init__(

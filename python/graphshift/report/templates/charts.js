@@ -4,7 +4,7 @@ const data = JSON.parse(document.getElementById("data").textContent);
 const WIDTH = 1000, LEFT = 80, RIGHT = 20;
 const KINDS = ["mean", "variance", "memory", "graph"];
 const KEYS = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcd";
-const WIDEST_GRAPH = 10, LONGEST_GRAPH_NAME = 16;
+const WIDEST_GRAPH = 10, MOST_MARKED = 6, LONGEST_GRAPH_NAME = 16;
 
 function filled(node, attributes, children) {
   for (const [name, value] of Object.entries(attributes)) node.setAttribute(name, value);
@@ -132,7 +132,7 @@ function matrices(view, strongest) {
 function links(view) {
   const p = view.shown.length, strongest = Math.max(0.1, ...view.matrices.flat(2).map(Math.abs));
   if (p < 2) return [];
-  const asGraph = p <= WIDEST_GRAPH && data.names.every((name) => name.length <= LONGEST_GRAPH_NAME);
+  const asGraph = p <= WIDEST_GRAPH && view.changed.length <= MOST_MARKED && data.names.every((name) => name.length <= LONGEST_GRAPH_NAME);
   const swatch = (sign) => html("span", { class: "swatch", style: `background:${colourOf(sign)}` });
   const caption = html("figcaption", {}, "Partial correlations: ", swatch(1), "positive, ", swatch(-1), "negative, ",
     asGraph ? "and thicker where stronger. " : `and deepest at ${strongest}. White is no link. `,
