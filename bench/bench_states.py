@@ -78,7 +78,7 @@ def labelled() -> Iterator[Row]:
                 scores[name].append(0)
                 continue
             scores[name].append(adjusted_rand_score(truth, labels))
-            row[name] = f"{scores[name][-1]:.2f} in {seconds:.2g} s"
+            row[name] = f"{scores[name][-1]:.2f} in {seconds:.3g} s"
         chosen = gs.GraphStates().fit(x)
         scores["chosen"].append(adjusted_rand_score(truth, chosen.labels_))
         yield row | {"graphshift, choosing the number": f"{scores['chosen'][-1]:.2f} with {chosen.n_states_}"}

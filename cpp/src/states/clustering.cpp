@@ -14,6 +14,7 @@ constexpr double kLeastGain = 0.5, kLeastGainPerRow = 2e-4;
 
 Indices Clustering::members(Index state, const Chains& within) const {
   Indices rows;
+  rows.reserve(labels.size());
   for (Index i = 0; i < count(labels); ++i) {
     if (labels[i] == state) rows.push_back(within.rows[i]);
   }
@@ -47,7 +48,7 @@ double Trainer::criterion(const Clustering& clustering) const {
          parameter_price() * clustering.parameters;
 }
 
-void Trainer::evaluate(const Chains& chains, Clustering& clustering) const {
+void Trainer::fill_densities(const Chains& chains, Clustering& clustering) const {
   clustering.densities.resize(clustering.size());
   const double flops = 100.0 * count(chains.rows) * sample_.variables();
   runtime_.parallel_for(clustering.size(), flops, [&](Index k) {
@@ -55,11 +56,15 @@ void Trainer::evaluate(const Chains& chains, Clustering& clustering) const {
     clustering.densities[k] =
         student_log_densities(clustering.states[k].terms(sample_, chains.rows, runtime_), rules_.degrees);
   });
+}
+
+void Trainer::evaluate(const Chains& chains, Clustering& clustering) const {
+  fill_densities(chains, clustering);
   const Indices& labels = clustering.labels;
   clustering.parameters = parameter_count(clustering.states, rules_.kinds);
   clustering.chains = count(chains.bounds) - 1;
   clustering.log_likelihood = 0, clustering.switches = 0;
-  for (Index c = 0; c < clustering.chains && !labels.empty(); ++c) {
+  for (Index c = 0; c < clustering.chains; ++c) {
     for (Index i = chains.bounds[c]; i < chains.bounds[c + 1]; ++i) {
       clustering.log_likelihood += clustering.densities[labels[i]][i];
       clustering.switches += i > chains.bounds[c] && labels[i] != labels[i - 1];
@@ -85,7 +90,7 @@ void Trainer::refit(const Chains& chains, Clustering& clustering) const {
 }
 
 bool Trainer::relabel(const Chains& chains, Clustering& clustering) const {
-  evaluate(chains, clustering);
+  fill_densities(chains, clustering);
   Indices path = best_path(clustering.densities, chains.bounds, switch_cost()), sizes(clustering.size());
   for (const Index label : path) ++sizes[label];
   if (*std::min_element(sizes.begin(), sizes.end()) < fewest_rows_) return false;

@@ -56,6 +56,7 @@ class Trainer {
 
  private:
   void refit(const Chains& chains, const std::vector<char>& stale, Clustering& clustering) const;
+  void fill_densities(const Chains& chains, Clustering& clustering) const;
   void evaluate(const Chains& chains, Clustering& clustering) const;
   void choose_degrees(const Chains& chains, const Clustering& clustering);
 

@@ -56,8 +56,11 @@ Sample::Batch Sample::batch(const Index* rows, Index size, Index order) const {
   const Matrix& past = filled_.size() > 0 ? filled_ : values_;
   Batch batch{Matrix(size, (order + 1) * p), {}, {}};
   double* out = batch.design.data();
+  // Rows are mostly narrow, and a call or a vector loop would cost more than copying in pairs.
   const auto append = [&](const double* row) {
-    for (Index j = 0; j < p; ++j) *out++ = row[j];
+    for (Index j = 0; j + 1 < p; j += 2) Eigen::Array2d::Map(out + j) = Eigen::Array2d::Map(row + j);
+    out[p - 1] = row[p - 1];
+    out += p;
   };
   for (Index i = 0; i < size; ++i) {
     const Index t = rows[i];

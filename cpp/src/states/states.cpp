@@ -89,12 +89,15 @@ void note_slow_columns(const WorkingSeries& series, const Indices& bounds, Runti
   const Matrix values = series.values.topRows(std::min(bounds[1], kMostRows));
   if (values.rows() < kFewestOwnRows) return;
   const Cleaning cleaning(values, runtime);
-  Note slow{Topic::drifting_states, {}, {}};
-  for (const Note& habit :
-       note_habits(cleaning, find_level_steps(cleaning, values.rows(), false, runtime), runtime)) {
-    if (habit.topic == Topic::drift) slow.columns = series.callers_columns(habit.columns);
-  }
-  if (!slow.columns.empty()) notes.push_back(std::move(slow));
+  const auto drifting = [&](const Indices& level_steps) {
+    for (const Note& habit : note_habits(cleaning, level_steps, runtime)) {
+      if (habit.topic == Topic::drift) return series.callers_columns(habit.columns);
+    }
+    return Indices();
+  };
+  if (drifting({}).empty()) return;  // That spares the search for steps.
+  const Indices columns = drifting(find_level_steps(cleaning, values.rows(), false, runtime));
+  if (!columns.empty()) notes.push_back({Topic::drifting_states, {}, columns});
 }
 
 /// Each state's place in the order of first appearance, or -1.
