@@ -23,13 +23,16 @@ demo: build/demo/installed
 
 test: test-cpp test-python test-oldest
 
-# In CI the wheel is the optimised build of these sources, so this one is built for a quick compilation.
-# At that level GCC wrongly warns of uninitialised values inside Eigen.
+# CI builds the library once, inside the example project, whose -ffast-math must not reach it. The wheel is
+# the optimised build there, so this one is for a quick compilation, at which GCC wrongly warns inside Eigen.
+EMBEDDED := -S examples/cpp -DGRAPHSHIFT_SOURCE="$(CURDIR)" -DGRAPHSHIFT_TESTS=ON -DGRAPHSHIFT_WERROR=ON \
+  -DEXAMPLE_NATIVE=ON -DCMAKE_BUILD_TYPE=Release -DCMAKE_CXX_FLAGS_RELEASE="-O1 -DNDEBUG -ffast-math -Wno-maybe-uninitialized"
+CPP_BUILD := build/$(if $(CI),embedded,cpp)
+
 test-cpp: build/tools/tools
-	$(call within,tools) cmake -S . -B build/cpp -G Ninja -DGRAPHSHIFT_ISA=$(ISA) \
-	  $(if $(CI),-DGRAPHSHIFT_WERROR=ON -DCMAKE_CXX_FLAGS_RELEASE="-O1 -DNDEBUG -Wno-maybe-uninitialized")
-	$(call within,tools) cmake --build build/cpp
-	$(call within,tools) ctest --test-dir build/cpp --label-exclude bench --output-on-failure
+	$(call within,tools) cmake $(if $(CI),$(EMBEDDED),-S .) -B $(CPP_BUILD) -G Ninja -DGRAPHSHIFT_ISA=$(ISA)
+	$(call within,tools) cmake --build $(CPP_BUILD)
+	$(call within,tools) ctest --test-dir $(CPP_BUILD)$(if $(CI),/graphshift) --label-exclude bench --output-on-failure
 
 test-python: build/test/installed
 	$(call within,test) OPENBLAS_NUM_THREADS=1 pytest --numprocesses=$(JOBS) --maxprocesses=4 --dist=worksteal

@@ -17,6 +17,9 @@ set_tests_properties(install PROPERTIES FIXTURES_SETUP installed LABELS package)
 foreach(route find_package add_subdirectory)
   if(route STREQUAL "find_package")
     set(options "-DCMAKE_PREFIX_PATH=${prefix}" -DCMAKE_BUILD_TYPE=Release)
+  elseif(NOT PROJECT_IS_TOP_LEVEL AND CMAKE_PROJECT_NAME STREQUAL "example") # This build took that route.
+    add_test(NAME ${route} COMMAND example)
+    continue()
   else()
     set(options "-DGRAPHSHIFT_SOURCE=${PROJECT_SOURCE_DIR}" -DCMAKE_BUILD_TYPE=None) # Unoptimised, with assertions.
     list(APPEND options $<$<NOT:$<BOOL:${MSVC}>>:-DCMAKE_CXX_FLAGS=-ffast-math>) # It must not reach the library.

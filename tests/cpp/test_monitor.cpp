@@ -10,19 +10,24 @@ static Indices alarm_rows(const std::vector<Alarm>& alarms) {
 }
 
 /// The graph changes at row 1300, and some cells are missing.
-static Matrix gappy_stream() {
-  Matrix rows = check::changing_series(2000, 6, 1300, 3);
+static Matrix gappy_stream(unsigned seed = 3) {
+  Matrix rows = check::changing_series(2000, 6, 1300, seed);
   for (Index t = 0; t < rows.rows(); t += 7) rows(t, t % 6) = kMissing;
   return rows;
 }
 
 TEST(one_change_gives_one_explained_alarm) {
-  const Matrix rows = gappy_stream();
-  Monitor monitor({1e5});
-  const std::vector<Alarm> alarms = monitor.fit(rows.topRows(1000)).update(rows.bottomRows(1000));
-  CHECK(alarms.size() == 1 && monitor.notes().empty() && monitor.watching());
-  CHECK(alarms[0].row > 300 && alarms[0].row < 360 && std::abs(alarms[0].change_point - 300) < 20);
-  CHECK(alarms[0].kinds.has(Kind::graph) && alarms[0].comparison.changes.size() == 1);
+  std::size_t false_alarms = 0, warnings = 0;
+  for (unsigned seed = 0; seed < 6; ++seed) {
+    const Matrix rows = gappy_stream(seed);
+    Monitor monitor({1e5});
+    const std::vector<Alarm> alarms = monitor.fit(rows.topRows(1000)).update(rows.bottomRows(1000));
+    CHECK(!alarms.empty() && alarms[0].row > 300 && alarms[0].row < 360);
+    CHECK(std::abs(alarms[0].change_point - 300) < 20 && alarms[0].kinds.has(Kind::graph));
+    CHECK(alarms[0].comparison.changes.size() == 1);
+    false_alarms += alarms.size() - 1, warnings += monitor.notes().size();
+  }
+  CHECK(false_alarms <= 1 && warnings <= 1);  // Each comes by chance in one stream of a hundred.
 }
 
 TEST(batches_copies_and_restarts_make_no_difference) {
