@@ -76,6 +76,12 @@ def test_a_bad_line_is_reported_and_skipped(rows, watch):
     assert [f"line {number} was skipped" in err for number in range(421, 425)] == [True, True, True, False]
 
 
+def test_a_bad_first_row_loses_no_column(rows, watch):
+    lines = rows.to_csv().splitlines()
+    alarms, err = watch("\n".join([lines[0], "2023-12-31,1,ERR,2", *lines[1:]]))
+    assert (len(alarms), "line 2 was skipped" in err, "watching 3 columns" in err) == (1, True, True)
+
+
 def test_a_reference_is_matched_by_name(rows, watch):
     rows[:400].to_csv("normal.csv")
     (alarm,), _ = watch(rows[400:][["c", "b", "a"]].to_csv(), "--reference", "normal.csv")

@@ -109,8 +109,9 @@ class _Watcher:
         if self.arguments.file == "-" or mark != self.position["first_row"]:
             self.position = {"first_row": mark, "line": 0}
         if not self.arguments.quiet:
-            unused = f"; not using {listing(self.reader.left_out)}" if self.reader.left_out else ""
-            say(f"watching {len(self.reader.variables)} columns: {listing(self.reader.variables)}{unused}")
+            say(f"watching {len(self.reader.variables)} columns: {listing(self.reader.variables)}")
+        if (unused := self.reader.left_out) and not (self.arguments.columns or self.arguments.exclude):
+            say(f"warning: not watching the column(s) {listing([repr(name) for name in unused])}")
 
     def _parsed(self, line: str) -> tuple[list[float], str | None] | None:
         self.line += 1
@@ -126,6 +127,7 @@ class _Watcher:
         return row if self.line > self.position["line"] else None
 
     def take(self, lines: list[str]) -> None:
+        self.reader.arrived = lines
         rows = [(*row, self.line) for line in lines if (row := self._parsed(line))]
         alarms = []
         if rows:

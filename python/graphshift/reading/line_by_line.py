@@ -12,6 +12,7 @@ from .options import listing
 from .shapes import shape_of
 
 _MOST_LEADING_LINES = 1000
+_ROWS_AHEAD = 10
 
 
 class BadLine(ValueError):
@@ -66,6 +67,8 @@ class LineReader:
         self.variables: list[Hashable] = []
         """Empty until the first row."""
         self.left_out: list[Hashable] = []
+        self.arrived: Sequence[str] = ()
+        """The batch of lines that is being read, in case the first row is in it."""
 
     def read(self, line: str) -> tuple[list[float], str | None] | None:
         """The values and the time of a row, or None for a header, a comment or an empty line."""
@@ -157,16 +160,11 @@ class LineReader:
                 raise ValueError(f"there is no column {absent[0]!r}; the columns are {listing(names)}")
             places = [j for j in everywhere if _matches(names[j], options.columns)]
         else:
+            numeric = self._numeric(cells)
             places = [
                 j
                 for j in everywhere
-                if j not in self._time
-                and not counters.names_a_counter(names[j])
-                and (
-                    cells[j].lower() in self._missing
-                    or numbers.looks_like(cells[j])
-                    or cells[j].lower() in ("true", "false")
-                )
+                if numeric[j] and j not in self._time and not counters.names_a_counter(names[j])
             ]
         places = [j for j in places if not _matches(names[j], options.exclude)]
         self._places = self._as_fixed(places, header) if options.variables else places
@@ -174,6 +172,18 @@ class LineReader:
             raise ValueError("no column holds numbers")
         self.variables = list(options.variables or (names[j] for j in self._places))
         self.left_out = [names[j] for j in everywhere if j not in self._places and j not in self._time]
+
+    def _numeric(self, first: list[str]) -> list[bool]:
+        """Later rows count if they are here, so that one bad cell does not pass for a column of text."""
+        lines = self.arrived[len(self._leading) :][:_ROWS_AHEAD]
+        rows = [_cells(line, self._sep) for line in lines if len(line) < csv.field_size_limit()]
+        rows = [row for row in rows if len(row) == len(first)]
+        return [
+            cell.lower() in self._missing | {"true", "false"}
+            or numbers.looks_like(cell)
+            or 2 * sum(numbers.looks_like(row[j]) for row in rows) >= max(len(rows), 1)
+            for j, cell in enumerate(first)
+        ]
 
     def _as_fixed(self, places: list[int], header: list[str] | None) -> list[int]:
         """Names are matched where both sides have them, and otherwise positions."""
