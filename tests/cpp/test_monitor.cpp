@@ -60,6 +60,26 @@ TEST(refused_rows_and_damaged_states_change_nothing) {
   }
 }
 
+// GRAPHSHIFT_STREAM_ROWS=10000000 makes it a soak test.
+TEST(a_long_rough_stream_keeps_its_size_and_its_eyes) {
+  constexpr Index kRegime = 10000;
+  const char* given = std::getenv("GRAPHSHIFT_STREAM_ROWS");
+  const Index regimes = (given ? std::atol(given) : 4 * kRegime) / kRegime;
+  Monitor monitor({1e6});
+  const std::size_t size = monitor.fit(check::noise(2000, 10, 0)).save().size();
+  Index caught = 0, alarms = 0;
+  for (Index k = 0; k < regimes; ++k) {
+    Matrix rows = check::changing_series(kRegime, 10, k % 2 ? kRegime : 0, static_cast<unsigned>(k + 1));
+    rows.col(k % 10).segment(3000, 500).setConstant(kMissing);
+    rows(5000, k % 10) = 1e200;
+    const Indices found = alarm_rows(monitor.update(rows));
+    caught += !found.empty() && found[0] % kRegime < 150;
+    alarms += static_cast<Index>(found.size());
+  }
+  CHECK(caught >= regimes - regimes / 100 && alarms <= regimes + 1 + regimes / 20 &&
+        monitor.save().size() == size);
+}
+
 // The sanitizers bring their own malloc.
 #if defined(__GLIBC__) && !defined(__SANITIZE_ADDRESS__) && !defined(__SANITIZE_THREAD__) && \
     !defined(__clang__)
