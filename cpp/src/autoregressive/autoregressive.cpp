@@ -30,7 +30,9 @@ AutoregressiveOptions narrowed(AutoregressiveOptions options, const Columns& col
 /// by their work, so that a fit which will not be certified ends within a minute.
 Index steps_for_chosen(Index most_steps, Index order, Index variables) {
   constexpr double kLargestAtFullCount = 150, kMostCount = 40;
-  const double each = std::clamp(std::pow((order + 1) * variables / kLargestAtFullCount, 3), 1.0, kMostCount);
+  constexpr Index kWidestInAMinute = 100;  // A wider series is allowed its time.
+  const double size = (order + 1.0) * std::min(variables, kWidestInAMinute);
+  const double each = std::clamp(std::pow(size / kLargestAtFullCount, 3), 1.0, kMostCount);
   return static_cast<Index>(std::ceil(most_steps / each));
 }
 

@@ -121,6 +121,8 @@ Status AutoregressiveDual::ascend(const Vector& radii, Goal goal, bool rough, In
                                   Point& point) const {
   // A step in the block metric costs about two, so it waits until so many cheap ones have not sufficed.
   constexpr Index kCheapSteps = 30;
+  // And until the spectra are peaked: their mean times that of their inverse is 1 for white noise.
+  constexpr double kPeakedRatio = 4;
   // Barzilai-Borwein steps gain in bursts, of which so many steps hold one.
   constexpr Index kRunOfSteps = 10;
   const int backtracks = rough ? 8 : 50;
@@ -144,7 +146,8 @@ Status AutoregressiveDual::ascend(const Vector& radii, Goal goal, bool rough, In
     if (goal.least_gain > 0 && iterations % kRunOfSteps == 0 &&
         point.value - std::exchange(earlier_value, point.value) < goal.least_gain && (peaked || order_ == 0))
       break;
-    if (!plain && !peaked && order_ > 0 && iterations >= kCheapSteps) {
+    if (!plain && !peaked && order_ > 0 && iterations >= kCheapSteps &&
+        covariance_.diagonal().tail(p_).dot(current->inverse_variances) > kPeakedRatio * p_) {
       metric = block_metric(radii, runtime_);
       peaked = true;
     }
