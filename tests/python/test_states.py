@@ -107,6 +107,13 @@ def test_no_state_is_empty_and_they_come_in_order(rows, states):
     assert np.array_equal(labels, gs.GraphStates(states, n_jobs=2).fit(x).labels_)
 
 
+@pytest.mark.parametrize("states", [12, 20])
+def test_the_given_number_is_reached_when_states_get_small(data, states):
+    for name in ("mocap_03", "mocap_07"):
+        labels = gs.GraphStates(states).fit_predict(np.load(data / "labelled" / f"{name}.npz")["X"])
+        assert len(set(labels)) == states
+
+
 def test_a_higher_cost_gives_fewer_visits():
     x = visiting(4, 40, 60)[0]
     visits = [len(gs.GraphStates(4, switch_cost=cost).fit(x).visits()) for cost in (1, 8, 60)]

@@ -157,7 +157,11 @@ class Searcher {
       while (chains_.rows[at] < best->rows[i]) ++at;
       more.labels[at] = best->halves.labels[i] == 0 ? parent : from.size();
     }
-    return finished(std::move(more));
+    Indices sizes(more.size());
+    for (const Index label : more.labels) ++sizes[label];
+    if (std::count(sizes.begin(), sizes.end(), 0) == 0) return finished(std::move(more));
+    splits_.clear();  // A known split held all the rows of a small state. A fresh one cannot.
+    return grown(from);
   }
 
   /// Without the state whose rows the others can best take.
@@ -177,17 +181,14 @@ class Searcher {
     }
     std::optional<Clustering> best;
     for (Clustering& option : options) {
-      std::optional<Clustering> done = finished(std::move(option));
-      if (done && (!best || beats(*done, *best))) best = std::move(done);
+      Clustering done = finished(std::move(option));
+      if (!best || beats(done, *best)) best = std::move(done);
     }
     return best;
   }
 
-  /// Fitted to its labels and refined. Nothing if a state has no row.
-  std::optional<Clustering> finished(Clustering clustering) {
-    Indices sizes(clustering.size());
-    for (const Index label : clustering.labels) ++sizes[label];
-    if (std::count(sizes.begin(), sizes.end(), 0) > 0) return {};
+  /// Fitted to its labels and refined.
+  Clustering finished(Clustering clustering) {
     trainer_.refit(chains_, clustering);
     trainer_.refine(chains_, kFullTurns, clustering);
     record(clustering);
