@@ -12,8 +12,6 @@ namespace {
 
 /// As far back as the segments' models look.
 constexpr Index kLastOwnLag = 4;
-/// Beyond this many columns, the products across rows would swamp the few that change, and treble the time.
-constexpr Index kWidestCrossLags = 30;
 /// From this many columns on, a matrix product sums many rows faster than they can be taken one by one.
 constexpr Index kNarrowestGram = 24;
 /// Whitened products serve alone above the first share of complete rows, and are not worth a test below the

@@ -8,8 +8,6 @@
 namespace graphshift {
 namespace {
 
-/// As in detect: beyond this many columns, the products across rows would swamp the few that change.
-constexpr Index kWidestCrossLags = 30;
 /// Levels and sizes must pass for so many rows running, which a lone odd row does not.
 constexpr Index kColumnPatience = 3;
 /// Products across rows are clipped here. Three large shocks in a row make two that are far larger.
@@ -177,10 +175,9 @@ Matrix Watch::simulate(const FloatRows& sources, Runtime& runtime) const {
   for (Index t = 0; t < sources.rows(); ++t) {
     if (!sources.row(t).head(variables_).array().isNaN().all()) usable.push_back(t);
   }
-  FloatRows noise;
   if (count(usable) < kMeanRun) {  // Too few rows show anything, so normal ones stand in.
     Random random(0);
-    noise.setZero(kStretchRows, sources.cols());
+    FloatRows noise = FloatRows::Zero(kStretchRows, sources.cols());
     for (float& value : noise.leftCols(variables_).reshaped()) value = random.bell();
     return simulate(noise, runtime);
   }
@@ -216,7 +213,8 @@ void Watch::calibrate(const FloatRows& sources, double run_length, Runtime& runt
     // variance of a product is at most the geometric mean of those of its two squares.
     const Vector long_run =
         1 + 2 * linalg::column_totals(residual_memory(sources.leftCols(variables_)).cwiseAbs2()).array();
-    const double least = typical_value(long_run, 0.25);
+    constexpr double kLeastShare = 0.25;  // A low quantile, as the least itself would be chance.
+    const double least = typical_value(long_run, kLeastShare);
     for (Index j = 0; j < variables_; ++j)
       gain_(0, j) *= static_cast<float>(std::pow(std::max(long_run[j] / least, 1.0), -0.25));
   }

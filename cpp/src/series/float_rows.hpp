@@ -15,6 +15,9 @@ inline SharedRows by_rows(const FloatColumns& columns) { return std::make_shared
 /// Rows that give moments and correlations as well as any more would.
 inline constexpr Index kMostSampledRows = 16384;
 
+/// Beyond this many columns, the products across rows would swamp the few that change, and treble the time.
+inline constexpr Index kWidestCrossLags = 30;
+
 /// A row is complete if it lacks no more than this share of its cells.
 inline constexpr double kToleratedGaps = 0.02;
 

@@ -17,7 +17,6 @@ constexpr Index kFewestRows = 10;
 constexpr int kTrialTurns = 3, kFullTurns = 20, kLongTurns = 2;
 /// A state keeps its best split while this share of its rows stay.
 constexpr double kLeastOverlap = 0.9;
-constexpr Index kLargestOrder = 2;
 /// Beyond this many columns a first lag is not tried in every state, unless it helps one state for all rows.
 constexpr Index kWidestAlwaysLagged = 30;
 
@@ -218,7 +217,7 @@ Clustering first_state(std::optional<Trainer>& chosen, const Chains& chains, con
   if (options.order || !may_lag) return chosen->single_state(chains, options.order.value_or(0), least_shares);
   Index order = p <= kWidestAlwaysLagged || options.kinds == Kind::memory;
   Clustering best = chosen->single_state(chains, order, least_shares);
-  while (++order <= kLargestOrder) {
+  while (++order <= kLargestChosenOrder) {
     Trainer trainer = blank;
     Clustering next = trainer.single_state(chains, order, least_shares);
     const double gain = trainer.criterion(next) - trainer.criterion(best);

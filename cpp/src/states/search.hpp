@@ -7,6 +7,9 @@
 
 namespace graphshift {
 
+/// Two lags hold a cycle. More would slow every step, and what they leave is measured as dispersion.
+inline constexpr Index kLargestChosenOrder = 2;
+
 struct StateSearch {
   Trainer trainer;
   Clustering best;  ///< Of all rows.

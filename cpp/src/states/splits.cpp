@@ -5,6 +5,7 @@
 #include "linalg/dense.hpp"
 #include "linalg/entrywise.hpp"
 #include "linalg/packed.hpp"
+#include "series/float_rows.hpp"
 
 namespace graphshift {
 namespace {
@@ -15,8 +16,6 @@ constexpr Index kShortestBlock = 4, kMostBlocks = 2048, kMostNumbers = 4000000;
 constexpr Index kNearReach = 2, kFarReach = 16;
 /// A direction that stands out has converged by then, and EM does the rest.
 constexpr int kPowerSteps = 10;
-/// Beyond this many columns, products across rows are mostly noise, and only each column's own are used.
-constexpr Index kWidestLagProducts = 30;
 
 /// Over the blocks within `reach` of each, itself included.
 Vector window_sums(const Vector& values, Index reach) {
@@ -150,7 +149,7 @@ std::vector<Indices> propose_splits(const Sample& sample, const Indices& rows, c
     proposer.propose(linalg::logs(proposer.block_means(p, add).array() + kLeastSquare), {kNearReach});
   }
   if (state.order() > 0) {
-    const bool across = p <= kWidestLagProducts;
+    const bool across = p <= kWidestCrossLags;
     const auto add = [&](Index i, double* out) {
       for (Index j = 0; j < p && i > 0; ++j)
         linalg::axpy(white(i, j), &white(i - 1, across ? 0 : j), out + j * (across ? p : 1), across ? p : 1);

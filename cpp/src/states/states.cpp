@@ -15,7 +15,8 @@ namespace {
 constexpr Index kMostStates = 100, kLargestGivenOrder = 20;
 
 void check(const StatesOptions& options, const WorkingSeries& series, Runtime& runtime) {
-  const Index n = series.values.rows(), p = series.values.cols(), order = options.order.value_or(2);
+  const Index n = series.values.rows(), p = series.values.cols(),
+              order = options.order.value_or(kLargestChosenOrder);
   const Index states = options.n_states.value_or(options.max_states);
   require(states >= 1 && states <= kMostStates, options.n_states ? "n_states" : "max_states",
           " must be from 1 to ", kMostStates, ", got ", states);

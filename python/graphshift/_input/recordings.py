@@ -12,6 +12,8 @@ from .arrays import Array
 from .samples import listing
 from .table import Table
 
+_ADVICE = "Both detect and GraphStates need the same columns in all; detect_many treats each recording alone"
+
 
 @dataclass(frozen=True)
 class Recordings:
@@ -56,7 +58,7 @@ def are_several(data: Any) -> bool:
     return getattr(data, "ndim", 0) == 3
 
 
-def _like_first(table: Table, first: Table, number: int, advice: str) -> Table:
+def _like_first(table: Table, first: Table, number: int) -> Table:
     """Named columns are matched by name, and others by position."""
     named = table.index is not None and first.index is not None
     if named and table.columns != first.columns:
@@ -65,13 +67,13 @@ def _like_first(table: Table, first: Table, number: int, advice: str) -> Table:
             for name in first.columns + table.columns
             if (name in first.columns) != (name in table.columns)
         ]:
-            raise ValueError(f"recordings 0 and {number} differ in the column(s) {listing(odd)}. {advice}")
+            raise ValueError(f"recordings 0 and {number} differ in the column(s) {listing(odd)}. {_ADVICE}")
         if len(set(first.columns)) == len(first.columns) == len(table.columns):
             order = [table.columns.index(name) for name in first.columns]
             return replace(table, values=np.ascontiguousarray(table.values[:, order]), columns=first.columns)
     if len(table.columns) != len(first.columns):
         raise ValueError(
-            f"recording {number} has {len(table.columns)} columns, and recording 0 has {len(first.columns)}. {advice}"
+            f"recording {number} has {len(table.columns)} columns, and recording 0 has {len(first.columns)}. {_ADVICE}"
         )
     return table
 
@@ -83,9 +85,6 @@ def as_recordings(data: Any, read: Callable[[Any, str], Table]) -> Recordings:
     tables = [read(item, f"recording {number}") for number, item in enumerate(data)]
     if not tables:
         raise ValueError("X holds no recording")
-    advice = (
-        "Both detect and GraphStates need the same columns in all; detect_many treats each recording alone"
-    )
     return Recordings(
-        [_like_first(table, tables[0], number, advice) for number, table in enumerate(tables)], several=True
+        [_like_first(table, tables[0], number) for number, table in enumerate(tables)], several=True
     )

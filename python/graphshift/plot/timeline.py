@@ -9,7 +9,7 @@ from matplotlib import colormaps
 from matplotlib.axes import Axes
 
 from .._input.arrays import Array
-from ..regimes.local import standardized
+from ..regimes.local import mean_series
 from ..regimes.record import Record
 from . import _style
 
@@ -60,9 +60,7 @@ def series(regimes: Record, data: Array | None = None, *, ax: Axes | None = None
     """
     p = len(regimes.columns)
     ax = _style.axes(ax, 10, min(1.5 + 0.45 * p, 7))
-    values = regimes.data if data is None else np.asarray(data, dtype=np.float64)
-    if values is None and regimes.recordings is not None:
-        values = np.nansum(standardized(regimes.recordings, axis=1), axis=0)
+    values = mean_series(regimes) if data is None else np.asarray(data, dtype=np.float64)
     values = np.repeat(regimes.means, np.diff(regimes.bounds), axis=0) if values is None else values
     if values.shape != (regimes.n_rows, p):
         raise ValueError(f"data must have shape {(regimes.n_rows, p)}, got {values.shape}")

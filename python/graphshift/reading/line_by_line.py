@@ -10,9 +10,10 @@ from . import counters, numbers, stamps, time_axis
 from .grid import COMMENT_MARKS
 from .options import listing
 from .shapes import shape_of
+from .text import given_separator
 
-_MOST_LEADING_LINES = 1000
-_ROWS_AHEAD = 10
+_MOST_LEADING_LINES = 1000  # No title is longer, so the source is not a table.
+_ROWS_AHEAD = 10  # Enough to outvote a bad cell or two.
 
 
 class BadLine(ValueError):
@@ -58,9 +59,7 @@ class LineReader:
         self._missing = numbers.missing_words(options.codes)
         self._codes = {numbers.read_number(code, ".") for code in options.codes}
         self._leading: list[str] = []
-        self._sep = {"\\t": "\t", "tab": "\t"}.get(options.sep or "", options.sep or "")
-        if len(self._sep) > 1:
-            raise ValueError(f"sep must be one character, got {self._sep!r}")
+        self._sep = given_separator(options.sep)
         self._names: list[Hashable] = []
         self._places: list[int] = []
         self._time: list[int] = []

@@ -77,16 +77,19 @@ def _detected_separator(lines: Sequence[str]) -> str:
     return " " if sum(len(line.split()) > 1 for line in sample) > 0.6 * len(sample) else ","
 
 
+def given_separator(sep: str | None) -> str:
+    """Empty if none was given."""
+    sep = {"\\t": "\t", "tab": "\t"}.get(sep or "", sep or "")
+    if len(sep) > 1:
+        raise ValueError(f"sep must be one character, got {sep!r}")
+    return sep
+
+
 def separator_of(lines: list[str], sep: str | None) -> str:
     """Blanks a first line that declares it."""
     if declared := re.fullmatch(r'"?sep=(.)"?\s*', lines[0]):
         lines[0] = ""
-    sep = {"\\t": "\t", "tab": "\t"}.get(sep or "", sep) or (
-        declared[1] if declared else _detected_separator(lines)
-    )
-    if len(sep) != 1:
-        raise ValueError(f"sep must be one character, got {sep!r}")
-    return sep
+    return given_separator(sep) or (declared[1] if declared else _detected_separator(lines))
 
 
 def _aligned_comment(row: list[str], usual: int, sep: str) -> list[str]:

@@ -127,6 +127,13 @@ def series_of(regimes: Record) -> Array | None:
     return None if regimes.data is None else np.asarray(regimes.data, dtype=np.float64)[None]
 
 
+def mean_series(regimes: Record) -> Array | None:
+    """(rows, variables): the series, or the mean of the recordings with a gap as zero."""
+    if (series := series_of(regimes)) is None:
+        return None
+    return series[0] if len(series) == 1 else np.nansum(series, axis=0) / len(series)
+
+
 def of_regimes(regimes: Record) -> LocalValues | None:
     """None without the series."""
     models = Models(

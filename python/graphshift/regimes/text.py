@@ -24,6 +24,11 @@ def is_comparison(regimes: Record) -> bool:
     return "at" in regimes.settings
 
 
+def could_be_chance(regimes: Record) -> np.ndarray:
+    """For each change point. False where there is no test."""
+    return regimes.p_values > regimes.settings.get("false_alarm_rate", _USUAL_LEVEL)
+
+
 def all_notes(regimes: Record) -> list[str]:
     return regimes.notes + [UNTESTED] * lacks_tests(regimes)
 
@@ -75,7 +80,7 @@ def describe_unexplained(regimes: Record, change: int, listed: pd.DataFrame, inv
     has_edge = (~listed["kind"].isin(KINDS) & (listed["lag"] == 0)).any()
     if len(listed) and (has_edge or "graph" not in kinds):
         return ""
-    if regimes.p_values[change] > regimes.settings.get("false_alarm_rate", _USUAL_LEVEL):
+    if could_be_chance(regimes)[change]:
         return "" if len(listed) else "No difference can be shown."
     missing = ("graph",) if len(listed) else kinds or KINDS
     involved = involved[involved["score"] > 0]

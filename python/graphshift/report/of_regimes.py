@@ -11,7 +11,6 @@ from . import views, words
 from .rendering import Page, render
 
 _MOST_VIEWS = 60
-_USUAL_LEVEL = 0.05
 
 
 def _ranking(regimes: Record) -> list[int]:
@@ -44,7 +43,7 @@ def _opening(regimes: Record, real: np.ndarray) -> str:
 
 
 def _answer(regimes: Record, maker: views.Changes, when: list[str]) -> list[str]:
-    real = ~(regimes.p_values > regimes.settings.get("false_alarm_rate", _USUAL_LEVEL))
+    real = ~text.could_be_chance(regimes)
     lines = [_opening(regimes, real)]
     if (top := next((k for k in _ranking(regimes) if real[k]), None)) is None:
         return lines
@@ -85,16 +84,7 @@ def _change_rows(regimes: Record, maker: views.Changes, when: list[str]) -> list
 
 
 def page(regimes: Record, title: str, rate: float = changes.USUAL_RATE) -> str:
-    series = local.series_of(regimes)
-    drawings = views.Drawings(
-        regimes.columns,
-        None
-        if series is None
-        else series[0]
-        if len(series) == 1
-        else np.nansum(series, axis=0) / len(series),
-        local.of_regimes(regimes),
-    )
+    drawings = views.Drawings(regimes.columns, local.mean_series(regimes), local.of_regimes(regimes))
     maker, chosen = views.Changes(regimes, rate, drawings), _ranking(regimes)[:_MOST_VIEWS]
     when = [
         f"row {label}" if label == str(row) else label
