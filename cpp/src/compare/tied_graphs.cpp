@@ -14,9 +14,6 @@ constexpr int kMostScoringSteps = 60, kMostGradientSteps = 40, kMostHalvings = 3
 /// stiff direction can fill the residual and the first iteration, so neither tells alone.
 constexpr double kLeastGainShare = 0.03;
 constexpr int kIdleIterations = 3;
-/// A step needs two digits of the information, which single precision gives while no entry of R^-1 is above
-/// this.
-constexpr double kMostRoundedInverse = 100;
 /// This share of the squared residual is rounding.
 constexpr double kSolvedResidual = 1e-12;
 /// Enough to bring the scales near their best for the starting weights.
@@ -190,9 +187,8 @@ class TiedFit {
     rounded_.resize(graphs_.size());
     return gather([&](SegmentGraph& graph, Index k) {
       linalg::factor_invert(graph.unit_inverse);
-      const bool well_posed = graph.unit_inverse.diagonal().maxCoeff() < kMostRoundedInverse;
-      rounded_[k] =
-          well_posed ? GraphPattern::Rounded(graph.unit_inverse.cast<float>()) : GraphPattern::Rounded();
+      const bool well_posed = graph.unit_inverse.diagonal().maxCoeff() < GraphPattern::kMostRoundedInverse;
+      rounded_[k] = well_posed ? FloatRows(graph.unit_inverse.cast<float>()) : FloatRows();
       const Vector& scales = graph.scales;
       OnGraph m{Vector(count(graph.links)), Vector(scales.size())};
       for (Index a = 0; a < scales.size(); ++a)
@@ -268,7 +264,7 @@ class TiedFit {
   Vector sizes_;     ///< The rows behind each weight.
   Indices offsets_;  ///< Of each segment's scales in a point.
   std::vector<GraphPattern> patterns_;
-  std::vector<GraphPattern::Rounded> rounded_;  ///< Each inverse, or empty.
+  std::vector<FloatRows> rounded_;  ///< Each inverse, or empty.
   double flops_ = 0;
   Vector point_;
 };

@@ -5,8 +5,8 @@
 // so an edge can stay the same while the variables' scales change.
 #pragma once
 
-#include "compare/graph_pattern.hpp"
 #include "compare/graph_sample.hpp"
+#include "linalg/graph_pattern.hpp"
 
 namespace graphshift {
 

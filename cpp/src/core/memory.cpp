@@ -1,6 +1,7 @@
 #include "core/memory.hpp"
 
 #include <fstream>
+#include <memory>
 
 #include "core/require.hpp"
 
@@ -8,6 +9,7 @@
 #define NOMINMAX
 #include <windows.h>
 #else
+#include <sys/mman.h>
 #include <sys/resource.h>
 #include <unistd.h>
 #endif
@@ -87,6 +89,20 @@ double usable_memory([[maybe_unused]] int threads) {
   obey(RLIMIT_DATA, "VmData:", 0);
   return std::max(room, 0.0);
 #endif
+}
+
+void prefer_large_pages([[maybe_unused]] void* start, [[maybe_unused]] std::size_t bytes) {
+#ifdef MADV_HUGEPAGE
+  constexpr std::size_t kLargePage = 2 << 20;
+  if (std::align(kLargePage, kLargePage, start, bytes))
+    madvise(start, bytes / kLargePage * kLargePage, MADV_HUGEPAGE);  // Only advice, so a refusal is no error.
+#endif
+}
+
+Matrix large_matrix(Index rows, Index columns) {
+  Matrix result(rows, columns);
+  prefer_large_pages(result.data(), sizeof(double) * result.size());
+  return result;
 }
 
 std::string wide_table_hint(Index rows, Index columns) {

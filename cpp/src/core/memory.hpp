@@ -16,6 +16,13 @@ double free_system_memory(const std::string& root);
 /// Bytes that a call with so many threads can still allocate, also within the process's own limits.
 double usable_memory(int threads);
 
+/// Asks Linux for large pages in memory that has not been written yet, if there is much of it. Its first use
+/// then takes far fewer faults.
+void prefer_large_pages(void* start, std::size_t bytes);
+
+/// An uninitialised matrix in such memory.
+Matrix large_matrix(Index rows, Index columns);
+
 /// What to tell someone whose table is too wide.
 std::string wide_table_hint(Index rows, Index columns);
 

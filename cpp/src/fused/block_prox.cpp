@@ -58,13 +58,44 @@ void BlockProx::solve(const Matrix& metric, const Matrix& target, const Accuracy
   penalty_.make_feasible(blocks_, dual, runtime_);
 }
 
+// Most columns of a sparse fit are zero throughout. They are so if multipliers within the radii can balance
+// every block, which for many columns at once is quicker to try than to solve.
+BlockProx::Columns BlockProx::try_zeros(const Matrix& metric, const Matrix& target, Index first, Index n,
+                                        Matrix& values, Matrix& v) const {
+  const Index size = blocks_.size();
+  const auto l1 = penalty_.l1.segment(first, n).array(), scale = penalty_.entrywise.segment(first, n).array();
+  const auto part = [&](auto& all, Index k) { return all.row(k).segment(first, n).transpose().array(); };
+  // Until the way back, `v` and `values` hold the least and the most that the blocks before can pass on.
+  Columns low = Columns::Zero(n), high = low, excess = low;
+  for (Index k = 0; k < size; ++k) {
+    part(v, k) = low;
+    part(values, k) = high;
+    const Columns force = part(metric, k) * part(target, k);
+    low = (low - force - blocks_.weight[k] * l1).max(-blocks_.radius[k + 1] * scale);
+    high = (high - force + blocks_.weight[k] * l1).min(blocks_.radius[k + 1] * scale);
+    excess = excess.max(low - high);
+  }
+  for (Index k = size - 1; k >= 0; --k) {
+    const Columns middle = part(v, k + 1) + part(metric, k) * part(target, k);
+    part(v, k) = (middle - blocks_.weight[k] * l1)
+                     .max(0)
+                     .min(middle + blocks_.weight[k] * l1)
+                     .max(part(v, k))
+                     .min(part(values, k));
+    part(values, k).setZero();
+  }
+  return excess;
+}
+
 void BlockProx::solve_entrywise(const Matrix& metric, const Matrix& target, Matrix& values, Matrix& v) {
-  constexpr Index kColumnsPerTask = 32;
   const Index size = blocks_.size(), columns = penalty_.fused;
   runtime_.parallel_for(
       (columns + kColumnsPerTask - 1) / kColumnsPerTask, 60.0 * size * columns, [&](Index task) {
+        const Index first = task * kColumnsPerTask, n = std::min(kColumnsPerTask, columns - first);
+        const Columns excess = try_zeros(metric, target, first, n, values, v);
         FusedLasso1d line(size);
-        for (Index j = task * kColumnsPerTask; j < std::min(columns, (task + 1) * kColumnsPerTask); ++j) {
+        for (Index j = first; j < first + n; ++j) {
+          if (excess[j - first] == 0) continue;
           line.metric = metric.col(j);
           line.target = target.col(j);
           line.l1 = penalty_.l1[j] * blocks_.weight;

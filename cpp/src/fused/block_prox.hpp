@@ -27,6 +27,12 @@ class BlockProx {
              Dual& dual);
 
  private:
+  static constexpr Index kColumnsPerTask = 64;
+  using Columns = Eigen::Array<double, Eigen::Dynamic, 1, 0, kColumnsPerTask, 1>;
+
+  /// Writes zeros and their multipliers to `n` columns. That is the answer of those where the result is zero.
+  Columns try_zeros(const Matrix& metric, const Matrix& target, Index first, Index n, Matrix& values,
+                    Matrix& v) const;
   void solve_entrywise(const Matrix& metric, const Matrix& target, Matrix& values, Matrix& v);
 
   const Penalty& penalty_;

@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "core/memory.hpp"
 #include "core/ranges.hpp"
 #include "core/require.hpp"
 #include "fused/newton_solvers.hpp"
@@ -27,11 +28,12 @@ constexpr double kLeastStiffening = 2, kMostStiffening = 100, kBlindStiffening =
 
 /// Gradient steps that settle the zeros and jumps, on which a Newton step works.
 constexpr Index kStepsBetweenNewton = 5;
-/// The times that a Newton step is solved, each time with the entries held that crossed zero.
-constexpr int kHoldRounds = 3;
-/// Measured costs: of the prox; of a Newton step, in solves and in evaluations for its line search; and how
-/// much more a flop of conjugate gradients takes than one of a factorisation.
-constexpr double kProxFlopsPerEntry = 800, kSolvesPerNewton = 2, kStepsPerNewton = 5, kIterativeSlowness = 3;
+/// A Newton step is solved at most so often, each time with the entries held that crossed zero, unless
+/// holding them costs no more than this share of its decrease.
+constexpr int kHoldRounds = 4;
+constexpr double kHarmlessShare = 0.03;
+/// Measured costs: of the prox; and of a Newton step, in solves and in evaluations for its line search.
+constexpr double kProxFlopsPerEntry = 800, kSolvesPerNewton = 2, kStepsPerNewton = 5;
 /// A Newton step pays if it goes at least the first share of its way. The next then waits only until gradient
 /// steps have cost the second share of it.
 constexpr double kPayingLength = 0.25, kPayingShare = 0.15;
@@ -53,8 +55,12 @@ BlockSolver::BlockSolver(Loss& loss, const Penalty& penalty, const Blocks& block
       runtime_(runtime),
       prox_(std::in_place, penalty, blocks, start, runtime),
       values_(std::move(start)),
-      penalty_value_(penalty.value(blocks, values_, runtime)),
-      objective_(loss.evaluate(values_, gradient_, curvature_) + penalty_value_) {
+      penalty_value_(penalty.value(blocks, values_, runtime)) {
+  dual_.v = large_matrix(values_.rows() + 1, values_.cols());
+  for (Matrix* array :
+       {&gradient_, &curvature_, &metric_, &target_, &trial_, &trial_gradient_, &trial_curvature_, &dual_.u})
+    *array = large_matrix(values_.rows(), values_.cols());
+  objective_ = loss.evaluate(values_, gradient_, curvature_) + penalty_value_;
   if (Matrix directions = blocks.size() <= kMostSpikedBlocks ? loss.spike() : Matrix(); directions.size() > 0)
     bulk_ = spike_.emplace(std::move(directions), penalty, blocks, runtime).bulk(curvature_);
   step_.stiffness = schedule.opening_stiffness;
@@ -67,10 +73,10 @@ double BlockSolver::step(double accuracy) {
   double gain = 0;
   if (gradient_steps_ >= kStepsBetweenNewton) {
     const double direct = direct_flops(values_) + loss_.hessian_flops(values_);
-    const double iterative = iterative_flops(values_, loss_.flops());
+    const double iterative = IterativeNewton::flops(values_, loss_.product_flops(values_));
     const double newton_flops = kSolvesPerNewton * std::min(direct, iterative) + kStepsPerNewton * step_flops;
     if (schedule_.credit >= (schedule_.paying ? kPayingShare : schedule_.patience) * newton_flops) {
-      gain = newton_step(direct <= kIterativeSlowness * iterative);
+      gain = newton_step(direct <= iterative);
       schedule_.patience =
           schedule_.paying ? 1 : std::min(kPatienceGrowth * schedule_.patience, kMostPatience);
       schedule_.credit = 0;
@@ -110,17 +116,18 @@ double BlockSolver::newton_step(bool direct) {
   if (!hessian) return 0;
   NewtonModel model(penalty_, blocks_, values_, gradient_, curvature_, dual_, schedule_.damping);
   Matrix step = Matrix::Zero(values_.rows(), values_.cols());
-  double decrease = 0;
+  std::optional<IterativeNewton> iterative;
+  if (!direct) iterative.emplace(model, *hessian, curvature_, runtime_);
   const auto solve = [&] {
     step = model.target(step) - values_;
-    return direct ? solve_directly(model, *hessian, step, runtime_)
-                  : solve_iteratively(model, *hessian, curvature_, step, decrease, runtime_);
+    return direct ? solve_directly(model, *hessian, step, runtime_) : iterative->solve(step);
   };
   double length = 0;
   int round = 1;
   if (solve()) {
     const Matrix plain = model.target(step);
-    while (model.hold_crossings(step) && round < kHoldRounds && solve()) ++round;
+    const double decrease = linalg::inner(model.force(), step) / 2;
+    while (model.hold_crossings(step) > kHarmlessShare * decrease && round < kHoldRounds && solve()) ++round;
     if (line_search(model.target(step), length) || (round > 1 && line_search(plain, length))) {
       prox_.emplace(penalty_, blocks_, values_, runtime_);
       step_.restart(objective_);
@@ -133,8 +140,6 @@ double BlockSolver::newton_step(bool direct) {
 }
 
 double BlockSolver::aim() {
-  metric_.resize(values_.rows(), values_.cols());
-  target_.resize(values_.rows(), values_.cols());
   return sum_over_ranges(runtime_, values_.size(), kEntryFlops, [&](Index first, Index last) {
     const auto part = [&](Matrix& all) { return linalg::entries(all, first, last); };
     part(metric_) = step_.stiffness * part(spike_ ? bulk_ : curvature_);

@@ -11,15 +11,40 @@ double ChainSigns::v_at(double b, const Knot& one, const Knot& other) {
   return one.b == other.b ? near.v : near.v + (b - near.b) * ((one.v - other.v) / (one.b - other.b));
 }
 
+void ChainSigns::Side::start(double end, Index blocks) {
+  if (const std::size_t room = 2 * blocks + 1; b.size() < room) {
+    b.resize(room);
+    v.resize(room);
+    step.resize(room);
+  }
+  first = last = 0;
+  push({end, 0}, -1);
+}
+
+void ChainSigns::Side::push(const Knot& knot, Index block) {
+  b[last] = knot.b;
+  v[last] = knot.v;
+  step[last++] = block;
+}
+
 void ChainSigns::Side::give_to(Side& other) {
-  other.knots.push_back(knots.back());
-  knots.pop_back();
+  --last;
+  other.push(knot(last), step[last]);
+}
+
+void ChainSigns::Side::shear(double stiffness, double shift, double eta) {
+  double* __restrict along = b.data() + first, * __restrict slope = v.data() + first;
+  for (Index i = 0, n = size(); i < n; ++i) {
+    slope[i] += stiffness * along[i] + shift;
+    along[i] += eta * slope[i];
+  }
 }
 
 // Drops what lies beyond `end`, which no minimiser reaches, and adds `mark` to the sign of each knot dropped.
 void ChainSigns::Side::trim(double end, double mark, std::vector<Block>& chain) {
-  while (size() > 2 && std::abs(knots[first + 1].b) >= std::abs(end)) chain[knots[++first].step].sign += mark;
-  knots[first] = {end, v_at(end, knots[first], knots[first + 1]), -1};
+  while (size() > 2 && std::abs(b[first + 1]) >= std::abs(end)) chain[step[++first]].sign += mark;
+  v[first] = v_at(end, knot(first), knot(first + 1));
+  b[first] = end;
 }
 
 void ChainSigns::solve() {
@@ -28,29 +53,22 @@ void ChainSigns::solve() {
   for (const Block& block : blocks) reach = std::max(reach, 2 * std::abs(block.target));
   for (Block& block : blocks) block.sign = reach > 0 ? -1 : 0;
   if (reach == 0) return;
-  left_.knots = {{-reach, 0, -1}};
-  right_.knots = {{reach, 0, -1}};
-  left_.first = right_.first = 0;
+  left_.start(-reach, size);
+  right_.start(reach, size);
   for (Index k = 0; k < size; ++k) {
-    while (left_.size() > 1 && left_.knots.back().b > 0) left_.give_to(right_);
-    while (right_.size() > 1 && right_.knots.back().b < 0) right_.give_to(left_);
-    const double at_zero = v_at(0, left_.knots.back(), right_.knots.back());
+    while (left_.size() > 1 && left_.b[left_.last - 1] > 0) left_.give_to(right_);
+    while (right_.size() > 1 && right_.b[right_.last - 1] < 0) right_.give_to(left_);
+    const double at_zero = v_at(0, left_.knot(left_.last - 1), right_.knot(right_.last - 1));
     const double eta = k + 1 < size ? blocks[k].eta : 0, stiffness = blocks[k].metric;
     for (Side* side : {&left_, &right_}) {
-      const double direction = side == &left_ ? -1 : 1,
-                   shift = direction * blocks[k].l1 - stiffness * blocks[k].target;
-      side->knots.push_back({0, at_zero, k});
+      const double direction = side == &left_ ? -1 : 1;
+      side->push({0, at_zero}, k);
       side->trim(direction * reach, side == &left_, blocks);
-      for (std::size_t i = side->first; i < side->knots.size(); ++i) {
-        Knot& knot = side->knots[i];
-        knot.v += stiffness * knot.b + shift;
-        knot.b += eta * knot.v;
-      }
+      side->shear(stiffness, direction * blocks[k].l1 - stiffness * blocks[k].target, eta);
     }
   }
   for (const Side* side : {&left_, &right_}) {
-    for (std::size_t i = side->first + 1; i < side->knots.size(); ++i)
-      blocks[side->knots[i].step].sign += side->knots[i].v < 0;
+    for (Index i = side->first + 1; i < side->last; ++i) blocks[side->step[i]].sign += side->v[i] < 0;
   }
 }
 

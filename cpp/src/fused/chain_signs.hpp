@@ -21,16 +21,20 @@ class ChainSigns {
  private:
   struct Knot {
     double b, v;
-    Index step;  // The block whose step it belongs to; -1 for an end.
   };
 
   /// The knots on one side of b = 0, from the far end inwards.
   struct Side {
-    std::vector<Knot> knots;
-    std::size_t first = 0;
+    std::vector<double> b, v;
+    Indices step;  // The block whose step a knot belongs to.
+    Index first = 0, last = 0;
 
-    std::size_t size() const { return knots.size() - first; }
+    Index size() const { return last - first; }
+    Knot knot(Index i) const { return {b[i], v[i]}; }
+    void start(double end, Index blocks);
+    void push(const Knot& knot, Index block);
     void give_to(Side& other);
+    void shear(double stiffness, double shift, double eta);
     void trim(double end, double mark, std::vector<Block>& chain);
   };
 

@@ -3,6 +3,7 @@
 #include <numeric>
 #include <utility>
 
+#include "core/memory.hpp"
 #include "core/require.hpp"
 #include "linalg/dense.hpp"
 
@@ -43,6 +44,7 @@ ChainSystem::ChainSystem(const Penalty& penalty, const Blocks& blocks, const Mat
       l1_(Vector::Zero(tiles_ * kLanes)),
       screened_(tiles_),
       cells_(new Cell[tiles_ * (size_ + 1)]) {
+  prefer_large_pages(cells_.get(), sizeof(Cell) * tiles_ * (size_ + 1));
   l1_.head(columns_) = penalty.l1.head(columns_);
   for_each_group([&](Index, Index first, Index last) {
     for (Index tile = first; tile < last; ++tile) cells_[tile * (size_ + 1) + size_] = {};

@@ -14,6 +14,8 @@ namespace graphshift::fused {
 class ChainSystem {
  public:
   static constexpr int kLanes = 8;
+  /// Over the least metric, an eta at which a cut passes nothing on.
+  static constexpr double kSevered = 1e30;
 
   struct Summary {
     double value = 0;     ///< The minimum, summed over coordinates.

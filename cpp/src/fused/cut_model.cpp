@@ -111,8 +111,7 @@ class CutModel {
   std::vector<JumpHessian> parts_;
 };
 
-}  // namespace
-
+/// Roughly minimises gradient' x + x' (hessian + ridge) x / 2 over x >= lower.
 Vector bounded_newton_step(const HessianParts& hessian, const Vector& ridge, const Vector& gradient,
                            const Vector& lower, Runtime& runtime) {
   const CutModel model(hessian, ridge, runtime);
@@ -146,6 +145,42 @@ Vector bounded_newton_step(const HessianParts& hessian, const Vector& ridge, con
     free = std::move(next);
   }
   return best;
+}
+
+}  // namespace
+
+Vector eta_step(const ChainSystem& chain, const EtaPoint& point, Runtime& runtime) {
+  Indices cuts;
+  for (Index k = 1; k + 1 < point.eta.size(); ++k) {
+    const double radius = point.radius[k];
+    if (radius > 0 && (point.eta[k] > 0 || point.squared_norm[k] > radius * radius)) cuts.push_back(k);
+  }
+  Vector step = Vector::Zero(point.eta.size());
+  if (cuts.empty()) return step;
+  const Index n = count(cuts);
+  Vector scale(n), ridge(n), gradient(n), lower(n), squares(n);
+  for (Index i = 0; i < n; ++i) {
+    // With this scale the step is Newton's for 1 / |v| = 1 / radius, which is nearly linear in eta.
+    const Index k = cuts[i];
+    const double radius = point.radius[k], norm = std::max(std::sqrt(point.squared_norm[k]), 1e-6 * radius);
+    scale[i] = std::sqrt(radius * (norm + radius) / 2) / norm;
+    squares[i] = radius * radius;
+    gradient[i] = (squares[i] - point.squared_norm[k]) / 2;
+    ridge[i] = 1e-8 * std::max(gradient[i], 0.0) / (point.eta[k] + point.floor);
+    lower[i] = -point.eta[k];
+  }
+  const HessianParts own = chain.hessian(cuts, scale);
+  HessianParts hessian = own;
+  if (point.homogeneous) {
+    ++hessian.parts;
+    hessian.make = [&](Index part) {
+      if (part < own.parts) return own.make(part);
+      const Matrix along = squares / std::sqrt(-lower.dot(squares));
+      return JumpHessian{along, along, Matrix::Ones(n, 1)};
+    };
+  }
+  step(cuts) = bounded_newton_step(hessian, ridge, gradient, lower, runtime);
+  return step;
 }
 
 }  // namespace graphshift::fused

@@ -1,6 +1,5 @@
 #include "fused/group_newton.hpp"
 
-#include "core/indices.hpp"
 #include "core/ranges.hpp"
 #include "fused/cut_model.hpp"
 #include "linalg/dense.hpp"
@@ -51,30 +50,6 @@ double GroupNewton::cut_error(const Point& point, Index cut, bool& rescale) cons
   return rescale ? scaled : kept;
 }
 
-Vector GroupNewton::direction(const Point& point) {
-  Indices cuts;
-  for (Index k = 1; k < blocks_.size(); ++k) {
-    if (point.eta[k] > 0 || point.gradient[k] < 0) cuts.push_back(k);
-  }
-  Vector step = Vector::Zero(point.eta.size());
-  if (cuts.empty()) return step;
-  const Index n = count(cuts);
-  Vector scale(n), ridge(n), gradient(n), lower(n);
-  for (Index i = 0; i < n; ++i) {
-    // With this scale the step is Newton's for 1 / |v| = 1 / radius, which is nearly linear in eta.
-    const Index k = cuts[i];
-    const double radius = blocks_.radius[k],
-                 norm = std::max(std::sqrt(point.chain.squared_norm[k]), 1e-6 * radius);
-    scale[i] = std::sqrt(radius * (norm + radius) / 2) / norm;
-    gradient[i] = point.gradient[k];
-    ridge[i] = 1e-8 * std::max(gradient[i], 0.0) / (point.eta[k] + floor_);
-    lower[i] = -point.eta[k];
-  }
-  const Vector part = bounded_newton_step(chain_.hessian(cuts, scale), ridge, gradient, lower, runtime_);
-  for (Index i = 0; i < n; ++i) step[cuts[i]] = part[i];
-  return step;
-}
-
 bool GroupNewton::line_search(Point& point, const Vector& step) {
   const double rate = point.gradient.dot(step);
   if (!(rate < 0)) return false;
@@ -100,7 +75,7 @@ void GroupNewton::solve(const Matrix& metric, const Matrix& target, const BlockP
                         Matrix& values, Matrix& v) {
   const auto [least, largest] = chain_.load(metric, target);
   floor_ = kRelativeFloor / (largest * static_cast<double>(blocks_.size()));
-  severed_ = 1e30 / least;
+  severed_ = ChainSystem::kSevered / least;
   Point point = evaluate(eta_);
   for (int step = 0; step < kNewtonSteps; ++step) {
     double error = 0;
@@ -112,7 +87,8 @@ void GroupNewton::solve(const Matrix& metric, const Matrix& target, const BlockP
     const double improvement =
         accuracy.share > 0 ? accuracy.share * (accuracy.reference - point.value - unreal) : 0;
     if (error <= std::max({accuracy.absolute, improvement, 1e-22 * point.value})) break;
-    if (!line_search(point, direction(point))) break;
+    const EtaPoint at{point.eta, point.chain.squared_norm, blocks_.radius, floor_, false};
+    if (!line_search(point, eta_step(chain_, at, runtime_))) break;
   }
   eta_ = point.eta;
   chain_.unload(values, v);

@@ -26,7 +26,6 @@ class GroupNewton {
 
   Point evaluate(Vector eta);
   double cut_error(const Point& point, Index cut, bool& rescale) const;
-  Vector direction(const Point& point);
   bool line_search(Point& point, const Vector& step);
   void fuse_exactly(const Matrix& metric, Index from, Index to, Matrix& values) const;
 

@@ -9,10 +9,16 @@ namespace graphshift::fused {
 /// The Hessian of a loss at one point, block by block, over the coordinates `support`.
 class LossHessian {
  public:
+  using Product = std::function<Vector(const Vector&)>;
+
   virtual ~LossHessian() = default;
   /// Its lower triangle.
   virtual Matrix block(Index k, const Indices& support) const = 0;
-  virtual Vector times(Index k, const Indices& support, const Vector& x) const = 0;
+  /// Its product with a vector. That refers to this object and to `support`.
+  virtual Product product(Index k, const Indices& support) const = 0;
+  /// A row s for each block, such that s s' is a part of it that is far stiffer than the rest, or zero.
+  /// Empty if no block has one.
+  virtual Matrix spikes() const { return {}; }
 };
 
 /// A smooth convex loss summed over rows, seen through a partition of the rows into blocks.
@@ -32,6 +38,9 @@ class Loss {
 
   /// What forming the Hessian's blocks on the non-zero `values` costs, beyond writing their entries.
   virtual double hessian_flops(const Matrix& /*values*/) const { return 0; }
+
+  /// What a product with the Hessian costs there.
+  virtual double product_flops(const Matrix& /*values*/) const { return flops(); }
 
   /// The directions of a Spike, if the Hessian is constant and has one; else empty.
   virtual Matrix spike() const { return {}; }

@@ -26,7 +26,7 @@ NewtonModel::NewtonModel(const Penalty& penalty, const Blocks& blocks, const Mat
       pull_(dual.v) {
   const Index fused = penalty.fused;
   zero_.setConstant(values.rows(), values.cols(), false);
-  tied_.setConstant(values.rows(), values.cols(), false);
+  tied_ = zero_;
   for (Index k = 0; k < blocks.size(); ++k) {
     for (Index j = 0; j < values.cols(); ++j) {
       zero_(k, j) = values(k, j) == 0 && penalty.l1[j] > 0;
@@ -61,28 +61,32 @@ void NewtonModel::tie(Index cut, Index j) {
   pull_(cut, j) += stiffness(cut, j) * (values_(cut, j) - values_(cut - 1, j));
 }
 
-bool NewtonModel::hold_crossings(const Matrix& step) {
+double NewtonModel::hold_crossings(const Matrix& step) {
   const Matrix target = values_ + step;
-  bool found = false;
+  const auto link = [&](Index cut, Index j) {
+    return cut < blocks_.size() && !tied_(cut, j) ? stiffness(cut, j) : 0;
+  };
+  double rise = 0;
   for (Index k = 0; k < blocks_.size(); ++k) {
     for (const Index j : support[k]) {
       if (zero_(k, j) || penalty_.l1[j] == 0 || values_(k, j) * target(k, j) >= 0) continue;
-      zero_(k, j) = found = true;
+      rise += (curvature_(k, j) + link(k, j) + link(k + 1, j)) * target(k, j) * target(k, j);
+      zero_(k, j) = true;
       diagonal(k, j) = kSpring * curvature_(k, j);
       slope_(k, j) += diagonal(k, j) * values_(k, j);
     }
     if (blocks_.radius[k] == 0) continue;
-    const Vector agreement = (values_.row(k) - values_.row(k - 1))
-                                 .cwiseProduct(target.row(k) - target.row(k - 1))
-                                 .head(penalty_.fused);
+    const Vector jump = (target.row(k) - target.row(k - 1)).head(penalty_.fused);
+    const Vector agreement =
+        (values_.row(k) - values_.row(k - 1)).head(penalty_.fused).transpose().cwiseProduct(jump);
     const bool reversed = linalg::total(agreement) < 0;
     for (Index j = 0; j < penalty_.fused; ++j) {
       if (tied_(k, j) || !(penalty_.grouped() ? reversed : agreement[j] < 0)) continue;
+      rise += (curvature_(k, j) + link(k + 1, j)) * jump[j] * jump[j];
       tie(k, j);
-      found = true;
     }
   }
-  return found;
+  return rise / 2;
 }
 
 Matrix NewtonModel::force() const {

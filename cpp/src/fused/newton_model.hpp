@@ -21,8 +21,9 @@ class NewtonModel {
   /// Minus the gradient, valid on the support.
   Matrix force() const;
 
-  /// Holds at zero each entry and jump whose sign `step` would change. False if there is none.
-  bool hold_crossings(const Matrix& step);
+  /// Holds at zero each entry and jump whose sign `step` would change. Returns roughly how much the model
+  /// rises if those alone go back to zero, and so what solving it again can gain.
+  double hold_crossings(const Matrix& step);
 
   /// Where `step` leads, with what is held at zero exactly so.
   Matrix target(const Matrix& step) const;

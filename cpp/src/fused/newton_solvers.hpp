@@ -12,15 +12,23 @@ bool solve_directly(const NewtonModel& model, const LossHessian& hessian, Matrix
 /// Infinite if the factors would take too much memory.
 double direct_flops(const Matrix& values);
 
-/// Roughly, by conjugate gradients from `step`, preconditioned by the model with `curvature` for the loss.
-/// It stops when progress is small beside `decrease`, to which it adds the model's decrease.
-bool solve_iteratively(const NewtonModel& model, const LossHessian& hessian, const Matrix& curvature,
-                       Matrix& step, double& decrease, Runtime& runtime);
-double iterative_flops(const Matrix& values, double product_flops);
+/// Roughly, by conjugate gradients. The preconditioner is the model with only the loss's diagonal and spikes.
+class IterativeNewton {
+ public:
+  IterativeNewton(const NewtonModel& model, const LossHessian& hessian, const Matrix& curvature,
+                  Runtime& runtime);
 
-/// With `curvature` for the loss: entry (a, b) is how far the minimiser moves along row a of `directions` in
-/// block a, under a force along row b in block b.
-Matrix responses(const NewtonModel& model, const Matrix& curvature, const Matrix& directions,
-                 Runtime& runtime);
+  /// From `step`, for the model as it now is. It stops when progress is small beside that of the first solve.
+  bool solve(Matrix& step);
+
+  static double flops(const Matrix& values, double product_flops);
+
+ private:
+  const NewtonModel& model_;
+  Runtime& runtime_;
+  Matrix spikes_, diagonal_;
+  std::vector<LossHessian::Product> products_;
+  double first_decrease_ = 0;
+};
 
 }  // namespace graphshift::fused

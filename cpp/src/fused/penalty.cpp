@@ -1,6 +1,7 @@
 #include "fused/penalty.hpp"
 
 #include "core/indices.hpp"
+#include "core/memory.hpp"
 #include "core/ranges.hpp"
 #include "linalg/dense.hpp"
 
@@ -74,7 +75,7 @@ Indices joined(const Indices& a, const Indices& b) {
 }
 
 Piecewise resample(const Piecewise& source, Indices starts) {
-  Matrix values(count(starts) - 1, source.values.cols());
+  Matrix values = large_matrix(count(starts) - 1, source.values.cols());
   for (Index k = 0, from = 0; k < values.rows(); ++k) {
     while (source.starts[from + 1] <= starts[k]) ++from;
     values.row(k) = source.values.row(from);

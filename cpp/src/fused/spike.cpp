@@ -1,13 +1,11 @@
 #include "fused/spike.hpp"
 
-#include "fused/newton_solvers.hpp"
+#include "fused/cut_system.hpp"
 #include "linalg/dense.hpp"
 
 namespace graphshift::fused {
 
-Matrix Spike::bulk(const Matrix& curvature) const {
-  return (curvature - directions_.cwiseAbs2()).cwiseMax(1e-6 * curvature);
-}
+Matrix Spike::bulk(const Matrix& curvature) const { return without_spikes(curvature, directions_); }
 
 Vector Spike::stretch(const Matrix& values, const Matrix& origin) const {
   return (values - origin).cwiseProduct(directions_).rowwise().sum();
@@ -32,8 +30,9 @@ void Spike::solve(BlockProx& prox, const Matrix& metric, const Matrix& target, c
     const double error = spread(mismatch).cwiseAbs2().cwiseQuotient(metric).sum();
     if (error <= std::max(kErrorShare * (values - origin).cwiseAbs2().cwiseProduct(metric).sum(), accuracy))
       return;
-    Matrix hessian = responses(NewtonModel(penalty_, blocks_, values, metric, metric, dual, 0), metric,
-                               directions_, runtime_);
+    const NewtonModel model(penalty_, blocks_, values, metric, metric, dual, 0);
+    CutSystem system(model, metric, directions_, runtime_);
+    Matrix hessian = system.factor() ? system.spike_responses() : Matrix::Zero(forces.size(), forces.size());
     hessian.diagonal().array() += 1;
     if (!linalg::cholesky(hessian)) return;
     Vector step = mismatch;

@@ -16,6 +16,8 @@ constexpr double kFarOut = 2;
 constexpr double kHastyShare = 0.1;
 // The blocks are solved this much tighter than asked, which leaves room for the scan and settles small jumps.
 constexpr double kBlockShare = 0.3;
+// A cut whose multiplier is nearer to its radius would soon be wanted again, at the price of a round.
+constexpr double kSlackShare = 0.99;
 constexpr Index kPatience = 500;
 
 class WorkingSet {
@@ -103,7 +105,7 @@ class WorkingSet {
     Indices starts{0};
     for (Index k = 1; k < blocks.size(); ++k) {
       const bool slack = solver.values().row(k) == solver.values().row(k - 1) &&
-                         penalty_.dual_norm(&solver.dual().v(k, 0)) < (1 - 1e-6) * blocks.radius[k];
+                         penalty_.dual_norm(&solver.dual().v(k, 0)) < kSlackShare * blocks.radius[k];
       if (!slack || !dropped_.insert(blocks.starts[k]).second) starts.push_back(blocks.starts[k]);
     }
     starts.push_back(penalty_.rows());

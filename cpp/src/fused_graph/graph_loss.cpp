@@ -1,5 +1,6 @@
 #include "fused_graph/graph_loss.hpp"
 
+#include "core/memory.hpp"
 #include "core/require.hpp"
 #include "core/rounding.hpp"
 #include "fused_graph/graph_hessian.hpp"
@@ -9,13 +10,14 @@ namespace graphshift {
 
 void GraphLoss::set_blocks(const fused::Blocks& blocks) {
   const Index width = linalg::packed_size(series_.variables());
-  Matrix scatter = Matrix::Zero(blocks.size(), width);
+  Matrix scatter = large_matrix(blocks.size(), width);
   runtime_.parallel_for(blocks.size(), 2.0 * series_.size() * width, [&](Index k) {
     const Index first = blocks.starts[k], last = blocks.starts[k + 1];
     const Index old = std::lower_bound(starts_.begin(), starts_.end(), first) - starts_.begin();
     if (old + 1 < count(starts_) && starts_[old] == first && starts_[old + 1] == last) {
       scatter.row(k) = scatter_.row(old);
     } else {
+      scatter.row(k).setZero();
       series_.add_scatter(first, last, &scatter(k, 0));
     }
   });
@@ -65,6 +67,10 @@ double GraphLoss::rounding(const Matrix& values) const {
 double GraphLoss::flops() const {
   const double p = static_cast<double>(series_.variables());
   return (p + 150) * p * p * weight_.size();
+}
+
+double GraphLoss::product_flops(const Matrix& values) const {
+  return (3.0 * series_.variables() + 100) * (values.array() != 0).count() + 10.0 * values.size();
 }
 
 std::unique_ptr<fused::LossHessian> GraphLoss::hessian(const Matrix& values) const {

@@ -14,6 +14,7 @@ class GraphLoss final : public fused::Loss {
   void set_blocks(const fused::Blocks& blocks) override;
   double evaluate(const Matrix& values, Matrix& gradient, Matrix& curvature) override;
   double flops() const override;
+  double product_flops(const Matrix& values) const override;
   std::unique_ptr<fused::LossHessian> hessian(const Matrix& values) const override;
   double dual_value(const fused::Penalty& penalty, const Matrix& values, const fused::Dual& dual) override;
   void add_row_gradient(Index block, Index row, double* sum) const override;

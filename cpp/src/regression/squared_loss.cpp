@@ -16,8 +16,10 @@ class GramHessian final : public fused::LossHessian {
     return result;
   }
 
-  Vector times(Index k, const Indices& support, const Vector& x) const override {
-    return blocks_[k].times(support, x) + rows(k) * x.cwiseProduct(ridge_(support));
+  Product product(Index k, const Indices& support) const override {
+    return [this, k, &support](const Vector& x) -> Vector {
+      return blocks_[k].times(support, x) + rows(k) * x.cwiseProduct(ridge_(support));
+    };
   }
 
  private:

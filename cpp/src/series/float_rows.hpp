@@ -3,11 +3,11 @@
 
 #include <memory>
 
+#include "linalg/float_matrix.hpp"
 #include "series/cleaning.hpp"
 
 namespace graphshift {
 
-using FloatRows = Eigen::Matrix<float, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor | Eigen::DontAlign>;
 using SharedRows = std::shared_ptr<const FloatRows>;
 
 inline SharedRows by_rows(const FloatColumns& columns) { return std::make_shared<const FloatRows>(columns); }

@@ -1,7 +1,7 @@
 // Products of symmetric matrices that are known, and wanted, only where a graph has entries.
 #pragma once
 
-#include "graphshift/core/types.hpp"
+#include "linalg/float_matrix.hpp"
 
 namespace graphshift {
 
@@ -19,20 +19,27 @@ class GraphPattern {
  public:
   GraphPattern(Index variables, const std::vector<GraphLink>& links);
 
-  using Rounded = Eigen::Matrix<float, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor | Eigen::DontAlign>;
+  /// A step needs two digits of a product. Single precision gives them while A is the inverse of a matrix
+  /// with a unit diagonal, and has no entry above this.
+  static constexpr double kMostRoundedInverse = 100;
 
-  /// A V A, for a dense A: a Matrix, or in half the time a Rounded one.
+  /// A V A, for a dense A: a Matrix, or in half the time FloatRows.
   template <class Dense>
   OnGraph sandwich(const Dense& outer, const OnGraph& inner) const;
   /// The same for an A that is zero off the graph.
   OnGraph sparse_sandwich(const Matrix& outer, const OnGraph& inner) const;
 
  private:
-  std::vector<double> by_entry(const OnGraph& matrix) const;
+  template <class Real>
+  std::vector<Real> by_entry(const OnGraph& matrix, double factor) const;
+  template <class Dense>
+  OnGraph dense_sandwich(const Dense& outer, const std::vector<typename Dense::Scalar>& values,
+                         double scale) const;
   double& result_at(Index row, Index entry, OnGraph& result) const;
 
   /// Row a has the entries from starts_[a] to starts_[a + 1], of which the first is its diagonal.
-  Indices starts_, columns_, links_;
+  Indices starts_;
+  std::vector<int> columns_, links_;
   Index size_, link_count_;
 };
 
