@@ -7,14 +7,17 @@
 
 namespace graphshift::fused {
 
-BlockProx::BlockProx(const Penalty& penalty, const Blocks& blocks, const Matrix& start, Runtime& runtime)
+BlockProx::BlockProx(const Penalty& penalty, const Blocks& blocks, const Matrix& start, Runtime& runtime,
+                     Vector idle)
     : penalty_(penalty), blocks_(blocks), runtime_(runtime) {
   if (penalty.grouped() && penalty.fused > 0 && blocks.radius.maxCoeff() > 0) {
-    newton_ = std::make_unique<GroupNewton>(penalty, blocks, start, runtime);
+    newton_ = std::make_unique<GroupNewton>(penalty, blocks, start, runtime, std::move(idle));
   }
 }
 
 BlockProx::~BlockProx() = default;
+
+Vector BlockProx::idle() const { return newton_ ? newton_->idle() : Vector::Zero(blocks_.size() + 1); }
 
 void BlockProx::solve(const Matrix& metric, const Matrix& target, const Accuracy& accuracy, Matrix& values,
                       Dual& dual) {

@@ -18,13 +18,18 @@ class BlockProx {
     double absolute = 0;           ///< or this much.
   };
 
-  /// `start` hints at the jumps and signs of the first answer.
-  BlockProx(const Penalty& penalty, const Blocks& blocks, const Matrix& start, Runtime& runtime);
+  /// `start` hints at the jumps and signs of the first answer, and `idle`, if given, at the rest of its
+  /// state.
+  BlockProx(const Penalty& penalty, const Blocks& blocks, const Matrix& start, Runtime& runtime,
+            Vector idle = {});
   ~BlockProx();
 
   /// Zeros and fused neighbours in `values` are exact, and `dual` is feasible.
   void solve(const Matrix& metric, const Matrix& target, const Accuracy& accuracy, Matrix& values,
              Dual& dual);
+
+  /// How hard each cut without a jump presses on the multipliers between zeros, laid out as Blocks::radius.
+  Vector idle() const;
 
  private:
   static constexpr Index kColumnsPerTask = 64;

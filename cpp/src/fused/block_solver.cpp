@@ -53,7 +53,7 @@ BlockSolver::BlockSolver(Loss& loss, const Penalty& penalty, const Blocks& block
       blocks_(blocks),
       schedule_(schedule),
       runtime_(runtime),
-      prox_(std::in_place, penalty, blocks, start, runtime),
+      prox_(std::in_place, penalty, blocks, start, runtime, schedule.idle(blocks.starts)),
       values_(std::move(start)),
       penalty_value_(penalty.value(blocks, values_, runtime)) {
   dual_.v = large_matrix(values_.rows() + 1, values_.cols());
@@ -84,6 +84,7 @@ double BlockSolver::step(double accuracy) {
     }
   }
   const double promised = gradient_step(accuracy);
+  schedule_.idle(blocks_.starts) = prox_->idle();
   ++gradient_steps_;
   schedule_.credit += step_flops;
   return gain + promised;
@@ -129,7 +130,7 @@ double BlockSolver::newton_step(bool direct) {
     const double decrease = linalg::inner(model.force(), step) / 2;
     while (model.hold_crossings(step) > kHarmlessShare * decrease && round < kHoldRounds && solve()) ++round;
     if (line_search(model.target(step), length) || (round > 1 && line_search(plain, length))) {
-      prox_.emplace(penalty_, blocks_, values_, runtime_);
+      prox_.emplace(penalty_, blocks_, values_, runtime_, prox_->idle());
       step_.restart(objective_);
     }
   }

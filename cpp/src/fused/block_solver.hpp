@@ -18,6 +18,7 @@ struct StepSchedule {
   double damping = 1e-4;
   bool paying = false;
   double opening_stiffness = 1;  ///< For the first gradient step, which on correlated data must be short.
+  Vector idle;                   ///< BlockProx::idle, by the row after each cut.
 };
 
 /// Proximal gradient over fixed blocks, in the metric of the loss's curvature, with Barzilai-Borwein steps

@@ -16,12 +16,14 @@ constexpr int kBacktracks = 30;
 
 }  // namespace
 
-GroupNewton::GroupNewton(const Penalty& penalty, const Blocks& blocks, const Matrix& start, Runtime& runtime)
+GroupNewton::GroupNewton(const Penalty& penalty, const Blocks& blocks, const Matrix& start, Runtime& runtime,
+                         Vector idle)
     : blocks_(blocks),
       runtime_(runtime),
       columns_(penalty.fused),
       chain_(penalty, blocks, start, runtime),
-      eta_(Vector::Zero(blocks.size() + 1)) {
+      eta_(Vector::Zero(blocks.size() + 1)),
+      idle_(idle.size() > 0 ? std::move(idle) : eta_) {
   for (Index k = 1; k < blocks.size(); ++k) {
     if (blocks.radius[k] > 0) eta_[k] = penalty.jump_size(&start(k - 1, 0), &start(k, 0)) / blocks.radius[k];
   }
@@ -76,6 +78,7 @@ void GroupNewton::solve(const Matrix& metric, const Matrix& target, const BlockP
   const auto [least, largest] = chain_.load(metric, target);
   floor_ = kRelativeFloor / (largest * static_cast<double>(blocks_.size()));
   severed_ = ChainSystem::kSevered / least;
+  eta_ += floor_ * idle_;
   Point point = evaluate(eta_);
   for (int step = 0; step < kNewtonSteps; ++step) {
     double error = 0;
@@ -90,7 +93,9 @@ void GroupNewton::solve(const Matrix& metric, const Matrix& target, const BlockP
     const EtaPoint at{point.eta, point.chain.squared_norm, blocks_.radius, floor_, false};
     if (!line_search(point, eta_step(chain_, at, runtime_))) break;
   }
-  eta_ = point.eta;
+  const auto jumps = point.eta.array() > kFusedEta / kRelativeFloor * floor_ * blocks_.size();
+  eta_ = jumps.select(point.eta, 0);
+  idle_ = jumps.select(0, point.eta / floor_);
   chain_.unload(values, v);
   for_each_range(runtime_, columns_, blocks_.size(),
                  [&](Index first, Index last) { fuse_exactly(metric, first, last, values); });
@@ -105,19 +110,18 @@ void GroupNewton::solve(const Matrix& metric, const Matrix& target, const BlockP
 }
 
 // The floor lets fused blocks differ in their last digits. Each run takes the value of its stiffest member,
-// or zero if any member is zero.
+// or zero unless all have one sign, since only a zero leaves each its own multiplier.
 void GroupNewton::fuse_exactly(const Matrix& metric, Index from, Index to, Matrix& values) const {
-  const double fused_eta = kFusedEta / kRelativeFloor * floor_ * blocks_.size();
   Vector stiffness;
   for (Index first = 0, last = 1; first < blocks_.size(); first = last++) {
-    while (blocks_.radius[last] > 0 && eta_[last] <= fused_eta) ++last;
+    while (blocks_.radius[last] > 0 && eta_[last] == 0) ++last;
     if (last == first + 1) continue;
     stiffness = metric.row(first).segment(from, to - from);
     double* common = &values(first, 0);
     for (Index k = first + 1; k < last; ++k) {
       for (Index j = from; j < to; ++j) {
-        const bool take = common[j] != 0 && (values(k, j) == 0 || metric(k, j) > stiffness[j - from]);
-        common[j] = take ? values(k, j) : common[j];
+        const double value = values(k, j), stiffest = metric(k, j) > stiffness[j - from] ? value : common[j];
+        common[j] = (value > 0 && common[j] > 0) || (value < 0 && common[j] < 0) ? stiffest : 0;
         stiffness[j - from] = std::max(stiffness[j - from], metric(k, j));
       }
     }

@@ -10,7 +10,10 @@ namespace graphshift::fused {
 /// (radius^2 - |v|^2) / 2. This runs Newton's method on it.
 class GroupNewton {
  public:
-  GroupNewton(const Penalty& penalty, const Blocks& blocks, const Matrix& start, Runtime& runtime);
+  GroupNewton(const Penalty& penalty, const Blocks& blocks, const Matrix& start, Runtime& runtime,
+              Vector idle);
+
+  const Vector& idle() const { return idle_; }
 
   /// Writes the fused columns of `values` and `v`.
   void solve(const Matrix& metric, const Matrix& target, const BlockProx::Accuracy& accuracy, Matrix& values,
@@ -33,7 +36,8 @@ class GroupNewton {
   Runtime& runtime_;
   Index columns_;
   ChainSystem chain_;
-  Vector eta_;
+  Vector eta_;          // Of the cuts that jump.
+  Vector idle_;         // Of the others, in units of the floor.
   double floor_ = 0;    // Keeps v determined between two zeros.
   double severed_ = 0;  // The eta of a cut with no penalty.
 };

@@ -23,7 +23,9 @@ constexpr Index kPatience = 500;
 class WorkingSet {
  public:
   WorkingSet(Loss& loss, const Penalty& penalty, const Limits& limits, Runtime& runtime)
-      : loss_(loss), penalty_(penalty), limits_(limits), runtime_(runtime) {}
+      : loss_(loss), penalty_(penalty), limits_(limits), runtime_(runtime) {
+    schedule_.idle.setZero(penalty.rows() + 1);
+  }
 
   Status run(Piecewise& solution) {
     Indices starts = joined(solution.starts, penalty_.required_starts());
