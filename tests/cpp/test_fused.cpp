@@ -33,7 +33,18 @@ Matrix factor_precisions(Index blocks, Index p, double density, unsigned seed) {
 
 }  // namespace
 
-// Smooth columns press on cuts that have no jump, where an entry that is zero is so only to its last digits.
+TEST(a_jump_across_zero_that_is_too_small_to_keep_leaves_zeros) {
+  Runtime runtime({});
+  const fused::Penalty penalty = even_penalty(2, 1, 0.5, 1.5 - 1e-8, true);
+  const fused::Blocks blocks = penalty.blocks(fused::every_row(2));
+  Matrix values;
+  fused::Dual dual;
+  fused::BlockProx(penalty, blocks, Matrix::Zero(2, 1), runtime)
+      .solve(Matrix::Ones(2, 1), Matrix{{2}, {-2}}, {}, values, dual);
+  CHECK(values.isZero(0));
+  CHECK(std::abs(dual.u(0, 0) - 0.5) < 1e-6 && std::abs(dual.u(1, 0) + 0.5) < 1e-6);
+}
+
 TEST(the_multipliers_of_a_prox_balance_every_entry) {
   Runtime runtime({});
   for (unsigned seed = 0; seed < 12; ++seed) {

@@ -108,3 +108,30 @@ def test_one_dominant_factor_needs_few_sweeps(seed):
     fit = gs.GraphicalLasso(0.5).fit(rng.standard_normal((30, 1)) + 0.15 * rng.standard_normal((30, 100)))
     assert fit.converged_
     assert fit.n_iter_ <= 30
+
+
+def assert_stationary(covariance, alpha, precision, tolerance):
+    """The optimality conditions: the inverse is within alpha of the covariance, and at that bound on each edge."""
+    pull = np.linalg.inv(precision) - covariance
+    np.testing.assert_allclose(np.diag(pull), 0, atol=tolerance)
+    edges = (precision != 0) & ~np.eye(len(precision), dtype=bool)
+    np.testing.assert_allclose(pull[edges], alpha * np.sign(precision[edges]), atol=tolerance)
+    assert np.abs(pull).max() <= alpha + tolerance
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize(("rows", "alpha"), [(300, 0.002), (300, 1e-4), (25, 0.005)])
+def test_dense_graphs_of_random_walks_are_optimal(rows, alpha, seed):
+    correlation = np.corrcoef(np.random.default_rng(seed).standard_normal((rows, 40)).cumsum(axis=0).T)
+    precision = gs.graphical_lasso(correlation, alpha, tol=1e-12)[1]
+    assert 0.4 < np.mean(precision != 0) < 1
+    assert_stationary(correlation, alpha, precision, 0.02 * alpha)
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_a_wide_connected_graph_is_optimal_and_alike_for_any_threads(seed):
+    rng = np.random.default_rng(seed)
+    correlation = np.corrcoef((chain_rows(300, 240, seed) + 0.7 * rng.standard_normal((300, 1))).T)
+    one, three = (gs.graphical_lasso(correlation, 0.1, tol=1e-11, n_jobs=n) for n in (1, 3))
+    assert np.array_equal(one, three)
+    assert_stationary(correlation, 0.1, one[1], 1e-5)

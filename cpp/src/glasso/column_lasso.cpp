@@ -187,4 +187,10 @@ void ColumnLasso::solve(const Matrix& w, Index column, const double* s, const do
   for (const Index i : active_) explained_ += coefficients[i] * fitted[i];
 }
 
+double ColumnLasso::refit(const Matrix& w, Index i, const double* coefficients) {
+  double sum = 0;
+  for (const Index j : active_) sum += w(i, j) * coefficients[j];
+  return fitted_[i] = sum;
+}
+
 }  // namespace graphshift

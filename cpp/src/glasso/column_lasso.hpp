@@ -17,6 +17,8 @@ class ColumnLasso {
 
   /// W b.
   const Vector& fitted() const { return fitted_; }
+  /// Brings entry i of it up to date, after row and column i of W have changed where b_i is zero.
+  double refit(const Matrix& w, Index i, const double* coefficients);
   /// b' W b.
   double explained() const { return explained_; }
 

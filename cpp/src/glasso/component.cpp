@@ -1,5 +1,7 @@
 #include "glasso/component.hpp"
 
+#include "core/indices.hpp"
+#include "glasso/column_box.hpp"
 #include "glasso/column_lasso.hpp"
 #include "linalg/dense.hpp"
 
@@ -9,6 +11,16 @@ namespace {
 /// A column is solved to this share of the last sweep's movement. A common factor magnifies a column's error,
 /// and at twenty times this the sweeps then undo each other for hundreds of rounds.
 constexpr double kColumnShare = 0.001;
+/// A smaller conditional variance is rounding.
+constexpr double kLeastConditional = 1e-14;
+/// ColumnBox is the quicker once a variable has edges to this share of the others. It never leaves its
+/// bounds, so it may be this much less exact.
+constexpr double kDenseDegree = 0.3, kBoxSlack = 30;
+/// Fewer columns are too quick to share. Of more, a batch takes one in so many, which leaves few to solve
+/// again.
+constexpr Index kLeastBatched = 200, kColumnsPerBatched = 40, kLargestBatch = 32;
+/// Roughly, for each variable and for each pair of its neighbours.
+constexpr double kColumnFlops = 100;
 
 }  // namespace
 
@@ -58,33 +70,107 @@ void GlassoComponent::warm_start(const Matrix& precision, const Matrix& covarian
   }
 }
 
-// Returns the squared movement of W, weighted so that it is on the scale of the duality gap, or NaN if a
-// column has no update that keeps W definite.
-double GlassoComponent::sweep(double tolerance, Runtime& runtime) {
+// Returns the column's conditional variance, or NaN if it has no update that keeps W definite.
+double GlassoComponent::regress(ColumnLasso& lasso, Index j) {
+  // An error as large as the conditional variance could cost W its definiteness.
+  for (double accuracy = tolerance_ / diagonal_[j];; accuracy *= 1e-3) {
+    lasso.solve(w_, j, &s_(j, 0), &alpha_(j, 0), std::max(accuracy, 1e-15), &coefficients_(j, 0));
+    const double variance = 1 - lasso.explained();
+    if (!(variance > kLeastConditional) && accuracy < 1e-15) return kMissing;
+    if (variance > kLeastConditional && (variance * diagonal_[j] >= 0.1 || accuracy <= tolerance_ * variance))
+      return variance;
+  }
+}
+
+// Returns the squared movement of W, weighted so that it is on the scale of the duality gap.
+double GlassoComponent::store(Index j, const Vector& fitted, double variance) {
+  diagonal_[j] = 1 / variance;
+  w_(j, j) = fitted[j];
+  const double moved = (w_.row(j).transpose() - fitted).cwiseAbs2().dot(diagonal_) * diagonal_[j];
+  for (Index i = 0; i < fitted.size(); ++i) w_(j, i) = w_(i, j) = fitted[i];
+  w_(j, j) = 1;
+  return moved;
+}
+
+// Removes the first columns, up to `most`, of which no two have an edge.
+Indices GlassoComponent::take_strangers(Indices& columns, Index most) const {
+  Indices taken;
+  auto kept = columns.begin(), next = kept;
+  for (; next != columns.end() && count(taken) < most; ++next) {
+    const Index j = *next;
+    const auto linked = [&](Index i) { return coefficients_(j, i) != 0 || coefficients_(i, j) != 0; };
+    std::any_of(taken.begin(), taken.end(), linked) ? void(*kept++ = j) : taken.push_back(j);
+  }
+  columns.erase(kept, next);
+  return taken;
+}
+
+// Whether a column's answer still holds, now that the columns `stored` have changed.
+bool GlassoComponent::catch_up(ColumnLasso& lasso, Index j, const Indices& stored) const {
+  return std::all_of(stored.begin(), stored.end(), [&](Index i) {
+    return coefficients_(j, i) == 0 && std::abs(s_(j, i) - lasso.refit(w_, i, &coefficients_(j, 0))) <=
+                                           alpha_(j, i) + tolerance_ / diagonal_[j];
+  });
+}
+
+// A column's regression does not read the columns that it leaves out. So those without an edge between them
+// are solved side by side, and one is solved again only if it turns out to want another of its batch.
+double GlassoComponent::sweep_in_batches(Index batch, double flops, Runtime& runtime) {
   const Index p = s_.rows();
-  ColumnLasso lasso(p);
+  std::vector<ColumnLasso> lassos(batch, ColumnLasso(p));
+  Vector variances(batch);
+  Indices stored;
   double moved = 0;
-  for (Index j = 0; j < p; ++j) {
-    if (j % 16 == 0) runtime.poll();
-    // An error as large as the conditional variance could cost W its definiteness.
-    for (double accuracy = tolerance / diagonal_[j];; accuracy *= 1e-3) {
-      lasso.solve(w_, j, &s_(j, 0), &alpha_(j, 0), std::max(accuracy, 1e-15), &coefficients_(j, 0));
-      const double variance = 1 - lasso.explained();
-      if (!(variance > 1e-14) && accuracy < 1e-15) return kMissing;
-      if (!(variance > 1e-14) || (variance * diagonal_[j] < 0.1 && accuracy > tolerance * variance)) continue;
-      diagonal_[j] = 1 / variance;
-      const double* fitted = lasso.fitted().data();
-      w_(j, j) = fitted[j];
-      moved += (w_.row(j).transpose() - lasso.fitted()).cwiseAbs2().dot(diagonal_) * diagonal_[j];
-      for (Index i = 0; i < p; ++i) w_(j, i) = w_(i, j) = fitted[i];
-      w_(j, j) = 1;
-      break;
+  for (Indices waiting = index_range(0, p); !waiting.empty(); stored.clear()) {
+    const Indices columns = take_strangers(waiting, batch);
+    runtime.poll();
+    runtime.parallel_for(count(columns), flops * count(columns),
+                         [&](Index a) { variances[a] = regress(lassos[a], columns[a]); });
+    for (Index a = 0; a < count(columns); ++a) {
+      const Index j = columns[a];
+      if (!catch_up(lassos[a], j, stored)) variances[a] = regress(lassos[a], j);
+      if (std::isnan(variances[a])) return kMissing;
+      moved += store(j, lassos[a].fitted(), variances[a]);
+      stored.push_back(j);
     }
   }
   return moved;
 }
 
-void GlassoComponent::certify() {
+double GlassoComponent::sweep_with_inverse(ColumnBox& box, Runtime& runtime) {
+  const Index p = s_.rows();
+  ColumnLasso lasso(p);
+  double moved = 0;
+  for (Index j = 0; j < p; ++j) {
+    if (j % 16 == 0) runtime.poll();
+    box.leave_out(j);
+    if (box.solve(&w_(j, 0), &s_(j, 0), &alpha_(j, 0), kBoxSlack * tolerance_ * std::sqrt(box.variance()),
+                  &coefficients_(j, 0)) &&
+        box.variance() > kLeastConditional) {
+      moved += store(j, box.fitted(), box.variance());
+      box.put_back();
+      continue;
+    }
+    const double variance = regress(lasso, j);
+    if (std::isnan(variance)) return kMissing;
+    moved += store(j, lasso.fitted(), variance);
+    box.put_back(&coefficients_(j, 0), variance);
+  }
+  return moved;
+}
+
+// Returns the sum of the columns' movements, or NaN if one has no update.
+double GlassoComponent::sweep(Runtime& runtime) {
+  const Index p = s_.rows();
+  double degree = static_cast<double>((coefficients_.array() != 0).count()) / p;
+  if (ColumnLasso lasso(p); degree == 0 && !std::isnan(regress(lasso, 0)))  // One column stands for all.
+    degree = static_cast<double>((coefficients_.row(0).array() != 0).count());
+  if (ColumnBox box; degree > kDenseDegree * p && box.start(w_)) return sweep_with_inverse(box, runtime);
+  const Index batch = p < kLeastBatched ? 1 : std::min(p / kColumnsPerBatched, kLargestBatch);
+  return sweep_in_batches(batch, kColumnFlops * (p + degree * degree), runtime);
+}
+
+void GlassoComponent::certify(Runtime& runtime) {
   const Index p = s_.rows();
   Matrix candidate(p, p);
   double linear = 0;  // The off-diagonal part of the trace and the penalty.
@@ -101,7 +187,7 @@ void GlassoComponent::certify() {
   // Far from the optimum the columns disagree, and only a heavier diagonal makes them a definite matrix.
   for (double boost = 0; boost < 1e30; boost = std::max(10 * boost, 1e-8)) {
     candidate.diagonal() = (1 + boost) * diagonal_;
-    const double objective = linear + candidate.trace() - linalg::log_det(candidate);
+    const double objective = linear + candidate.trace() - linalg::log_det(candidate, &runtime);
     if (objective < status_.objective) {
       status_.objective = objective;
       linalg::mirror_lower(candidate);
@@ -113,7 +199,7 @@ void GlassoComponent::certify() {
     status_.objective = static_cast<double>(p);
     precision_.setIdentity(p, p);
   }
-  bound_ = std::max(bound_, linalg::log_det(feasible(w_)) + p);
+  bound_ = std::max(bound_, linalg::log_det(feasible(w_), &runtime) + p);
   status_.duality_gap = std::max(status_.objective - bound_, 0.0);
 }
 
@@ -122,7 +208,7 @@ void GlassoComponent::solve(double gap, Index max_sweeps, Runtime& runtime) {
   if (w_.size() == 0) w_ = cold_dual();
   double check_below = 30 * gap;
   for (Index since_check = 1; status_.duality_gap > gap && status_.iterations < max_sweeps; ++since_check) {
-    const double moved = sweep(tolerance_, runtime);
+    const double moved = sweep(runtime);
     if (std::isnan(moved)) {
       // Earlier columns were left too far outside their bounds: start again, more exactly.
       const bool hopeless = tolerance_ <= 1e-14 || ++status_.iterations == max_sweeps;
@@ -130,13 +216,13 @@ void GlassoComponent::solve(double gap, Index max_sweeps, Runtime& runtime) {
       coefficients_.setZero();
       diagonal_.setOnes();
       w_ = cold_dual();
-      if (hopeless) return certify();
+      if (hopeless) return certify(runtime);
       continue;
     }
     const bool still = moved <= 1e-28 * p && tolerance_ <= 1e-14;
     tolerance_ = std::clamp(kColumnShare * std::sqrt(moved / p), 1e-14, tolerance_);
     if (++status_.iterations < max_sweeps && moved > check_below && !still && since_check < 20) continue;
-    certify();
+    certify(runtime);
     since_check = 0;
     runtime.report({"graphical lasso", status_.iterations, 0, kMissing, status_.duality_gap});
     if (still) return;

@@ -5,6 +5,9 @@
 
 namespace graphshift {
 
+class ColumnBox;
+class ColumnLasso;
+
 /// The graphical lasso of one correlation matrix, by block coordinate ascent on its dual: maximise
 /// logdet W + p over |W - S| <= alpha with unit diagonal. W stays positive definite throughout.
 class GlassoComponent {
@@ -24,8 +27,14 @@ class GlassoComponent {
  private:
   Matrix cold_dual() const;
   Matrix feasible(const Matrix& w) const;
-  double sweep(double tolerance, Runtime& runtime);
-  void certify();
+  double regress(ColumnLasso& lasso, Index column);
+  double store(Index column, const Vector& fitted, double variance);
+  Indices take_strangers(Indices& columns, Index most) const;
+  bool catch_up(ColumnLasso& lasso, Index column, const Indices& stored) const;
+  double sweep_in_batches(Index batch, double flops, Runtime& runtime);
+  double sweep_with_inverse(ColumnBox& box, Runtime& runtime);
+  double sweep(Runtime& runtime);
+  void certify(Runtime& runtime);
 
   Matrix s_, alpha_, w_;
   Matrix coefficients_;  // Row j regresses variable j on the others.

@@ -52,6 +52,6 @@ template <class Real>
 [[nodiscard]] bool factor_upper(View<Real> a, Runtime* runtime = nullptr);
 
 /// Overwrites L, the lower triangle, with the whole of (L L')^-1.
-void invert_factor(View<double> factor);
+void invert_factor(View<double> factor, Runtime* runtime = nullptr);
 
 }  // namespace graphshift::kernels

@@ -175,17 +175,9 @@ bool factor_in_cache(const View<Real>& a) {
   return true;
 }
 
-/// Writes the inverse of the lower triangle into `inverse`, which is padded and zero.
-void invert_triangle(const View<double>& lower, const View<double>& inverse) {
+/// Writes the inverse of the lower triangle into `inverse`, which is padded and holds the identity.
+void invert_in_cache(const View<double>& lower, const View<double>& inverse) {
   constexpr Index kWidth = kTileWidth<double>;
-  for (Index i = 0; i < lower.rows; ++i) inverse(i, i) = 1;
-  if (lower.rows > kLargestFactor) {
-    for (Index j = 0, n = lower.rows; j < n; j += 96) {
-      Runtime::poll_current();
-      solve_lower(lower.block(j, j, n - j, n - j), inverse.block(j, j, n - j, std::min<Index>(96, n - j)));
-    }
-    return;
-  }
   for (Index i = 0; i < lower.rows; i += kTileRows) {
     const Index height = std::min(kTileRows, lower.rows - i);
     for (Index j = 0; j < i; j += kWidth) {
@@ -197,6 +189,40 @@ void invert_triangle(const View<double>& lower, const View<double>& inverse) {
     corner.read(lower.block(i, i, height, height));
     corner.substitute(inverse.block(i, 0, height, i + height));
   }
+}
+
+/// Writes rows of the lower triangle from `first` on, and their mirror images.
+void put_symmetric(const View<double>& rows, Index first, const View<double>& out) {
+  for (Index r = 0; r < rows.rows; ++r) {
+    copy_row(&rows(r, 0), 1, &out(first + r, 0), out.column_step, first + r + 1);
+    copy_row(&rows(r, 0), 1, &out(0, first + r), out.row_step, first + r);
+  }
+}
+
+/// As invert_factor, by bands of columns and then of rows. `inverse` holds the identity.
+void invert_in_bands(const View<double>& factor, const View<double>& inverse, Runtime* runtime) {
+  constexpr Index kBand = 96;
+  const Index n = factor.rows, bands = round_up(n, kBand) / kBand;
+  const auto for_each_band = [&](const auto& task) {
+    const auto run = [&](Index band) {
+      Runtime::poll_current();
+      task(band * kBand, std::min(kBand, n - band * kBand));
+    };
+    if (runtime != nullptr) return runtime->parallel_for(bands, 1.0 * n * n * n, run);
+    for (Index band = 0; band < bands; ++band) run(band);
+  };
+  for_each_band([&](Index j, Index width) {
+    solve_lower(factor.block(j, j, n - j, n - j), inverse.block(j, j, n - j, width));
+  });
+  for_each_band([&](Index i, Index height) {
+    const Index width = i + height, step = padded_step<double>(width);
+    Scratch<double> scratch(height * step);
+    const View<double> sums = scratch.matrix(height, step).block(0, 0, height, width);
+    std::fill_n(sums.data, height * step, 0.0);
+    add_product(1.0, inverse.block(i, i, n - i, height).transposed(), inverse.block(i, 0, n - i, width),
+                sums);
+    put_symmetric(sums, i, factor);
+  });
 }
 
 }  // namespace
@@ -225,27 +251,20 @@ bool factor_upper(View<Real> a, Runtime* runtime) {
 }
 
 // With M the inverse of L, rows i and on of M' M need only those rows of M.
-void invert_factor(View<double> factor) {
-  const Index n = factor.rows, step = padded_step<double>(n), band = n > kLargestFactor ? 96 : kTileRows;
-  Scratch<double> scratch((n + band) * step);
-  const View<double> inverse = scratch.matrix(n + band, step);
+void invert_factor(View<double> factor, Runtime* runtime) {
+  const Index n = factor.rows, step = padded_step<double>(n);
+  Scratch<double> scratch((n + kTileRows) * step);
+  const View<double> inverse = scratch.matrix(n + kTileRows, step);
   std::fill_n(inverse.data, n * step, 0.0);
-  invert_triangle(factor, inverse);
-  for (Index i = 0; i < n; i += band) {
-    const Index height = std::min(band, n - i), width = i + height;
-    const View<double> weights = inverse.block(i, i, n - i, height).transposed();
-    const View<double> rows = inverse.block(i, 0, n - i, width), sums = inverse.block(n, 0, height, width);
+  for (Index i = 0; i < n; ++i) inverse(i, i) = 1;
+  if (n > kLargestFactor) return invert_in_bands(factor, inverse, runtime);
+  invert_in_cache(factor, inverse);
+  for (Index i = 0; i < n; i += kTileRows) {
+    const Index height = std::min(kTileRows, n - i), width = i + height;
+    const View<double> sums = inverse.block(n, 0, height, width);
     std::fill_n(sums.data, height * step, 0.0);
-    if (band == kTileRows) {
-      add_tiles(1.0, weights, rows, sums);
-    } else {
-      Runtime::poll_current();
-      add_product(1.0, weights, rows, sums);
-    }
-    for (Index r = 0; r < height; ++r) {
-      copy_row(&sums(r, 0), 1, &factor(i + r, 0), factor.column_step, i + r + 1);
-      copy_row(&sums(r, 0), 1, &factor(0, i + r), factor.row_step, i + r);
-    }
+    add_tiles(1.0, inverse.block(i, i, n - i, height).transposed(), inverse.block(i, 0, n - i, width), sums);
+    put_symmetric(sums, i, factor);
   }
 }
 

@@ -3,7 +3,9 @@
 
 namespace graphshift::linalg {
 
-bool cholesky(MatrixRef a) { return kernels::factor_upper(kernels::view(a).transposed()); }
+bool cholesky(MatrixRef a, Runtime* runtime) {
+  return kernels::factor_upper(kernels::view(a).transposed(), runtime);
+}
 
 double twice_log_product(const double* values, Index n, Index step) {
   double sum = 0, product = 1;
@@ -37,12 +39,12 @@ void factor_whiten_rows(const MatrixView& factor, MatrixRef rows) {
 
 void factor_invert(MatrixRef factor) { kernels::invert_factor(kernels::view(factor)); }
 
-double log_det(Matrix a) { return cholesky(a) ? factor_log_det(a) : -kInfinity; }
+double log_det(Matrix a, Runtime* runtime) { return cholesky(a, runtime) ? factor_log_det(a) : -kInfinity; }
 
-double invert(MatrixRef a) {
-  if (!cholesky(a)) return -kInfinity;
+double invert(MatrixRef a, Runtime* runtime) {
+  if (!cholesky(a, runtime)) return -kInfinity;
   const double result = factor_log_det(a);
-  factor_invert(a);
+  kernels::invert_factor(kernels::view(a), runtime);
   return result;
 }
 

@@ -41,7 +41,7 @@ Matrix take_columns(const MatrixView& a, const Indices& columns);
 Matrix take(const MatrixView& a, const Indices& rows, const Indices& columns);
 
 /// Overwrites the lower triangle with L, where a = L L'. False unless `a` is positive definite.
-[[nodiscard]] bool cholesky(MatrixRef a);
+[[nodiscard]] bool cholesky(MatrixRef a, Runtime* runtime = nullptr);
 /// 2 log of the product of `n` positive values that lie `step` apart.
 double twice_log_product(const double* values, Index n, Index step = 1);
 /// log det (L L').
@@ -54,9 +54,9 @@ void factor_whiten_rows(const MatrixView& factor, MatrixRef rows);
 void factor_invert(MatrixRef factor);
 
 /// log det a from its lower triangle; minus infinity unless `a` is positive definite.
-double log_det(Matrix a);
+double log_det(Matrix a, Runtime* runtime = nullptr);
 /// Inverts in place and returns log det of the argument; minus infinity unless it is positive definite.
-[[nodiscard]] double invert(MatrixRef a);
+[[nodiscard]] double invert(MatrixRef a, Runtime* runtime = nullptr);
 
 /// Use this and not sum() on stored values. Eigen starts such a sum at the first aligned address, so its
 /// rounding would vary with the allocator from run to run; on an expression it starts at the first entry.

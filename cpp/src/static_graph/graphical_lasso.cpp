@@ -69,12 +69,12 @@ GlassoFit fit(const Matrix& covariance, const GlassoOptions& options, Runtime& r
   GlassoSolution start = checked_start(options.initial_precision, p), solution;
   if (alpha.maxCoeff() == 0) {
     solution.precision = covariance;
-    const double bound = linalg::invert(solution.precision) + p;
+    const double bound = linalg::invert(solution.precision, &runtime) + p;
     const double inflation = variance_inflation(covariance, solution.precision);
     require(std::isfinite(bound) && inflation < 1e15,
             "the covariance is singular, so with alpha = 0 the problem is unbounded; use alpha > 0");
     const double objective =
-        linalg::inner(covariance, solution.precision) - linalg::log_det(solution.precision);
+        linalg::inner(covariance, solution.precision) - linalg::log_det(solution.precision, &runtime);
     const double gap = std::abs(objective - bound) + gaussian_rounding(std::max(inflation - p, 0.0));
     require(std::isfinite(gap), "the covariance is numerically singular; use alpha > 0");
     solution.status = {objective, gap, gap <= gap_tolerance(options.tol, objective), 1};
@@ -85,7 +85,7 @@ GlassoFit fit(const Matrix& covariance, const GlassoOptions& options, Runtime& r
   }
   const double scalar = options.alpha_matrix.size() == 0 ? *options.alpha : kMissing;
   GlassoFit result{solution.precision, solution.precision, Vector::Zero(p), scalar, solution.status};
-  if (!std::isfinite(linalg::invert(result.covariance))) result.covariance = solution.dual;
+  if (!std::isfinite(linalg::invert(result.covariance, &runtime))) result.covariance = solution.dual;
   return result;
 }
 
