@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from sklearn.exceptions import ConvergenceWarning
 
 import graphshift as gs
 from bench_regression import pass_time
@@ -53,6 +54,44 @@ def calls() -> Iterator[Row]:
     yield _row("GraphicalLasso", "one factor", common, gs.GraphicalLasso().fit)
 
 
+def _slow_series() -> Iterator[tuple[str, np.ndarray]]:
+    yield "stock prices", np.exp(many_stocks(100).cumsum(axis=0))
+    for habit, rows in (
+        ("seasonal", 2000),
+        ("band_passed", 2000),
+        ("band_passed", 200),
+        ("interpolated", 400),
+    ):
+        yield habit, gs.simulate.with_habit(habit, [rows // 2] * 2, 100, 50, seed=1)[0]
+    noise = np.random.default_rng(1).standard_normal((2000, 101))
+    yield "one factor, Cauchy tails", (noise[:, 1:] + noise[:, :1]) / np.abs(noise[::-1, :1])
+    yield "random walks", noise[:, 1:].cumsum(axis=0)
+    for rows in (2000, 150):
+        yield "their running sums", noise[:rows, 1:].cumsum(axis=0).cumsum(axis=0)
+
+
+def slowest() -> Iterator[Row]:
+    fits = {
+        "detect": gs.detect,
+        "group fused": gs.GroupFusedGraphicalLasso().fit,
+        "independent fused": gs.IndependentFusedGraphicalLasso().fit,
+        "autoregressive": gs.AutoregressiveGraph().fit,
+        "segmentation": gs.GraphSegmentation().fit,
+        "graphical lasso": gs.GraphicalLasso().fit,
+        "states": gs.GraphStates().fit,
+        "regression": lambda x: gs.SparseGroupFusedLasso().fit(x[:, 1:], x[:, 0]),
+    }
+    for series, x in _slow_series():
+        row: Row = {"series": series, "rows": len(x)}
+        for name, fit in fits.items():
+            with warnings.catch_warnings(record=True) as caught:
+                warnings.simplefilter("always")
+                seconds, _ = timed(partial(fit, x), budget=0.1)
+            uncertified = any(issubclass(each.category, ConvergenceWarning) for each in caught)
+            row[name] = f"{seconds:.1f}" + ", warns" * uncertified
+        yield row
+
+
 def regression() -> Iterator[Row]:
     for correlation, seed in ((0, 1), (0.25, 2)):
         x, y, _ = gs.simulate.regression_series(
@@ -85,4 +124,4 @@ def reading() -> Iterator[Row]:
         }
 
 
-TABLES = [calls, regression, reading]
+TABLES = [calls, slowest, regression, reading]

@@ -42,6 +42,27 @@ def test_the_held_out_loss_follows_its_definition():
     assert root.improvement == pytest.approx(root.held_out_loss - sum(c.held_out_loss for c in root.children))
 
 
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("own", [1, 0.5, 0.3, 0.15])
+def test_the_chosen_penalty_is_the_best_on_its_grid(own, seed):
+    rng = np.random.default_rng(seed)
+    x = rng.standard_normal((120, 3)) @ rng.standard_normal((3, 15)) + own * rng.standard_normal((120, 15))
+    root = gs.GraphSegmentation().fit(x).tree_
+    for factor in (10**-0.1, 10**0.1):
+        beside = gs.GraphSegmentation(lambda0=root.lambda0 * factor).fit(x).tree_
+        assert beside.held_out_loss > root.held_out_loss - 1e-3  # Each is solved to 1e-4 a variable.
+
+
+def test_the_chosen_penalty_stops_falling_on_smooth_rows():
+    x = gs.simulate.with_habit("interpolated", [80], 20, 0, seed=0)[0]
+    nodes = [gs.GraphSegmentation().fit(x).tree_]
+    for node in nodes:
+        nodes.extend(node.children)
+    penalties = [node.lambda0 * np.sqrt(80 / (node.stop - node.start)) for node in nodes]
+    assert len(nodes) > 1
+    assert 1e-4 / 10**0.1 < min(penalties) < 1.001e-4
+
+
 @pytest.mark.parametrize("covariance", ["loh_wainwright", "pairwise", "average"])
 @pytest.mark.parametrize(
     ("segmentation", "search"),

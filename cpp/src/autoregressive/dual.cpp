@@ -97,23 +97,23 @@ void AutoregressiveDual::start_from_glasso(const Vector& radii, double tol, Poin
 }
 
 Status AutoregressiveDual::solve(const Vector& radii, double tol, Point& point) const {
-  return reach(radii, {tol}, point);
-}
-
-Status AutoregressiveDual::approach(const Vector& radii, double tol, double least_gain, Point& point) const {
-  return reach(radii, {tol, least_gain}, point);
+  return approach(radii, {tol}, point);
 }
 
 // A large problem gets near its optimum in single precision. The result is always certified in double.
-Status AutoregressiveDual::reach(const Vector& radii, Goal goal, Point& point) const {
+Status AutoregressiveDual::approach(const Vector& radii, Goal goal, Point& point) const {
   constexpr Index kLarge = 200;
   constexpr double kRoughTolerance = 1e-4;
   const bool plain = options_.solver == AutoregressiveSolver::gradient_projection;
   if (order_ == 0 && !plain) start_from_glasso(radii, goal.tol, point);
+  goal.most_steps = std::min(goal.most_steps, options_.max_iterations);
   Index steps = 0;
   if (covariance_.rows() >= kLarge && order_ > 0 && !plain &&
-      (point.z.size() == 0 || goal.tol >= kRoughTolerance))
-    steps = ascend(radii, {std::max(goal.tol, kRoughTolerance), goal.least_gain}, true, 0, point).iterations;
+      (point.z.size() == 0 || goal.tol >= kRoughTolerance)) {
+    Goal rough = goal;
+    rough.tol = std::max(goal.tol, kRoughTolerance);
+    steps = ascend(radii, rough, true, 0, point).iterations;
+  }
   return ascend(radii, goal, false, steps, point);
 }
 
@@ -125,6 +125,8 @@ Status AutoregressiveDual::ascend(const Vector& radii, Goal goal, bool rough, In
   constexpr double kPeakedRatio = 4;
   // Barzilai-Borwein steps gain in bursts, of which so many steps hold one.
   constexpr Index kRunOfSteps = 10;
+  // Enough for all but nearly singular problems, so that a value above the ceiling is still worth reporting.
+  constexpr Index kStepsAboveCeiling = 100;
   const int backtracks = rough ? 8 : 50;
   const Index patience = rough ? 15 : 2000;
   const std::unique_ptr<Elimination> elimination = Elimination::make(covariance_, p_, rough, runtime_);
@@ -141,11 +143,12 @@ Status AutoregressiveDual::ascend(const Vector& radii, Goal goal, bool rough, In
   Status best = certify(point, radii);
   double earlier_value = -kInfinity;
   for (Index idle = 0; best.duality_gap > gap_tolerance(goal.tol, best.objective) &&
-                       iterations < options_.max_iterations && idle < patience;
+                       iterations < goal.most_steps && idle < patience;
        ++idle) {
     if (goal.least_gain > 0 && iterations % kRunOfSteps == 0 &&
         point.value - std::exchange(earlier_value, point.value) < goal.least_gain && (peaked || order_ == 0))
       break;
+    if (iterations >= kStepsAboveCeiling && !rough && point.value > goal.ceiling) break;
     if (!plain && !peaked && order_ > 0 && iterations >= kCheapSteps &&
         covariance_.diagonal().tail(p_).dot(current->inverse_variances) > kPeakedRatio * p_) {
       metric = block_metric(radii, runtime_);

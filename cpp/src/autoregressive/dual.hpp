@@ -38,9 +38,18 @@ class AutoregressiveDual {
   /// Starts from `point` if that is of use. The status has an infinite objective if the problem is unbounded.
   Status solve(const Vector& radii, double tol, Point& point) const;
 
-  /// For the dual's value alone. That converges with the square of the gap, so the steps end once a run of
-  /// them adds less than `least_gain`.
-  Status approach(const Vector& radii, double tol, double least_gain, Point& point) const;
+  struct Goal {
+    double tol;
+    Index most_steps = std::numeric_limits<Index>::max();
+    /// If only the dual's value is wanted. That converges with the square of the gap, so the steps end once a
+    /// run of them adds less than this.
+    double least_gain = 0;
+    /// Nor is a value above this of use. The steps end soon after passing it.
+    double ceiling = kInfinity;
+  };
+
+  /// As solve, for a search.
+  Status approach(const Vector& radii, Goal goal, Point& point) const;
 
   /// On the scale of the rows, with a zero mean.
   AutoregressiveProcess process(const Point& point) const;
@@ -50,11 +59,6 @@ class AutoregressiveDual {
   Vector coherence(const AutoregressiveProcess& fitted, const Point& point, const Vector& radii) const;
 
  private:
-  struct Goal {
-    double tol, least_gain = 0;
-  };
-
-  Status reach(const Vector& radii, Goal goal, Point& point) const;
   /// `rough` means in single precision. `iterations` have been spent already.
   Status ascend(const Vector& radii, Goal goal, bool rough, Index iterations, Point& point) const;
   void start_from_glasso(const Vector& radii, double tol, Point& point) const;

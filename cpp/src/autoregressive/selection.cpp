@@ -22,6 +22,10 @@ constexpr Index kFewestSearchPoints = 4;
 /// cubes of the lagged covariance's size that make some ten seconds.
 constexpr double kUsualSteps = 600, kMostWork = 1e11;
 
+double step_work(const AutoregressiveDual& dual) {
+  return std::pow((dual.order() + 1.0) * dual.variables(), 3);
+}
+
 struct CurvePoint {
   GraphCandidate candidate;
   AutoregressiveDual::Point point;
@@ -36,7 +40,7 @@ class Curve {
 
   /// Adds the solution for those radii, unless the problem is unbounded.
   bool add(double gamma, const Vector& radii, AutoregressiveDual::Point point) {
-    const Status status = dual_.solve(radii, kCurveTolerance, point);
+    const Status status = dual_.approach(radii, {kCurveTolerance, effort_.steps_left(dual_)}, point);
     effort_.add(dual_, status.iterations);
     if (!std::isfinite(status.objective)) return false;
     const Vector edges =
@@ -82,9 +86,10 @@ class Curve {
   /// Scores each point as it is added, and halves the wider of the two steps beside the best.
   void search() {
     const bool open = add_ends();
-    for (;;) {
+    for (double least = kInfinity;;) {
       for (CurvePoint& point : points) {
-        if (!point.scored) effort_.add(dual_, score(point));
+        if (!point.scored) effort_.add(dual_, score(point, least));
+        least = std::min(least, point.candidate.score);
       }
       if (!open || count(points) >= (effort_.spent() ? kFewestSearchPoints : kSearchPoints)) return;
       const Index best = std::min_element(points.begin(), points.end(),
@@ -104,13 +109,16 @@ class Curve {
     }
   }
 
-  /// By the maximum likelihood fit on its graph. Returns the steps that it took.
-  Index score(CurvePoint& scored) const {
+  /// By the maximum likelihood fit on its graph. Returns the steps that it took. An unfinished fit gives a
+  /// lower bound, which will do if it is above `rival`.
+  Index score(CurvePoint& scored, double rival = kInfinity) const {
     GraphCandidate& candidate = scored.candidate;
     const double n = static_cast<double>(rows_);
     AutoregressiveDual::Point refit = scored.point;
-    const Status status = dual_.approach(graph_radii(candidate.edges), kCurveTolerance,
-                                         kLeastDeviance * dual_.variables() / n, refit);
+    const Status status = dual_.approach(
+        graph_radii(candidate.edges),
+        {kCurveTolerance, effort_.steps_left(dual_), kLeastDeviance * dual_.variables() / n, rival / n},
+        refit);
     const double deviance = std::isfinite(status.objective) ? n * refit.value : kInfinity;
     const double k = parameter_count(dual_.order(), dual_.variables(), candidate.summary.edges);
     TradeOffPoint& summary = candidate.summary;
@@ -147,10 +155,14 @@ bool is_large(Index order, Index variables) { return (order + 1) * variables > k
 
 void SearchEffort::add(const AutoregressiveDual& dual, Index steps) {
   steps_ += steps;
-  work_ += steps * std::pow((dual.order() + 1.0) * dual.variables(), 3);
+  work_ += steps * step_work(dual);
 }
 
 bool SearchEffort::spent() const { return steps_ > kUsualSteps && work_ > kMostWork; }
+
+Index SearchEffort::steps_left(const AutoregressiveDual& dual) const {
+  return static_cast<Index>(std::max(kUsualSteps, (kMostWork - work_) / step_work(dual)));
+}
 
 std::vector<GraphCandidate> score_graphs(const AutoregressiveDual& dual, Index rows,
                                          const AutoregressiveOptions& options, SearchEffort& effort,

@@ -24,6 +24,8 @@ class SearchEffort {
   void add(const AutoregressiveDual& dual, Index steps);
   /// Whether to settle for the best model so far. Only series that wander or were sharply filtered get here.
   bool spent() const;
+  /// What one more fit may take.
+  Index steps_left(const AutoregressiveDual& dual) const;
 
  private:
   double steps_ = 0, work_ = 0;

@@ -15,7 +15,7 @@ constexpr double kColumnShare = 0.001;
 constexpr double kLeastConditional = 1e-14;
 /// ColumnBox is the quicker once a variable has edges to this share of the others. It never leaves its
 /// bounds, so it may be this much less exact.
-constexpr double kDenseDegree = 0.3, kBoxSlack = 30;
+constexpr double kDenseDegree = 0.4, kBoxSlack = 30;
 /// Fewer columns are too quick to share. Of more, a batch takes one in so many, which leaves few to solve
 /// again.
 constexpr Index kLeastBatched = 200, kColumnsPerBatched = 40, kLargestBatch = 32;

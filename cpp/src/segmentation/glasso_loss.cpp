@@ -11,7 +11,37 @@ namespace {
 constexpr double kSearchGap = 1e-4;
 constexpr double kLeastVariance = 1e-6;  // Relative to the whole series; keeps a stuck sensor finite.
 constexpr double kPenaltyStep = 1.2589254117941673;  // 10^0.1
-constexpr int kMostPenaltySteps = 30;
+/// The range of a chosen penalty on a segment's correlations. Where rows are smooth, held-out rows follow
+/// from their neighbours, and the loss would fall without end through ever slower fits.
+constexpr double kLeastPenalty = 1e-4, kMostPenalty = 100;
+/// Most walks end within so many steps. On smooth series they are long, and the strides then grow.
+constexpr int kSingleSteps = 3;
+/// A smaller fall in the held-out deviance of all rows is no gain.
+constexpr double kLeastDeviance = 1e-3;
+
+/// The last of the penalties on the grid from `start` to `end` at which the loss still falls.
+SegmentLoss::Validation walk_downhill(const SegmentLoss::Validation& start, double end, double least_gain,
+                                      const std::function<double(double)>& loss_at) {
+  SegmentLoss::Validation best = start;
+  const double factor = end < start.lambda0 ? 1 / kPenaltyStep : kPenaltyStep;
+  const int last = static_cast<int>(std::ceil(std::log(end / start.lambda0) / std::log(factor) - 1e-6));
+  int before = -1, at = 0, beyond = last + 1;  // The lowest loss lies strictly between.
+  while (beyond - before > 2) {
+    const int k = at == last                  ? at - 1
+                  : beyond > last             ? std::min(at + std::max(at + 1 - kSingleSteps, 1), last)
+                  : beyond - at > at - before ? (at + beyond) / 2
+                                              : (before + at) / 2;
+    const double lambda0 = start.lambda0 * std::pow(factor, k), loss = loss_at(lambda0);
+    if (loss < best.loss + (k > at ? -least_gain : least_gain)) {
+      (k > at ? before : beyond) = at;
+      at = k;
+      best = {lambda0, loss};
+    } else {
+      (k > at ? beyond : before) = k;
+    }
+  }
+  return best;
+}
 
 }  // namespace
 
@@ -156,16 +186,12 @@ SegmentLoss::Validation GlassoLoss::validate(Interval rows, double lambda0, bool
   for (Index f = 1; f < folds; ++f) {
     if (models[f].variables == models[0].variables) models[f].fit = models[0].fit;
   }
-  Validation best{lambda0, loss_at(lambda0)};
-  for (const double factor : {1 / kPenaltyStep, kPenaltyStep}) {
-    for (int step = 0; tune && step < kMostPenaltySteps; ++step) {
-      const double loss = loss_at(best.lambda0 * factor);
-      if (!(loss < best.loss - 1e-3 / values_.rows())) break;
-      best = {best.lambda0 * factor, loss};
-    }
-    if (best.lambda0 != lambda0) break;
-  }
-  return best;
+  const Validation start{lambda0, loss_at(lambda0)};
+  if (!tune) return start;
+  const double least_gain = kLeastDeviance / values_.rows();
+  const double least = kLeastPenalty * std::sqrt(static_cast<double>(rows.size()) / values_.rows());
+  const Validation lower = walk_downhill(start, std::min(least, lambda0), least_gain, loss_at);
+  return lower.lambda0 != lambda0 ? lower : walk_downhill(start, kMostPenalty, least_gain, loss_at);
 }
 
 }  // namespace graphshift
