@@ -134,7 +134,7 @@ const Vector& Contrast::scores(Window window, const Vector& variance) {
 }
 
 // Without a branch, which would be mispredicted at each of them.
-const Indices& Contrast::above(double least) {
+Index Contrast::list_above(double least) {
   listed_.resize(squares_.size());
   const double* square = squares_.data();
   Index *listed = listed_.data(), found = 0;
@@ -142,28 +142,47 @@ const Indices& Contrast::above(double least) {
     listed[found] = j;
     found += square[j] > least;
   }
-  listed_.resize(found);
-  return listed_;
+  return found;
 }
 
 // A mean of few values is far from normal. This divisor matches the first terms of the cumulant expansion of
 // its tail, and turns exponential beyond them, as the tail of a product of two shocks does.
-double Contrast::lighten_tail(Index feature) const {
-  const Index j = family_.features.layout().uneven ? feature : 0;
-  const double a = 1 / (totals_[1].counts[j] - totals_[0].counts[j]),
-               b = 1 / (totals_[2].counts[j] - totals_[1].counts[j]);
-  const double precision = precisions_[j];
-  double square = squares_[feature];
-  if (!family_.wanders()) {  // A product of unit normal variables with mean m has variance 1 + m^2.
-    const double center = family_.products.center[feature];
-    const double mean = center + (totals_[2].sums[feature] - totals_[0].sums[feature]) / (1 / a + 1 / b) /
-                                     family_.products.scale[feature];
-    square *= std::min((1 + center * center) / (1 + std::min(mean * mean, 1.0)), 1.0);
+Index Contrast::lighten_tails(double least) {
+  const Index found = list_above(least);
+  lightened_.resize(squares_.size());
+  const Features::Totals first = totals_[0], split = totals_[1], last = totals_[2];
+  const double *centers = family_.products.center.data(), *scales = family_.products.scale.data(),
+               *thirds = family_.third.data(), *fourths = family_.fourth.data(),
+               *differences = differences_.data(), *squares = squares_.data(),
+               *precisions = precisions_.data();
+  const auto run = [&](auto are_products, const auto& counted_at) {
+    const Index* listed = listed_.data();
+    double* __restrict lightened = lightened_.data();
+#pragma omp simd
+    for (Index i = 0; i < found; ++i) {
+      const Index feature = listed[i], j = counted_at(feature);
+      const double left = split.counts[j] - first.counts[j], right = last.counts[j] - split.counts[j];
+      const double a = 1 / left, b = 1 / right, weight = precisions[j] * precisions[j];
+      double square = squares[feature];
+      if (are_products) {  // A product of unit normal variables with mean m has variance 1 + m^2.
+        const double center = centers[feature];
+        const double mean =
+            center + (last.sums[feature] - first.sums[feature]) / ((left + right) * scales[feature]);
+        const double ratio = (1 + center * center) / (1 + (mean * mean < 1 ? mean * mean : 1));
+        square *= ratio < 1 ? ratio : 1;
+      }
+      const double third = thirds[feature] * ((b * b - a * a) * weight / 3) * differences[feature];
+      const double fourth = fourths[feature] * ((a * a * a + b * b * b) * weight / 6) * square;
+      lightened[i] = square / (std::sqrt(1 + (fourth > 0 ? fourth : 0)) + (third > 0 ? third : 0));
+    }
+  };
+  const bool uneven = family_.features.layout().uneven;
+  if (!uneven && !family_.wanders()) {  // The many features of a complete series.
+    run(std::true_type(), [](Index) { return 0; });
+  } else {
+    run(!family_.wanders(), [uneven](Index feature) { return uneven ? feature : 0; });
   }
-  const double third =
-      family_.third[feature] * (b * b - a * a) * precision * precision * differences_[feature];
-  const double fourth = family_.fourth[feature] * (a * a * a + b * b * b) * precision * precision * square;
-  return square / (std::sqrt(1 + std::max(fourth, 0.0) / 6) + std::max(third, 0.0) / 3);
+  return found;
 }
 
 double Contrast::surprise(Window window) {
@@ -180,9 +199,10 @@ double Contrast::surprise(Window window) {
   const double least = family_.wanders() ? 1 : ordinary;
   if (peak > least) {
     peak = least;
-    for (const Index j : above(least)) {
+    for (Index i = 0, found = lighten_tails(least); i < found; ++i) {
+      const Index j = listed_[i];
       const double doubt = family_.wanders() ? noise.doubt[j] : noise.common_doubt;
-      const double square = std::max(normal_square(lighten_tail(j), doubt), least);
+      const double square = std::max(normal_square(lightened_[i], doubt), least);
       total -= squares_[j] - square, peak = std::max(peak, square);
     }
   }
@@ -204,7 +224,8 @@ double Contrast::log_likelihood(Window window, double width) {
   if (present_ == 0) return 0;
   // A few large products beside an edge would otherwise draw the change there.
   if (!family_.wanders()) {
-    for (const Index j : above(kLeastLightened)) squares_[j] = std::max(lighten_tail(j), kLeastLightened);
+    for (Index i = 0, found = lighten_tails(kLeastLightened); i < found; ++i)
+      squares_[listed_[i]] = std::max(lightened_[i], kLeastLightened);
   }
   const double ratio = std::max(linalg::total(squares_) / present_, 1.0), entry_cost = std::log(present_) + 1;
   // With the differences drawn from a normal law of the best variance, or each zero unless it pays its entry.

@@ -46,17 +46,18 @@ class Contrast {
   void compare(Window window, double left_width, double right_width);
   /// `compare` writes only the first if the features are even.
   const Vector& every_precision();
-  /// The features whose squared score is above that.
-  const Indices& above(double least);
+  /// Puts the features whose squared score is above that at the start of `listed_`, and returns their number.
+  Index list_above(double least);
+  /// The same, with their squares on the scale of a normal tail in `lightened_`.
+  Index lighten_tails(double least);
   double local_variance(Index first, Index last) const;
-  double lighten_tail(Index feature) const;
   const NoiseAtWidth& noise_at(double width) const;
   void variance_at(double width, Vector& variance) const;
 
   const Family& family_;
   Features::Cursor first_, split_, last_;
   Features::Totals totals_[3] = {};
-  Vector differences_, precisions_, squares_, left_variance_, right_variance_;
+  Vector differences_, precisions_, squares_, lightened_, left_variance_, right_variance_;
   Indices listed_;
   double present_ = 0, left_width_ = 0, right_width_ = 0;
 };
