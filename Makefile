@@ -9,7 +9,8 @@ export CMAKE_BUILD_PARALLEL_LEVEL := $(JOBS)
 TOOLS := scikit-build-core pybind11 cmake ninja $(shell cat third_party/eigen/pin.txt)
 LINTERS := ruff==0.17.8 clang-format==23.1.5 mypy==2.5.0
 SITE_TOOLS := 'mkdocs>=1.6,<2' 'mkdocstrings[python]'
-OLDEST = $(shell grep '^dependencies' pyproject.toml | grep -o '[a-z0-9-]*>=[0-9.]*' | sed "s/\(.*\)>=\(.*\)/'\1==\2.*'/")
+REQUIRED = $(shell grep '^dependencies' pyproject.toml | grep -o '[a-z0-9-]*>=[0-9.]*' | sed "s/.*/'&'/")
+OLDEST = $(subst >=,==,$(REQUIRED:%'=%.*'))
 OLDEST_TESTS := $(patsubst %,tests/python/test_%.py,storage exports tables_in_memory)
 CPP = $(shell find cpp tests bench examples -name '*.[ch]pp')
 PACKAGE := $(shell find cpp cmake python -type f ! -name '*.pyc' ! -name '*.so') CMakeLists.txt pyproject.toml
@@ -18,7 +19,8 @@ within = PATH="$(CURDIR)/build/$(1)/bin:$$PATH"
 .PHONY: demo test test-cpp test-python test-oldest test-install sanitize lint format bench docs clean
 .SECONDARY:
 
-demo: build/demo/installed
+demo:
+	@$(MAKE) --no-print-directory --jobs=2 build/demo/installed
 	build/demo/bin/python examples/demo.py
 
 test: test-cpp test-python test-oldest
@@ -88,7 +90,7 @@ build/lint/linters: build/lint/pyvenv.cfg Makefile
 	touch $@
 
 build/tools/tools: build/tools/pyvenv.cfg third_party/eigen/pin.txt
-	build/tools/bin/pip install --quiet $(TOOLS)
+	build/tools/bin/pip install --quiet --no-compile $(TOOLS)
 	touch $@
 
 # One wheel serves every environment. It is for this processor alone, unless PORTABLE is set, as it is in CI.
@@ -99,8 +101,13 @@ build/wheel/$(KIND)/made: build/tools/tools $(PACKAGE)
 	  $(if $(PORTABLE),,--config-settings=cmake.define.GRAPHSHIFT_PYTHON_ISAS=native) .
 	touch $@
 
+# These need not wait for the wheel.
+build/%/required: build/%/pyvenv.cfg
+	build/$*/bin/pip install --quiet --no-compile $(REQUIRED)
+	touch $@
+
 # The environment is named after the extra that it installs.
-build/%/installed: build/%/pyvenv.cfg build/wheel/$(KIND)/made
+build/%/installed: build/%/required build/wheel/$(KIND)/made
 	build/$*/bin/pip install --quiet --no-deps --force-reinstall build/wheel/$(KIND)/*.whl
 	build/$*/bin/pip install --quiet --no-compile "$$(echo build/wheel/$(KIND)/*.whl)[$*]"
 	touch $@
