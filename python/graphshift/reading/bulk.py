@@ -82,24 +82,26 @@ def _texts(column: np.ndarray, dated: bool) -> np.ndarray | None:
     return np.array(list(map(str.strip, texts)), dtype=object)
 
 
-def _ends(content: str) -> tuple[list[str], list[str]]:
+def _ends(data: bytes) -> tuple[list[str], list[str]]:
     """The first and the last lines, if there are many more between."""
     room = 1 << 14
-    while 3 * room < len(content):
-        head, tail = content[:room].split("\n")[:-1], content[-room:].split("\n")[1:]
+    while 3 * room < len(data):
+        head, tail = data[:room].split(b"\n")[:-1], data[-room:].split(b"\n")[1:]
         if min(len(head), len(tail)) >= _END_LINES:
-            return head[:_END_LINES], tail[-_END_LINES:]
+            return [*map(bytes.decode, head[:_END_LINES])], [*map(bytes.decode, tail[-_END_LINES:])]
         room *= 2
     return [], []
 
 
-def quick_sheet(content: str, options: Options, account: Account) -> Sheet | None:
-    """None wherever reading every cell by itself might give another result."""
-    head, tail = _ends(content)
+def quick_sheet(data: bytes, options: Options, account: Account) -> Sheet | None:
+    """Of UTF-8. None wherever reading every cell by itself might give another result."""
+    head, tail = _ends(data)
     if not head or options.transpose or options.table is not None or options.date_format is not None:
         return None
-    lines, data, trial = head + tail, content.encode(), Account()
-    total = np.count_nonzero(np.frombuffer(data, np.uint8) == ord("\n")) + 1
+    lines, trial = head + tail, Account()
+    letters = np.frombuffer(data, np.uint8)
+    starts = np.flatnonzero(letters == ord("\n")) + 1  # Of every line but the first.
+    total = len(starts) + 1
     try:
         sep = text.separator_of(lines, options.sep)
         grid = text.split(
@@ -122,8 +124,9 @@ def quick_sheet(content: str, options: Options, account: Account) -> Sheet | Non
     start = sum(len(line.encode()) + 1 for line in head[:first])
     stop = len(data) - sum(len(line.encode()) + 1 for line in lines[last + 1 :])
     places, width = np.arange(grid.places[first], grid.places[last] + 1), grid.widths[first]
+    openings = letters[starts[starts < stop]]
     marks = [mark.encode() for mark in COMMENT_MARKS]
-    if any(data.find(m[:1], start, stop) >= 0 and data.find(b"\n" + m, start, stop) >= 0 for m in marks):
+    if any(m[0] in openings and data.find(b"\n" + m, start, stop) >= 0 for m in marks):
         return None
     frame = _parsed(data, start, len(places), grid, table, options)
     if frame is None or frame.shape != (len(places), width):

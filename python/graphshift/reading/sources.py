@@ -41,10 +41,12 @@ def _workbook(data: bytes, options: Options, account: Account) -> Sheet:
     return orientation.sheet_in(grid, options, account)
 
 
-def _text(content: str, options: Options, account: Account) -> Sheet:
-    if (sheet := bulk.quick_sheet(content, options, account)) is not None:
+def _text(data: bytes, options: Options, account: Account) -> Sheet:
+    if options.encoding or not text.is_plain(data):
+        data = text.decode(data, options.encoding, account.notes).encode()
+    if (sheet := bulk.quick_sheet(data, options, account)) is not None:
         return sheet
-    lines = content.split("\n")
+    lines = data.decode().split("\n")
     grid = text.split(lines, range(1, len(lines) + 1), text.separator_of(lines, options.sep), options)
     return orientation.sheet_in(grid, options, account)
 
@@ -81,4 +83,4 @@ def open_sheet(source: Any, options: Options, account: Account) -> Sheet:
         return _workbook(data, options, account)
     if (frame := containers.typed_frame(data, kind, options, account)) is not None:
         return _typed(frame, options, account)
-    return _text(text.decode(data, options.encoding, account.notes), options, account)
+    return _text(data, options, account)

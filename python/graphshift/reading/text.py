@@ -27,6 +27,11 @@ def marked_encoding(data: bytes) -> str | None:
     return encoding
 
 
+def is_plain(data: bytes) -> bool:
+    """Whether :func:`decode` would change nothing, which is far quicker to tell."""
+    return data.isascii() and b"\x00" not in data and b"\r" not in data and not data.endswith(b"\x1a")
+
+
 def decode(data: bytes, encoding: str | None, notes: list[str]) -> str:
     encoding = encoding or marked_encoding(data)
     try:
