@@ -3,6 +3,7 @@
 
 #include "detect/family.hpp"
 #include "series/cleaning.hpp"
+#include "series/float_rows.hpp"
 
 namespace graphshift {
 
@@ -18,7 +19,7 @@ Family twin_family(const FloatColumns& combinations, Runtime& runtime);
 
 /// Each shock times the one before in its column, and, apart so as not to dilute those, times a few earlier
 /// ones.
-std::vector<Family> own_lag_families(const FloatColumns& shocks, Runtime& runtime);
+std::vector<Family> own_lag_families(const SharedRows& shocks, Runtime& runtime);
 
 /// The products of two columns' shocks, in one row (Kind::graph) or in successive rows (Kind::memory).
 ///
@@ -26,7 +27,7 @@ std::vector<Family> own_lag_families(const FloatColumns& shocks, Runtime& runtim
 /// among strongly correlated columns. That would make their means depend on the pattern of gaps, so a series
 /// with many gaps has a family of plain products too. Only columns of the same one of the `recordings` are
 /// paired.
-std::vector<Family> pair_families(const FloatColumns& shocks, Index recordings, const Indices& memory_steps,
+std::vector<Family> pair_families(const SharedRows& shocks, Index recordings, const Indices& memory_steps,
                                   Kinds kinds, Runtime& runtime);
 
 }  // namespace graphshift

@@ -114,6 +114,20 @@ double long_run_factor(const Matrix& memory) {
   return factor;
 }
 
+/// From the terms of single rows, which start at index 1.
+LocalNoise running_sums(const LocalNoise& terms) {
+  // More would outweigh a long narrow series, whose windows span dozens of these steps.
+  constexpr Index kMostSums = 1 << 16;
+  const Index n = terms.squares.size() - 1, step = 1 + n / kMostSums, size = round_up(n, step) / step + 1;
+  LocalNoise sums{step, Vector::Zero(size), Vector::Zero(size)};
+  for (Index t = 0, k = 1; k < size; ++k) {
+    sums.squares[k] = sums.squares[k - 1], sums.cells[k] = sums.cells[k - 1];
+    for (; t < std::min(k * step, n); ++t)
+      sums.squares[k] += terms.squares[t + 1], sums.cells[k] += terms.cells[t + 1];
+  }
+  return sums;
+}
+
 /// The sums of the products within rows are a Gram matrix. Each row is complete or empty.
 Features::AddMany gram_sums(const SharedRows& rows, const FloatRows& center, const FloatRows& scale) {
   return [=](Index first, Index last, double* __restrict sums) {
@@ -190,8 +204,6 @@ Family product_family(const SharedRows& rows, Pairing pairing, const Indices& me
     local.squares.segment(bounds[k] + 1, bounds[k + 1] - bounds[k]) *=
         long_run_factor(memory_within(*rows, {bounds[k], bounds[k + 1]})) / long_run_factor(own);
   }
-  for (Index t = 0; t < n; ++t)
-    local.squares[t + 1] += local.squares[t], local.cells[t + 1] += local.cells[t];
 
   const bool uneven =
       has_partial_rows(*rows) || unit.hasNaN() || (pairing.first_lag < pairing.last_lag && rows->hasNaN());
@@ -210,7 +222,7 @@ Family product_family(const SharedRows& rows, Pairing pairing, const Indices& me
           fourth,
           {},
           std::move(traits),
-          std::move(local)};
+          running_sums(local)};
 }
 
 /// The shocks whose products are tested. Either may be absent, as may the twins.
@@ -235,16 +247,17 @@ PairSources pair_sources(const SharedRows& rows, Runtime& runtime) {
 }
 
 /// Those of each recording, side by side. A recording has NaN where it lacks a source that another has.
-PairSources pair_sources(const FloatColumns& shocks, Index recordings, Runtime& runtime) {
-  if (recordings == 1) return pair_sources(by_rows(shocks), runtime);
-  const Index n = shocks.rows(), p = shocks.cols() / recordings;
+PairSources pair_sources(const SharedRows& shocks, Index recordings, Runtime& runtime) {
+  if (recordings == 1) return pair_sources(shocks, runtime);
+  const Index n = shocks->rows(), p = shocks->cols() / recordings;
   FloatRows white, plain;
   FloatColumns twins(n, 0);
   for (Index r = 0; r < recordings; ++r) {
-    const PairSources own = pair_sources(by_rows(shocks.middleCols(r * p, p)), runtime);
+    const PairSources own =
+        pair_sources(std::make_shared<const FloatRows>(shocks->middleCols(r * p, p)), runtime);
     for (const auto& [source, all] : {std::pair{own.white.rows, &white}, std::pair{own.plain, &plain}}) {
       if (!source) continue;
-      if (all->size() == 0) all->setConstant(n, shocks.cols(), NAN);
+      if (all->size() == 0) all->setConstant(n, shocks->cols(), NAN);
       all->middleCols(r * p, p) = *source;
     }
     if (const Index more = own.white.twins.cols(); more > 0) {
@@ -260,17 +273,16 @@ PairSources pair_sources(const FloatColumns& shocks, Index recordings, Runtime& 
 
 }  // namespace
 
-std::vector<Family> own_lag_families(const FloatColumns& shocks, Runtime& runtime) {
-  const SharedRows rows = by_rows(shocks);
+std::vector<Family> own_lag_families(const SharedRows& shocks, Runtime& runtime) {
   std::vector<Family> families;
   for (const Pairing pairing : {Pairing{true, 1, 1}, Pairing{true, 2, kLastOwnLag}})
-    families.push_back(product_family(rows, pairing, {}, runtime));
+    families.push_back(product_family(shocks, pairing, {}, runtime));
   return families;
 }
 
-std::vector<Family> pair_families(const FloatColumns& shocks, Index recordings, const Indices& memory_steps,
+std::vector<Family> pair_families(const SharedRows& shocks, Index recordings, const Indices& memory_steps,
                                   Kinds kinds, Runtime& runtime) {
-  const Index p = shocks.cols() / recordings;
+  const Index p = shocks->cols() / recordings;
   std::vector<Pairing> wanted;
   if (kinds.has(Kind::graph)) wanted.push_back({false, 0, 0, recordings});
   if (kinds.has(Kind::memory) && p <= kWidestCrossLags) wanted.push_back({false, 1, 1, recordings});

@@ -70,9 +70,9 @@ CleanedSeries clean_in_stages(const Cleaning& cleaning, Kinds kinds, const Assum
     const FloatColumns errors = cleaning.errors(cleaned.level_steps, memory_steps, memory);
     sizes.clear();
     add(size_family(cleaning, errors, runtime), sizes);
-    return cleaning.shocks(errors, steps_of(sizes, kOtherStepRate));
+    return by_rows(cleaning.shocks(errors, steps_of(sizes, kOtherStepRate)));
   };
-  FloatColumns shocks = shocks_given({});
+  SharedRows shocks = shocks_given({});
 
   runtime.report({"cleaning", 2, kStages});
   Indices memory_steps;
