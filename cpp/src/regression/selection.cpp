@@ -20,7 +20,7 @@ constexpr Index kLambda1Patience = 2, kRidgePatience = 3;
 constexpr Index kJumpGrowth = 2, kSpareJumps = 6;
 constexpr Index kMostSegments = 100;
 /// The criterion needs only the zeros and jumps of a fit, and the sum of squares to a few digits.
-constexpr double kSearchTolerance = 1e-4;
+constexpr double kSearchTolerance = 1e-3;
 constexpr Index kSearchIterations = 200;
 /// Changes that lower the criterion by this for each response, a twentieth of the squares, are beyond doubt.
 constexpr double kClearGain = 0.05;
@@ -38,15 +38,25 @@ class RegressionSearch {
 
   Trial run() {
     const std::vector<double> lambda1s = lambda1_grid(problem_, options_);
+    const Index size = count(lambda1s);
     Trial best;
-    for (Index i = 0, best_i = 0; i < count(lambda1s) && i <= best_i + (clear_ ? 1 : kLambda1Patience); ++i) {
-      runtime_.report({"choosing penalties", i, count(lambda1s)});
+    Index best_i = -1, tried = 0;
+    const auto attempt = [&](Index i) {
+      runtime_.report({"choosing penalties", std::min(tried++, size - 1), size});
       const Runtime::Quiet quiet(runtime_);
       Trial trial = options_.lambda2 ? fit(lambda1s[i], *options_.lambda2)
-                    : clear_         ? down_valley(lambda1s[i], best)
-                                     : from_no_change(lambda1s[i]);
-      if (i == 0 || trial.score < best.score) best = std::move(trial), best_i = i;
-    }
+                    : !clear_        ? from_no_change(lambda1s[i])
+                    : i > best_i     ? down_valley(lambda1s[i], best)
+                                     : fit_near(best, lambda1s[i], best.lambda2 / kLambda2Step);
+      if (best_i < 0 || trial.score < best.score || (trial.score == best.score && i < best_i))
+        best = std::move(trial), best_i = i;
+    };
+    // The first lambda1 leaves so little of any change that its walk is long, and seldom needed.
+    for (Index i = 1; i <= kLambda1Patience && i < size; ++i) attempt(i);
+    if (!clear_ || best_i == 1) attempt(0);
+    for (Index i = clear_ && best_i == 0 ? 1 : kLambda1Patience + 1;
+         i < size && i <= best_i + (clear_ ? 1 : kLambda1Patience); ++i)
+      attempt(i);
     const Runtime::Quiet quiet(runtime_);
     return clear_ ? across_valley(std::move(best)) : best;
   }
