@@ -112,6 +112,11 @@ def large_problems() -> Iterator[tuple[str, Callable[..., Fit]]]:
         "group fused, 1000 x 30, many jumps",
         estimator(gs.GroupFusedGraphicalLasso(0.1, 100, standardize=False), series(1000, 30)),
     )
+    common = np.random.default_rng(0).standard_normal((1000, 1))
+    yield (
+        "graphical lasso, 1000 x 600, connected",
+        estimator(gs.GraphicalLasso(0.05), series(1000, 600) + common),
+    )
     yield "detect, 500 x 100 with gaps", partial(METHODS["detect"], gappy)
     yield "detect, 2000 x 200", partial(METHODS["detect"], series(2000, 200))
     yield "detect, 300,000 x 10", partial(METHODS["detect"], series(300_000, 10))
