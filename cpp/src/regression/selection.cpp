@@ -22,6 +22,9 @@ constexpr Index kMostSegments = 100;
 /// The criterion needs only the zeros and jumps of a fit, and the sum of squares to a few digits.
 constexpr double kSearchTolerance = 1e-3;
 constexpr Index kSearchIterations = 200;
+/// Steps among very many jumps are slow. A fit that needs more than these has nearly collinear predictors,
+/// whose jumps are noise.
+constexpr Index kCrowdedJumps = 2 * kMostSegments, kCrowdedIterations = 40;
 /// Changes that lower the criterion by this for each response, a twentieth of the squares, are beyond doubt.
 constexpr double kClearGain = 0.05;
 
@@ -64,13 +67,19 @@ class RegressionSearch {
  private:
   Index most_jumps() const { return std::min(kMostSegments, problem_.rows() / 2); }
 
-  Trial fit(double lambda1, double lambda2, Index jumps = std::numeric_limits<Index>::max()) {
-    const RegressionFit fit = problem_.solve(lambda1, lambda2,
-                                             {std::max(options_.tol, kSearchTolerance),
-                                              std::min(options_.max_iterations, kSearchIterations), jumps});
+  Trial fit(double lambda1, double lambda2, Index jumps = std::numeric_limits<Index>::max(),
+            Index iterations = kSearchIterations) {
+    const RegressionFit fit = problem_.solve(
+        lambda1, lambda2,
+        {std::max(options_.tol, kSearchTolerance), std::min(options_.max_iterations, iterations), jumps});
     const Index found = count(fused::jump_rows(problem_.start(), problem_.start().values.cols()));
     return {found > jumps ? kInfinity : problem_.criterion(fit), lambda1, lambda2, count(fit.change_points),
             problem_.start()};
+  }
+
+  Trial fit_any_jumps(double lambda1, double lambda2) {
+    const Trial trial = fit(lambda1, lambda2, kCrowdedJumps);
+    return trial.jumps > kCrowdedJumps ? fit(lambda1, lambda2, problem_.rows(), kCrowdedIterations) : trial;
   }
 
   Trial fit_near(const Trial& known, double lambda1, double lambda2) {
@@ -88,7 +97,7 @@ class RegressionSearch {
     for (Index step = 1, rises = 0; step < kLambda2Steps && largest > 0 && last.jumps < most_jumps();
          ++step) {
       const double lambda2 = largest * std::pow(kLambda2Step, step);
-      Trial next = settled ? fit_near(last, lambda1, lambda2) : fit(lambda1, lambda2);
+      Trial next = settled ? fit_near(last, lambda1, lambda2) : fit_any_jumps(lambda1, lambda2);
       // With a common factor in the predictors the ridge is long, but fits with few jumps cost little.
       const bool few = last.jumps <= kSpareJumps;
       rises = next.score < last.score || few ? 0 : rises + 1;
