@@ -1,5 +1,6 @@
 """The calls that users make, with no settings, each beside a yardstick that is timed in the same run."""
 
+import contextlib
 import tempfile
 import warnings
 from collections.abc import Callable, Iterator
@@ -108,6 +109,8 @@ def regression() -> Iterator[Row]:
 
 
 def reading() -> Iterator[Row]:
+    with contextlib.suppress(pd.errors.OptionError):  # Before pandas 3.1 its parser has one thread anyway.
+        pd.set_option("mode.max_threads", 1)
     values = np.random.default_rng(0).standard_normal((100_000, 10))
     times = pd.date_range("2020", periods=len(values), freq="min", name="time")
     for digits, dates in ((17, "%Y-%m-%d %H:%M:%S"), (4, "%Y-%m-%d %H:%M:%S"), (4, "%d/%m/%Y %H:%M")):
