@@ -150,6 +150,8 @@ Vector bounded_newton_step(const HessianParts& hessian, const Vector& ridge, con
 }  // namespace
 
 Vector eta_step(const ChainSystem& chain, const EtaPoint& point, Runtime& runtime) {
+  // The first keeps the scale finite where v is zero. The second lets an eta without curvature fall to zero.
+  constexpr double kLeastNormShare = 1e-6, kRidgeShare = 1e-8;
   Indices cuts;
   for (Index k = 1; k + 1 < point.eta.size(); ++k) {
     const double radius = point.radius[k];
@@ -162,11 +164,12 @@ Vector eta_step(const ChainSystem& chain, const EtaPoint& point, Runtime& runtim
   for (Index i = 0; i < n; ++i) {
     // With this scale the step is Newton's for 1 / |v| = 1 / radius, which is nearly linear in eta.
     const Index k = cuts[i];
-    const double radius = point.radius[k], norm = std::max(std::sqrt(point.squared_norm[k]), 1e-6 * radius);
+    const double radius = point.radius[k],
+                 norm = std::max(std::sqrt(point.squared_norm[k]), kLeastNormShare * radius);
     scale[i] = std::sqrt(radius * (norm + radius) / 2) / norm;
     squares[i] = radius * radius;
     gradient[i] = (squares[i] - point.squared_norm[k]) / 2;
-    ridge[i] = 1e-8 * std::max(gradient[i], 0.0) / (point.eta[k] + point.floor);
+    ridge[i] = kRidgeShare * std::max(gradient[i], 0.0) / (point.eta[k] + point.floor);
     lower[i] = -point.eta[k];
   }
   const HessianParts own = chain.hessian(cuts, scale);

@@ -48,7 +48,11 @@ Matrix CutSystem::narrow(const Matrix& all) const {
   return kept;
 }
 
-double CutSystem::column_flops() const { return std::min(kEntryFlops * size_, 400.0); }
+double CutSystem::column_flops() const {
+  // A higher cost would make the ranges of columns too narrow for loops that run along the rows.
+  constexpr double kMostColumnFlops = 400;
+  return std::min(kEntryFlops * size_, kMostColumnFlops);
+}
 
 // With T the chains' matrix and F the terms, this is -F' T^-1 F, which is semiseparable like T^-1. A bend b
 // has sum_j b_j^2 / stiffness_j = 1, so Woodbury's one joins its diagonal entry without cancellation.

@@ -10,6 +10,7 @@ namespace {
 constexpr double kVanishing = 1e-8;
 /// Of the mean eta. It keeps v determined between two zeros.
 constexpr double kFloorShare = 1e-7;
+/// Guards only: wherever the steps end, the upper bound holds.
 constexpr int kRatioNewtonSteps = 100, kRatioBacktracks = 20;
 /// A sum of squares over many coordinates is no more exact than this.
 constexpr double kRatioRounding = 1e-13;

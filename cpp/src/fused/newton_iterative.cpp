@@ -11,6 +11,7 @@ namespace {
 constexpr int kMostProducts = 200;
 /// Taking in the spikes is cubic in their number.
 constexpr Index kMostSpikes = 500;
+/// Conjugate gradients gain unevenly, so progress is judged over this many products.
 constexpr int kWindow = 4;
 constexpr double kStalledShare = 0.03;  // Of the whole decrease, made over the last window.
 /// Measured: the products of a solve, and in flops of a factorisation what each and the setting up cost for

@@ -70,7 +70,10 @@ double GraphLoss::flops() const {
 }
 
 double GraphLoss::product_flops(const Matrix& values) const {
-  return (3.0 * series_.variables() + 100) * (values.array() != 0).count() + 10.0 * values.size();
+  // Beside the rows of W that each non-zero entry takes: gathering it, and the passes over whole matrices.
+  constexpr double kGatherFlops = 100, kPassFlops = 10;
+  return (3.0 * series_.variables() + kGatherFlops) * (values.array() != 0).count() +
+         kPassFlops * values.size();
 }
 
 std::unique_ptr<fused::LossHessian> GraphLoss::hessian(const Matrix& values) const {

@@ -24,7 +24,8 @@ SegmentLoss::Validation walk_downhill(const SegmentLoss::Validation& start, doub
                                       const std::function<double(double)>& loss_at) {
   SegmentLoss::Validation best = start;
   const double factor = end < start.lambda0 ? 1 / kPenaltyStep : kPenaltyStep;
-  const int last = static_cast<int>(std::ceil(std::log(end / start.lambda0) / std::log(factor) - 1e-6));
+  constexpr double kOnGrid = 1e-6;  // In steps. Rounding must not add one to an end that lies on the grid.
+  const int last = static_cast<int>(std::ceil(std::log(end / start.lambda0) / std::log(factor) - kOnGrid));
   int before = -1, at = 0, beyond = last + 1;  // The lowest loss lies strictly between.
   while (beyond - before > 2) {
     const int k = at == last                  ? at - 1
