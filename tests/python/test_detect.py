@@ -166,3 +166,9 @@ def test_stations_with_no_complete_row(data):
 def test_bad_settings_are_named(options):
     with pytest.raises(ValueError, match=next(iter(options))):
         gs.detect(named_series(), **options)
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_a_change_is_placed_in_a_series_whose_noise_is_summed_in_steps(seed):
+    x = gs.simulate.rewired([70_001, 80_000], 5, 3, seed)[0]
+    assert gs.detect(x, false_alarm_rate=0.001).change_points == pytest.approx([70_001], abs=100)
