@@ -16,7 +16,7 @@ CPP = $(shell find cpp tests bench examples -name '*.[ch]pp')
 PACKAGE := $(shell find cpp cmake python -type f ! -name '*.pyc' ! -name '*.so') CMakeLists.txt pyproject.toml
 within = PATH="$(CURDIR)/build/$(1)/bin:$$PATH"
 
-.PHONY: demo test test-cpp test-python test-oldest test-install sanitize lint format bench docs clean
+.PHONY: demo test test-cpp test-python test-oldest test-install sanitize lint format bench score docs clean
 .SECONDARY:
 
 demo:
@@ -69,15 +69,19 @@ docs: build/docs/pyvenv.cfg
 bench: build/bench/installed
 	build/bench/bin/python bench/run.py $(ONLY)
 
+# How often the default calls are right. The recordings are read from GRAPHSHIFT_DATA.
+score: build/score/installed
+	build/score/bin/python bench/run.py score
+
 lint: build/lint/linters
 	build/lint/bin/ruff check .
 	build/lint/bin/ruff format --check .
-	build/lint/bin/clang-format --dry-run --Werror $(CPP)
+	@build/lint/bin/clang-format --dry-run --Werror $(CPP)
 	build/lint/bin/mypy
 
 format: build/lint/linters
 	build/lint/bin/ruff format .
-	build/lint/bin/clang-format -i $(CPP)
+	@build/lint/bin/clang-format -i $(CPP)
 
 clean:
 	rm -rf build

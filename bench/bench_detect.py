@@ -11,6 +11,7 @@ from joblib import Parallel, delayed
 
 import graphshift as gs
 from harness import Row, data_path, stock_returns, timed
+from sources import from_tables
 
 REPEATS = int(os.environ.get("REPEATS", "200"))
 PEER_REPEATS = max(REPEATS // 10, 1)
@@ -43,14 +44,7 @@ def by_changeforest(x: np.ndarray, min_size: int) -> list[int]:
 
 
 def labelled(folder: str, label: str) -> Labelled:
-    tables = [
-        pd.read_csv(path, sep=None, engine="python") for path in sorted(data_path(folder).glob("*.csv"))
-    ]
-    ignored = [label, "datetime", "anomaly"]
-    return [
-        (t.drop(columns=ignored, errors="ignore").to_numpy(), np.flatnonzero(t[label]).tolist())
-        for t in tables
-    ]
+    return [(r.values, r.cuts) for r in from_tables(folder, label, 0)]
 
 
 def with_memory(seed: int) -> tuple[np.ndarray, list[int]]:

@@ -19,6 +19,7 @@ MODULES = [
     "segmentation",
     "regression",
     "autoregressive",
+    "score",
     "detect",
     "changes",
     "explain",

@@ -64,3 +64,16 @@ def test_an_impossible_request_is_an_error(call, message):
 def test_scipy_loads_only_on_use():
     code = "import sys, graphshift.simulate; sys.exit('scipy.signal' in sys.modules or 'scipy.stats' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
+
+
+def test_two_sensors_come_loose_and_keep_their_variance():
+    x, (cut,) = simulate.decoupled(60000, 4, 0)
+    before, after = np.cov(x[:cut].T), np.cov(x[cut:].T)
+    np.testing.assert_allclose([before.diagonal(), after.diagonal()], 1.0625, atol=0.04)
+    assert (before[0, 2], after[0, 2], after[2, 3]) == pytest.approx((1, 0.932, 1), abs=0.03)
+
+
+def test_a_market_has_one_correlation_in_each_segment():
+    x, (cut,) = simulate.market([20000, 30000], [0.2, 0.6], 4, 0)
+    for rows, correlation in (x[:cut], 0.2), (x[cut:], 0.6):
+        np.testing.assert_allclose(np.cov(rows.T), correlation + (1 - correlation) * np.eye(4), atol=0.03)

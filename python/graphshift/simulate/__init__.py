@@ -18,7 +18,7 @@ from .designs import (
     stationary_series,
 )
 from .habits import HABITS
-from .scenarios import recurring, rewired, subjects, surrogate, with_habit
+from .scenarios import decoupled, market, recurring, rewired, subjects, surrogate, with_habit
 
 __all__ = [
     "HABITS",
@@ -28,10 +28,12 @@ __all__ = [
     "autoregressive_series",
     "block_gaps",
     "chain_covariance",
+    "decoupled",
     "expand",
     "fused_series",
     "gappy_series",
     "graph_series",
+    "market",
     "random_covariance",
     "random_gaps",
     "recurring",

@@ -13,6 +13,7 @@ from .habits import HABITS
 
 _WEIGHT = 0.35  # The size of each partial correlation. A chain stays definite below 0.5.
 _LEAST_EIGENVALUE = 0.1  # Of a rewired precision matrix, so that no segment is nearly singular.
+_SENSOR_NOISE = 0.25  # Beside a signal of size 1, which gives correlations of 0.94.
 _MOST_DRAWS = 100_000  # A few seconds' worth. Heavy rewiring seldom leaves a matrix that is definite.
 
 
@@ -99,6 +100,46 @@ def subjects(count: int, sizes: Sequence[int], p: int, edges: int, seed: Seed = 
     first = rewired(sizes, p, edges, rng)
     rows = np.array([_rows(list(first.precisions), sizes, rng) for _ in range(integer(count, "count", 1))])
     return first._replace(values=rows * rng.uniform(0.5, 2, (count, 1, p)) + rng.normal(0, 3, (count, 1, p)))
+
+
+def decoupled(rows: int, p: int, seed: Seed = None, extra: float = 0.4) -> tuple[Array, list[int]]:
+    """Sensors that follow one signal. A third of the way in, the first two gain ``extra`` noise of their own.
+
+    No variance changes. Returns the rows and the change point.
+
+    Examples
+    --------
+    >>> import graphshift as gs
+    >>> gs.simulate.decoupled(900, p=16, seed=0)[1]
+    [300]
+    """
+    rng, cut = np.random.default_rng(seed), integer(rows, "rows", 3) // 3
+    x = _SENSOR_NOISE * rng.standard_normal((rows, integer(p, "p", 2))) + rng.standard_normal((rows, 1))
+    variance = 1 + _SENSOR_NOISE**2
+    x[cut:, :2] += extra * rng.standard_normal((rows - cut, 2))
+    x[cut:, :2] *= np.sqrt(variance / (variance + extra**2))
+    return x, [cut]
+
+
+def market(
+    sizes: Sequence[int], correlations: Sequence[float], p: int, seed: Seed = None
+) -> tuple[Array, list[int]]:
+    """Segments of these sizes with unit variances, in each of which all pairs have one correlation.
+
+    Returns the rows and the change points.
+
+    Examples
+    --------
+    >>> import graphshift as gs
+    >>> gs.simulate.market([400, 400], [0.3, 0.45], p=30, seed=0)[1]
+    [400]
+    """
+    if len(sizes) == 0 or len(sizes) != len(correlations) or not all(0 <= r <= 1 for r in correlations):
+        raise ValueError("sizes needs at least one segment, and correlations a number from 0 to 1 for each")
+    rng, shared = np.random.default_rng(seed), np.repeat(correlations, sizes)[:, None]
+    x = np.sqrt(shared) * rng.standard_normal((len(shared), 1))
+    x = x + np.sqrt(1 - shared) * rng.standard_normal((len(shared), integer(p, "p", 1)))
+    return x, np.cumsum(sizes)[:-1].tolist()
 
 
 def with_habit(name: str, sizes: Sequence[int], p: int, edges: int, seed: Seed = None) -> GraphSeries:
