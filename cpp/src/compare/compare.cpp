@@ -1,10 +1,10 @@
 #include "graphshift/compare/compare.hpp"
 
 #include "compare/explain.hpp"
-#include "compare/tails.hpp"
 #include "core/indices.hpp"
 #include "core/require.hpp"
 #include "series/habits.hpp"
+#include "stats/tails.hpp"
 
 namespace graphshift {
 namespace {

@@ -1,7 +1,8 @@
 #include "compare/discoveries.hpp"
 
-#include "compare/tails.hpp"
 #include "core/indices.hpp"
+#include "stats/step_up.hpp"
+#include "stats/tails.hpp"
 
 namespace graphshift {
 namespace {
@@ -11,16 +12,16 @@ constexpr double kGraphShares = 2;
 /// Of a kind's rate, for the sum of squares, which sees many small differences. Single items have the rest.
 constexpr double kSumShare = 0.25;
 /// Cleaning leaves the mean of very many squared scores uncertain by this share.
-constexpr double kSumDoubt = 0.04;
+constexpr double kSumUncertainty = 0.04;
 
 /// Of the sum of `number` squared normal deviates.
-double sum_surprise(double sum, double number, double overlap, double triple_overlap) {
-  // One common factor has the most overlap of all.
-  overlap = std::min(overlap, number);
-  triple_overlap = std::min(triple_overlap, overlap * std::sqrt(overlap * number));
-  const double variance = 2 * number * overlap + std::pow(kSumDoubt * number, 2);
+double sum_surprise(double sum, double number, double redundancy, double third_redundancy) {
+  // One common factor has the most redundancy of all.
+  redundancy = std::min(redundancy, number);
+  third_redundancy = std::min(third_redundancy, redundancy * std::sqrt(redundancy * number));
+  const double variance = 2 * number * redundancy + std::pow(kSumUncertainty * number, 2);
   return skewed_surprise(sum - number, variance,
-                         std::max(8 * number * triple_overlap, 2 * variance * variance / number));
+                         std::max(8 * number * third_redundancy, 2 * variance * variance / number));
 }
 
 /// The better of a test of single items and one of their sum.
@@ -40,17 +41,17 @@ Vector surprises_by_variable(const KindTests& tests, const std::vector<double>& 
     add(item.target);
     if (item.source != item.target) add(item.source);
   }
-  // A variable's edges overlap as its neighbours do, and all edges as the square of that.
-  const double overlap = std::sqrt(tests.overlap);
+  // A variable's edges are as redundant as its neighbours do, and all edges as the square of that.
+  const double redundancy = std::sqrt(tests.redundancy);
   Vector result(variables);
   for (Index j = 0; j < variables; ++j) {
     // Selected items pay for all that were not, of which each variable has a part in two of `variables`.
-    const double all = overlap > 0 ? shares[j] : std::min(2.0 / variables, 1.0);
+    const double all = redundancy > 0 ? shares[j] : std::min(2.0 / variables, 1.0);
     const double single = std::max(best[j] - std::log(all), 0.0);
     result[j] = numbers[j] == 0 ? kMissing
-                : numbers[j] == 1 || overlap == 0
+                : numbers[j] == 1 || redundancy == 0
                     ? single
-                    : either(single, sum_surprise(sums[j], numbers[j], overlap, overlap * overlap));
+                    : either(single, sum_surprise(sums[j], numbers[j], redundancy, redundancy * redundancy));
   }
   return result;
 }
@@ -74,18 +75,6 @@ double share_of(Kind kind, Kinds kinds) {
   return kinds.has(kind) ? shares(kind) / total : 0;
 }
 
-std::vector<double> step_up(const std::vector<double>& log_ratios) {
-  Indices order = index_range(0, count(log_ratios));
-  std::sort(order.begin(), order.end(), [&](Index a, Index b) { return log_ratios[a] < log_ratios[b]; });
-  std::vector<double> logs(order.size());
-  double least = 0;
-  for (Index rank = count(order); rank > 0; --rank) {
-    const Index i = order[rank - 1];
-    logs[i] = least = std::min(least, log_ratios[i] - std::log(static_cast<double>(rank)));
-  }
-  return logs;
-}
-
 Discoveries discover(KindTests tests, Index variables, double share, bool established) {
   std::vector<ItemTest>& items = tests.items;
   Discoveries found{kMissing, {}, Vector::Constant(variables, kMissing)};
@@ -100,10 +89,10 @@ Discoveries discover(KindTests tests, Index variables, double share, bool establ
   found.squared_distance = std::max(found.squared_distance, 0.0);
   const std::vector<double> log_rates = step_up(log_ratios);
   found.surprise = -*std::min_element(log_rates.begin(), log_rates.end());  // Simes's test.
-  if (tests.overlap > 0 && count(items) > 1) {
+  if (tests.redundancy > 0 && count(items) > 1) {
     const double sum = std::accumulate(squares.begin(), squares.end(), 0.0);
     found.surprise =
-        either(found.surprise, sum_surprise(sum, count(items), tests.overlap, tests.triple_overlap));
+        either(found.surprise, sum_surprise(sum, count(items), tests.redundancy, tests.third_redundancy));
   }
   const double gate = established ? -kInfinity : std::min(-found.surprise - std::log(share), 0.0);
   for (Index i = 0; i < count(items); ++i)

@@ -10,7 +10,7 @@ struct KindTests {
   std::vector<ItemTest> items;
   /// The mean square and cube of the eigenvalues of the items' correlation matrix. 0 if the items were
   /// selected, so that their sum means nothing.
-  double overlap = 0, triple_overlap = 0;
+  double redundancy = 0, third_redundancy = 0;
 };
 
 struct Discoveries {
@@ -28,9 +28,6 @@ double share_of(Kind kind, Kinds kinds);
 /// over its `share`, so that the four lists together keep the rate, unless another test has `established` the
 /// kind.
 Discoveries discover(KindTests tests, Index variables, double share, bool established);
-
-/// The logarithms of their q-values, given those of p-values over their shares of the rate.
-std::vector<double> step_up(const std::vector<double>& log_ratios);
 
 /// The largest q-value for which a list is complete, and the most items that are kept beyond it.
 inline constexpr double kLargestCompleteRate = 0.5;

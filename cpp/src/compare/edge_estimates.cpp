@@ -4,11 +4,11 @@
 #include <set>
 
 #include "compare/edge_noise.hpp"
-#include "compare/tails.hpp"
 #include "compare/tied_graphs.hpp"
 #include "core/indices.hpp"
-#include "covariance/forward_selection.hpp"
 #include "linalg/dense.hpp"
+#include "stats/selection.hpp"
+#include "stats/tails.hpp"
 
 namespace graphshift {
 namespace {
@@ -251,8 +251,8 @@ KindTests EdgeEstimates::test(Index change) const {
   for (Index i = 0; i < count(classes); ++i)
     tests.items[i].share = std::min(kClassShares[classes[i]] / total / members[classes[i]],
                                     std::max(kMostItemShare, 1.0 / count(classes)));
-  tests.overlap = std::max(overlaps_[change], overlaps_[change + 1]);
-  tests.triple_overlap = std::pow(tests.overlap, 3);
+  tests.redundancy = std::max(overlaps_[change], overlaps_[change + 1]);
+  tests.third_redundancy = std::pow(tests.redundancy, 3);
   return tests;
 }
 

@@ -3,6 +3,8 @@
 #include "core/indices.hpp"
 #include "linalg/dense.hpp"
 #include "series/float_rows.hpp"
+#include "stats/memory.hpp"
+#include "stats/sampling.hpp"
 
 namespace graphshift {
 namespace {

@@ -1,10 +1,10 @@
 #include "compare/edge_prior.hpp"
 
-#include "compare/tails.hpp"
 #include "core/indices.hpp"
 #include "linalg/dense.hpp"
 #include "linalg/entrywise.hpp"
-#include "series/outliers.hpp"
+#include "stats/quantiles.hpp"
+#include "stats/tails.hpp"
 
 namespace graphshift {
 namespace {

@@ -1,7 +1,7 @@
 #include "compare/estimates.hpp"
 
-#include "compare/tails.hpp"
 #include "core/indices.hpp"
+#include "stats/tails.hpp"
 
 namespace graphshift {
 namespace {

@@ -8,7 +8,6 @@
 #include "core/require.hpp"
 #include "series/float_rows.hpp"
 #include "series/own_lags.hpp"
-#include "series/smoothing.hpp"
 
 namespace graphshift {
 namespace {

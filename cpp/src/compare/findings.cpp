@@ -1,8 +1,9 @@
 #include "compare/findings.hpp"
 
-#include "compare/tails.hpp"
 #include "core/indices.hpp"
 #include "core/require.hpp"
+#include "stats/step_up.hpp"
+#include "stats/tails.hpp"
 
 namespace graphshift {
 namespace {

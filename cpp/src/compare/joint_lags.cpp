@@ -4,7 +4,7 @@
 #include "core/indices.hpp"
 #include "graphshift/compare/regimes.hpp"
 #include "linalg/dense.hpp"
-#include "series/smoothing.hpp"
+#include "stats/averages.hpp"
 
 namespace graphshift {
 namespace {

@@ -4,7 +4,7 @@
 #include "core/indices.hpp"
 #include "linalg/dense.hpp"
 #include "series/own_lags.hpp"
-#include "series/smoothing.hpp"
+#include "stats/averages.hpp"
 
 namespace graphshift {
 

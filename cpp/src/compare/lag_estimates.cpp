@@ -5,6 +5,7 @@
 #include "core/indices.hpp"
 #include "linalg/dense.hpp"
 #include "series/float_rows.hpp"
+#include "stats/memory.hpp"
 
 namespace graphshift {
 namespace {

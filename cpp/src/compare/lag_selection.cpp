@@ -3,8 +3,8 @@
 #include <set>
 
 #include "core/indices.hpp"
-#include "covariance/forward_selection.hpp"
 #include "linalg/dense.hpp"
+#include "stats/selection.hpp"
 
 namespace graphshift {
 namespace {

@@ -4,10 +4,10 @@
 #include <utility>
 
 #include "compare/local_steps.hpp"
-#include "compare/tails.hpp"
 #include "compare/wandering.hpp"
 #include "core/indices.hpp"
 #include "linalg/dense.hpp"
+#include "stats/tails.hpp"
 
 namespace graphshift {
 namespace {
@@ -144,7 +144,7 @@ struct LevelColumn {
 };
 
 /// From the correlations of the columns' cosines.
-void set_overlap(const std::vector<LevelColumn>& columns, KindTests& tests) {
+void set_redundancy(const std::vector<LevelColumn>& columns, KindTests& tests) {
   const double items = count(columns);
   Matrix cosines = Matrix::Zero(count(columns), 2 * kCosines);
   double number = 0;
@@ -158,18 +158,19 @@ void set_overlap(const std::vector<LevelColumn>& columns, KindTests& tests) {
   }
   const Matrix gram = linalg::gram(cosines);  // Its squared entries sum to those of the correlations.
   const double squares = linalg::inner(gram, gram) - items * (items - 1) / number;
-  tests.overlap = std::clamp(squares / items, 1.0, items);
-  // The most that this overlap allows, which one common factor gives.
-  tests.triple_overlap = 1 + std::pow(tests.overlap - 1, 1.5) * std::sqrt(items) + 3 * (tests.overlap - 1);
+  tests.redundancy = std::clamp(squares / items, 1.0, items);
+  // The most that this redundancy allows, which one common factor gives.
+  tests.third_redundancy =
+      1 + std::pow(tests.redundancy - 1, 1.5) * std::sqrt(items) + 3 * (tests.redundancy - 1);
 }
 
 /// Whether the columns that show no memory one by one do so together, as volatile ones do in a short series.
-bool wander_together(const std::vector<LevelColumn>& columns, double overlap) {
+bool wander_together(const std::vector<LevelColumn>& columns, double redundancy) {
   double sum = 0, number = 0;
   for (const LevelColumn& column : columns) {
     if (!column.memory) sum += block_memory(column.sides), ++number;
   }
-  return sum > kSharedMemoryErrors * std::sqrt(number * overlap);
+  return sum > kSharedMemoryErrors * std::sqrt(number * redundancy);
 }
 
 ItemTest test_column(const LevelColumn& column, double rows, const std::vector<WanderingModel>& models,
@@ -201,8 +202,8 @@ KindTests test_levels(const FloatColumns& features, Interval before, Interval af
   }
   KindTests tests;
   if (columns.empty()) return tests;
-  set_overlap(columns, tests);
-  const bool all_wander = wander_together(columns, tests.overlap);
+  set_redundancy(columns, tests);
+  const bool all_wander = wander_together(columns, tests.redundancy);
   const std::vector<WanderingModel> models = wandering_models(before.size(), after.size(), independent_rows);
   for (const LevelColumn& column : columns) {
     const double advantage = all_wander && !established    ? -kInfinity

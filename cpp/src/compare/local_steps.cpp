@@ -1,7 +1,7 @@
 #include "compare/local_steps.hpp"
 
-#include "compare/tails.hpp"
 #include "core/indices.hpp"
+#include "stats/tails.hpp"
 
 namespace graphshift {
 namespace {

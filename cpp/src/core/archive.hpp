@@ -28,6 +28,8 @@ class Archive {
   Archive(const Format& format, std::string_view bytes);
 
   bool reading() const { return reading_; }
+  /// That of the bytes being read, so that a list of fields can follow each version's.
+  std::uint32_t version() const { return format_.version; }
 
   template <class... Fields>
   void operator()(Fields&... fields) {

@@ -21,4 +21,12 @@ inline Indices index_range(Index first, Index last) {
   return range;
 }
 
+/// 0, the cuts, and `rows`.
+inline Indices bounds_of(const Indices& cuts, Index rows) {
+  Indices bounds{0};
+  bounds.insert(bounds.end(), cuts.begin(), cuts.end());
+  bounds.push_back(rows);
+  return bounds;
+}
+
 }  // namespace graphshift

@@ -4,7 +4,6 @@
 
 #include "compare/findings.hpp"
 #include "core/indices.hpp"
-#include "series/smoothing.hpp"
 
 namespace graphshift {
 

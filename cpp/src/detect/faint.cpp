@@ -1,7 +1,7 @@
 #include "detect/faint.hpp"
 
 #include "core/indices.hpp"
-#include "detect/evidence.hpp"
+#include "evidence/scan.hpp"
 
 namespace graphshift {
 namespace {

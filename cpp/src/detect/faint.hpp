@@ -4,7 +4,7 @@
 
 #include <vector>
 
-#include "detect/family.hpp"
+#include "evidence/family.hpp"
 
 namespace graphshift {
 

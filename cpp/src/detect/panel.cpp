@@ -3,10 +3,10 @@
 #include <set>
 
 #include "compare/explain.hpp"
+#include "core/indices.hpp"
 #include "core/require.hpp"
 #include "detect/description.hpp"
 #include "series/outliers.hpp"
-#include "series/smoothing.hpp"
 #include "series/stretches.hpp"
 
 namespace graphshift {

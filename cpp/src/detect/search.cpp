@@ -5,7 +5,7 @@
 
 #include "core/indices.hpp"
 #include "detect/faint.hpp"
-#include "detect/noise.hpp"
+#include "evidence/noise.hpp"
 
 namespace graphshift {
 namespace {

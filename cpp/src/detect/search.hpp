@@ -2,7 +2,7 @@
 
 #include <optional>
 
-#include "detect/location.hpp"
+#include "evidence/location.hpp"
 
 namespace graphshift {
 

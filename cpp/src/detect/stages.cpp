@@ -1,9 +1,9 @@
 #include "detect/stages.hpp"
 
 #include "core/indices.hpp"
-#include "detect/families.hpp"
-#include "detect/pooling.hpp"
 #include "detect/search.hpp"
+#include "evidence/families.hpp"
+#include "evidence/pooling.hpp"
 
 namespace graphshift {
 namespace {
@@ -85,7 +85,7 @@ CleanedSeries clean_in_stages(const Cleaning& cleaning, Kinds kinds, const Assum
   }
   // Regimes as short as a caller may expect do not show as steps of memory, and one fit spans them all.
   if (memory && assumptions.given && kinds.has(Kind::variance)) {
-    add(size_family(cleaning, cleaning.wiggles(cleaned.level_steps), runtime), sizes);
+    add(size_family(cleaning, cleaning.second_differences(cleaned.level_steps), runtime), sizes);
     for (Family& family : sizes) family.steps = sizes.front().steps;
   }
   keep(std::move(sizes));

@@ -2,7 +2,7 @@
 // removed, then those of the scale, then those of each column's memory. What is left shows the graph.
 #pragma once
 
-#include "detect/family.hpp"
+#include "evidence/family.hpp"
 #include "series/cleaning.hpp"
 
 namespace graphshift {

@@ -3,7 +3,7 @@
 #include "core/indices.hpp"
 #include "core/random.hpp"
 #include "linalg/packed.hpp"
-#include "series/smoothing.hpp"
+#include "stats/quantiles.hpp"
 
 namespace graphshift {
 namespace {

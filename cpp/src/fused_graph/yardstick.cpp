@@ -1,9 +1,9 @@
 #include "fused_graph/yardstick.hpp"
 
 #include "core/indices.hpp"
-#include "covariance/forward_selection.hpp"
 #include "fused_graph/evident_changes.hpp"
 #include "linalg/packed.hpp"
+#include "stats/selection.hpp"
 
 namespace graphshift {
 namespace {

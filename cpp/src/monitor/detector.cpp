@@ -177,7 +177,7 @@ void Detector::blur_young_graph() {
 Watch* Detector::judge(const float* rates) {
   constexpr Index kLongestWait = 12;
   Watch* alarming = nullptr;
-  bool doubt = false;
+  bool earlier_suspicious = false;
   for (Watch& watch : watches_) {
     const Kind kind = watch.kind();
     const Watch::Evidence evidence = watch.next(sources(kind, 0), rates[slot(kind)]);
@@ -187,9 +187,9 @@ Watch* Detector::judge(const float* rates) {
       watch.clear();
     if (alarming || age <= settling || 2 * ages_[slot(Kind::memory)] <= kLeastSettlingRows) continue;
     if (evidence == Watch::Evidence::alarming) alarming = &watch;
-    doubt |= evidence == Watch::Evidence::suspicious;
+    earlier_suspicious |= evidence == Watch::Evidence::suspicious;
   }
-  waited_ = alarming && doubt && waited_ < kLongestWait ? waited_ + 1 : 0;
+  waited_ = alarming && earlier_suspicious && waited_ < kLongestWait ? waited_ + 1 : 0;
   return waited_ > 0 ? nullptr : alarming;
 }
 

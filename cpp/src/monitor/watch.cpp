@@ -3,7 +3,8 @@
 #include "core/archive.hpp"
 #include "linalg/packed.hpp"
 #include "monitor/thresholds.hpp"
-#include "series/smoothing.hpp"
+#include "stats/memory.hpp"
+#include "stats/quantiles.hpp"
 
 namespace graphshift {
 namespace {

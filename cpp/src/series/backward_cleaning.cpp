@@ -6,6 +6,7 @@
 #include "core/indices.hpp"
 #include "series/cleaning.hpp"
 #include "series/sequence.hpp"
+#include "stats/averages.hpp"
 
 namespace graphshift {
 namespace {

@@ -2,9 +2,9 @@
 // allocates.
 #pragma once
 
-#include "series/autoregression.hpp"
-#include "series/smoothing.hpp"
 #include "series/working_series.hpp"
+#include "stats/autoregression.hpp"
+#include "stats/quantiles.hpp"
 
 namespace graphshift {
 

@@ -2,10 +2,11 @@
 
 #include "core/indices.hpp"
 #include "linalg/dense.hpp"
-#include "series/autoregression.hpp"
 #include "series/seasons.hpp"
 #include "series/sequence.hpp"
-#include "series/smoothing.hpp"
+#include "stats/autoregression.hpp"
+#include "stats/averages.hpp"
+#include "stats/quantiles.hpp"
 
 namespace graphshift {
 namespace {
@@ -203,7 +204,7 @@ FloatColumns Cleaning::errors(const Indices& level_steps, const Indices& memory_
   });
 }
 
-FloatColumns Cleaning::wiggles(const Indices& level_steps) const {
+FloatColumns Cleaning::second_differences(const Indices& level_steps) const {
   return by_column([&](Index j) {
     const Sequence own(levelled(j, level_steps), {0, values_.rows()}, level_steps, repeats_[j].held);
     Vector result = Vector::Constant(values_.rows(), kMissing);

@@ -9,12 +9,10 @@
 #include <optional>
 
 #include "core/runtime.hpp"
+#include "linalg/float_matrix.hpp"
 #include "series/repeats.hpp"
 
 namespace graphshift {
-
-/// Stored by column. Single precision is ample for values that only tests read, and halves their memory.
-using FloatColumns = Eigen::Matrix<float, Eigen::Dynamic, Eigen::Dynamic, Eigen::ColMajor | Eigen::DontAlign>;
 
 struct Levels {
   FloatColumns values;   ///< In units of the column's usual move from row to row.
@@ -60,7 +58,7 @@ class Cleaning {
 
   /// Each measurement less the mean of its two neighbours. An autoregression predicts a fast oscillation
   /// away, and these keep it.
-  FloatColumns wiggles(const Indices& level_steps) const;
+  FloatColumns second_differences(const Indices& level_steps) const;
 
   /// The normal scores of the errors' sizes. A stuck column has the smallest.
   FloatColumns sizes(const FloatColumns& errors) const;

@@ -3,6 +3,7 @@
 #include "core/indices.hpp"
 #include "linalg/dense.hpp"
 #include "series/outliers.hpp"
+#include "stats/quantiles.hpp"
 
 namespace graphshift {
 namespace {

@@ -12,23 +12,11 @@ using SharedRows = std::shared_ptr<const FloatRows>;
 
 inline SharedRows by_rows(const FloatColumns& columns) { return std::make_shared<const FloatRows>(columns); }
 
-/// Rows that give moments and correlations as well as any more would.
-inline constexpr Index kMostSampledRows = 16384;
-
 /// Beyond this many columns, the products across rows would swamp the few that change, and treble the time.
 inline constexpr Index kWidestCrossLags = 30;
 
 /// A row is complete if it lacks no more than this share of its cells.
 inline constexpr double kToleratedGaps = 0.02;
-
-/// One row for each lag from 1, and a column for each of the series.
-Matrix autocorrelations(const FloatColumns& series, Index lags);
-
-/// What cleaning leaves of the shocks' autocorrelation is mostly spent within this many rows.
-inline constexpr Index kNearLags = 10;
-
-/// The autocorrelations of some shocks: the near ones, and the far ones that stand out.
-Matrix residual_memory(const FloatColumns& shocks);
 
 /// The columns that the others all but determine. None can be told unless rows are twice as many as columns.
 Indices nearly_determined(const FloatColumns& shocks, Runtime& runtime);

@@ -2,8 +2,8 @@
 
 #include "core/indices.hpp"
 #include "linalg/dense.hpp"
-#include "series/autoregression.hpp"
-#include "series/smoothing.hpp"
+#include "stats/autoregression.hpp"
+#include "stats/averages.hpp"
 
 namespace graphshift {
 namespace {

@@ -2,15 +2,9 @@
 
 #include "core/require.hpp"
 #include "graphshift/covariance/scatter_series.hpp"
+#include "stats/quantiles.hpp"
 
 namespace graphshift {
-
-double quantile(std::vector<double>& values, double share) {
-  if (values.empty()) return kMissing;
-  const auto position = values.begin() + std::lround(share * (count(values) - 1));
-  std::nth_element(values.begin(), position, values.end());
-  return *position;
-}
 
 namespace {
 

@@ -22,7 +22,4 @@ std::vector<Outlier> gross_outliers(const MatrixView& rows);
 Index remove_gross_outliers(Eigen::Ref<Matrix> rows, bool repair, const Indices& names,
                             std::vector<Note>& notes);
 
-/// The value below which `share` of `values` lie. Reorders them; NaN if there are none.
-double quantile(std::vector<double>& values, double share);
-
 }  // namespace graphshift

@@ -1,7 +1,7 @@
 #include "series/repeats.hpp"
 
 #include "core/indices.hpp"
-#include "series/smoothing.hpp"
+#include "stats/averages.hpp"
 
 namespace graphshift {
 namespace {

@@ -1,7 +1,7 @@
 #include "series/seasons.hpp"
 
-#include "series/float_rows.hpp"
-#include "series/smoothing.hpp"
+#include "stats/averages.hpp"
+#include "stats/memory.hpp"
 
 namespace graphshift {
 namespace {

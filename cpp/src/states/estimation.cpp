@@ -2,9 +2,9 @@
 
 #include "core/indices.hpp"
 #include "core/ranges.hpp"
-#include "covariance/forward_selection.hpp"
 #include "glasso/solver.hpp"
 #include "linalg/dense.hpp"
+#include "stats/selection.hpp"
 
 namespace graphshift {
 namespace {

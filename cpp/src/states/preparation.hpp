@@ -3,8 +3,8 @@
 
 #include "graphshift/series/kinds.hpp"
 #include "graphshift/series/recordings.hpp"
-#include "series/smoothing.hpp"
 #include "series/working_series.hpp"
+#include "stats/quantiles.hpp"
 
 namespace graphshift {
 

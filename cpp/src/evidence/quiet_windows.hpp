@@ -1,7 +1,7 @@
 // Windows that cross no change, and so show a family's noise.
 #pragma once
 
-#include "detect/contrast.hpp"
+#include "evidence/contrast.hpp"
 
 namespace graphshift {
 
@@ -13,12 +13,12 @@ struct QuietWindows {
   double worth = 0;  ///< How many independent contrasts each is worth, given that they overlap.
 };
 
-/// Raises the overlaps of `noise` to those that the features show in windows of that width, when scaled by
+/// Raises the redundancy of `noise` to those that the features show in windows of that width, when scaled by
 /// `variance`.
-void measure_overlap(Contrast& contrast, const Indices& bounds, Index width, const Vector& variance,
-                     NoiseAtWidth& noise);
+void measure_redundancy(Contrast& contrast, const Indices& bounds, Index width, const Vector& variance,
+                        NoiseAtWidth& noise);
 
-/// Windows that give the overlap to a few percent.
-inline constexpr Index kMostOverlapWindows = 64;
+/// Windows that give the redundancy to a few percent.
+inline constexpr Index kMostRedundancyWindows = 64;
 
 }  // namespace graphshift

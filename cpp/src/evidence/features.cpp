@@ -1,4 +1,4 @@
-#include "detect/features.hpp"
+#include "evidence/features.hpp"
 
 #include <utility>
 

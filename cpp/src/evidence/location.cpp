@@ -1,4 +1,4 @@
-#include "detect/location.hpp"
+#include "evidence/location.hpp"
 
 #include "core/indices.hpp"
 

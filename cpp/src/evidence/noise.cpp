@@ -1,12 +1,13 @@
-#include "detect/noise.hpp"
+#include "evidence/noise.hpp"
 
 #include <iterator>
 
 #include "core/indices.hpp"
-#include "detect/quiet_windows.hpp"
+#include "evidence/quiet_windows.hpp"
 #include "linalg/dense.hpp"
 #include "linalg/entrywise.hpp"
-#include "series/smoothing.hpp"
+#include "stats/averages.hpp"
+#include "stats/quantiles.hpp"
 
 namespace graphshift {
 namespace {
@@ -14,11 +15,11 @@ namespace {
 /// Windows that give a variance to within a tenth.
 constexpr Index kMostWindows = 512;
 /// The noise keeps to what is expected unless it departs from that by this many standard errors. Too little
-/// noise costs false alarms, so a rise is believed sooner than a fall.
+/// noise costs false alarms, so a rise is accepted sooner than a fall.
 constexpr double kErrorsToRise = 1.5, kErrorsToFall = 2;
 
 /// The share of a departure to believe, given the variance of its measurement: the non-negative garrote.
-double belief(double departure, double variance, double errors_to_rise = kErrorsToRise) {
+double garrote(double departure, double variance, double errors_to_rise = kErrorsToRise) {
   const double errors = departure > 0 ? errors_to_rise : kErrorsToFall;
   return std::max(1 - errors * errors * variance / std::max(departure * departure, 1e-300), 0.0);
 }
@@ -40,20 +41,22 @@ class WanderingNoise {
         growth_(Vector::Ones(size_)) {}
 
   void measure(const Assumptions& assumptions, Index widest) {
-    // The share of a growth that is in doubt when it is carried to the next width, and the most doubt: that
-    // of four contrasts.
-    constexpr double kGrowthDoubt = 0.1, kMostDoubt = 0.5;
+    // The share of a growth that is uncertain when it is carried to the next width, and the most uncertainty:
+    // that of four contrasts.
+    constexpr double kGrowthUncertainty = 0.1, kMostUncertainty = 0.5;
     family_.narrowest = std::max<Index>(family_.features.layout().bin, 2);
     for (Index width = family_.narrowest; count(family_.noise) < 2 || width < 2 * bounds_.back();
          width *= 2) {
       const Vector before = noise_.variance;
       noise_.variance.array() *= growth_.array();
-      noise_.doubt.array() = (noise_.doubt.array().sqrt() + kGrowthDoubt * linalg::logs(growth_)).square();
+      noise_.uncertainty.array() =
+          (noise_.uncertainty.array().sqrt() + kGrowthUncertainty * linalg::logs(growth_)).square();
       if (width <= widest || !before.allFinite())
         correct(before, observe(width, before, width <= widest), width);
-      noise_.doubt = noise_.doubt.cwiseMin(kMostDoubt);
+      noise_.uncertainty = noise_.uncertainty.cwiseMin(kMostUncertainty);
       if (assumptions.given) limit_volatility(width, assumptions.min_size);
-      noise_.common_doubt = linalg::total(noise_.doubt) / size_ * std::min(noise_.overlap / size_, 1.0);
+      noise_.common_uncertainty =
+          linalg::total(noise_.uncertainty) / size_ * std::min(noise_.redundancy / size_, 1.0);
       family_.noise.push_back(noise_);
     }
     measure_stretches();
@@ -129,7 +132,7 @@ class WanderingNoise {
       const double share = traits_.understatement.size() > 0 ? traits_.understatement[j] : 1;
       seen.variance[j] =
           std::max(trimmed_mean(std::move(squares[j]), j, width) / share, traits_.least_variance);
-      seen.doubt[j] = 2 / contrasts;
+      seen.uncertainty[j] = 2 / contrasts;
     }
     return seen;
   }
@@ -139,28 +142,31 @@ class WanderingNoise {
     // half.
     constexpr double kMostGrowth = 4, kLeastGrowth = 0.5;
     if (seen.variance.array().isNaN().all()) return;
-    measure_overlap(contrast_, bounds_, width, seen.variance, noise_);
+    measure_redundancy(contrast_, bounds_, width, seen.variance, noise_);
     // The logarithm of a chi-square falls short by half its variance.
     const Vector departures =
-        (linalg::logs(seen.variance.cwiseQuotient(noise_.variance)) + seen.doubt.array() / 2)
+        (linalg::logs(seen.variance.cwiseQuotient(noise_.variance)) + seen.uncertainty.array() / 2)
             .unaryExpr([](double x) { return std::isfinite(x) ? x : kMissing; });
     const double known = (departures.array() == departures.array()).count();
     const double common = known > 2 ? typical_value(departures) : known > 0 ? observed_mean(departures) : 0;
-    const double common_doubt = typical_value(seen.doubt) * std::min(noise_.overlap / known, 1.0);
-    const double common_belief = belief(common, common_doubt);
+    const double common_uncertainty =
+        typical_value(seen.uncertainty) * std::min(noise_.redundancy / known, 1.0);
+    const double common_shrinkage = garrote(common, common_uncertainty);
     for (Index j = 0; j < size_; ++j) {
-      double &variance = noise_.variance[j], &doubt = noise_.doubt[j];
+      double &variance = noise_.variance[j], &uncertainty = noise_.uncertainty[j];
       if (std::isnan(seen.variance[j])) continue;
       if (std::isinf(before[j])) {
         variance = narrowest_.variance[j] = seen.variance[j];
-        doubt = seen.doubt[j];
+        uncertainty = seen.uncertainty[j];
         continue;
       }
-      const double own = departures[j] - common_belief * common, own_belief = belief(own, seen.doubt[j]);
-      variance = std::max({variance * std::exp(common_belief * common + own_belief * own),
+      const double own = departures[j] - common_shrinkage * common,
+                   own_shrinkage = garrote(own, seen.uncertainty[j]);
+      variance = std::max({variance * std::exp(common_shrinkage * common + own_shrinkage * own),
                            kLeastGrowth * before[j], traits_.least_variance});
-      doubt =
-          std::max(std::min(doubt + common_belief * common_doubt, seen.doubt[j]), own_belief * seen.doubt[j]);
+      uncertainty =
+          std::max(std::min(uncertainty + common_shrinkage * common_uncertainty, seen.uncertainty[j]),
+                   own_shrinkage * seen.uncertainty[j]);
       growth_[j] = std::clamp(variance / before[j], 1.0, kMostGrowth);
     }
   }
@@ -173,14 +179,14 @@ class WanderingNoise {
     for (Index j = 0; j < traits_.persistence.size(); ++j) {
       if (std::isinf(within_regime_.variance[j]) || kWindowsPerRegime * width <= min_size) {
         within_regime_.variance[j] = noise_.variance[j];
-        within_regime_.doubt[j] = noise_.doubt[j];
+        within_regime_.uncertainty[j] = noise_.uncertainty[j];
       }
       const double first = narrowest_.variance[j];
       const double most = std::max(within_regime_.variance[j], first * traits_.persistence[j]) +
                           first * kGrowthPerRow * width;
       if (!(noise_.variance[j] > most)) continue;
       noise_.variance[j] = most;
-      noise_.doubt[j] = within_regime_.doubt[j];
+      noise_.uncertainty[j] = within_regime_.uncertainty[j];
     }
   }
 
@@ -203,7 +209,7 @@ void measure_products(Family& family, const Indices& bounds, Index min_size) {
   constexpr double kExcessPower = 1.5, kErrorsToExcess = 0.75;
   constexpr double kLeastNoise = 0.25;
   // Cleaning leaves the mean of very many squared scores uncertain by this share.
-  constexpr double kModelDoubt = 0.015;
+  constexpr double kModelUncertainty = 0.015;
   const Index bin = family.features.layout().bin;
   const double wanted =
       std::max({min_size / kWindowsPerSegment, kLagRowsMultiple * family.products.lag_rows, 2.0});
@@ -211,19 +217,19 @@ void measure_products(Family& family, const Indices& bounds, Index min_size) {
   const Vector predicted = Vector::Constant(1, 1 - family.products.lag_rows / width);
   Contrast contrast(family);
   NoiseAtWidth noise;
-  const Index plentiful = round_up(std::max<Index>(bounds.back() / kMostOverlapWindows, 2), bin);
-  measure_overlap(contrast, bounds, std::min(width, plentiful), predicted, noise);
+  const Index plentiful = round_up(std::max<Index>(bounds.back() / kMostRedundancyWindows, 2), bin);
+  measure_redundancy(contrast, bounds, std::min(width, plentiful), predicted, noise);
   const QuietWindows quiet(bounds, width, round_up(width / 2, bin), kMostWindows);
   double total = 0, present = 0;
   for (const Window& window : quiet.windows) {
     total += contrast.scores(window, predicted).squaredNorm();
     present += contrast.present();
   }
-  const double doubt = present > 0 ? 2 * noise.overlap / (present * quiet.worth) : 0;
+  const double uncertainty = present > 0 ? 2 * noise.redundancy / (present * quiet.worth) : 0;
   const double departure = present > 0 ? std::log(std::max(total / present, kLeastNoise)) : 0;
-  const double believed = belief(departure, doubt, kErrorsToExcess);
-  noise.variance = Vector::Constant(1, std::exp(believed * departure * (departure > 0 ? kExcessPower : 1)));
-  noise.common_doubt = believed * doubt + kModelDoubt * kModelDoubt;
+  const double kept = garrote(departure, uncertainty, kErrorsToExcess);
+  noise.variance = Vector::Constant(1, std::exp(kept * departure * (departure > 0 ? kExcessPower : 1)));
+  noise.common_uncertainty = kept * uncertainty + kModelUncertainty * kModelUncertainty;
   family.noise.push_back(noise);
 }
 

@@ -1,9 +1,9 @@
-#include "detect/evidence.hpp"
+#include "evidence/scan.hpp"
 
 #include <utility>
 
-#include "compare/tails.hpp"
 #include "core/indices.hpp"
+#include "stats/tails.hpp"
 
 namespace graphshift {
 namespace {
@@ -46,9 +46,9 @@ Window window_at(Index split, Index width, Interval rows, Index bin) {
 
 /// Judges windows by each family alone, and by the kinds together: a real change often shows a little in
 /// several.
-class Evidence::Jury {
+class Evidence::WindowTests {
  public:
-  Jury(const Evidence& evidence, Interval rows) : evidence_(evidence), rows_(rows) {
+  WindowTests(const Evidence& evidence, Interval rows) : evidence_(evidence), rows_(rows) {
     for (const Family* family : evidence.families_) contrasts_.emplace_back(*family);
   }
 
@@ -145,10 +145,10 @@ std::vector<Finding> Evidence::scan(Interval rows, double least, const Indices* 
     const Index width = widths[i],
                 step = std::max({width / kSplitsPerWidth / (2 * width > rows.size() ? 2 : 1), finest,
                                  std::min(width / 2, kUsualFinestStep)});
-    Jury jury(*this, rows);
+    WindowTests tests(*this, rows);
     const auto examine = [&](Index split, Verdict* verdict) {
       runtime_.poll();
-      const Finding finding = jury.judge(split, width, verdict);
+      const Finding finding = tests.judge(split, width, verdict);
       if (finding.surprise > least) found[i].push_back(finding);
     };
     if (splits) {
@@ -167,10 +167,10 @@ std::vector<Finding> Evidence::scan(Interval rows, double least, const Indices* 
 Verdict Evidence::weigh(Window sides) const {
   Verdict verdict{{-kInfinity, sides, 0}, {}};
   for (Index f = 0; f < count(families_); ++f) verdict.by_family.push_back({-kInfinity, sides, f});
-  Jury jury(*this, {sides.first, sides.last});
+  WindowTests tests(*this, {sides.first, sides.last});
   for (Index width = kNarrowestSide;; width *= 2) {
     runtime_.poll();
-    const Finding finding = jury.judge(sides.split, width, &verdict);
+    const Finding finding = tests.judge(sides.split, width, &verdict);
     if (finding.surprise > verdict.overall.surprise) verdict.overall = finding;
     if (width >= std::max(sides.split - sides.first, sides.last - sides.split)) return verdict;
   }

@@ -1,16 +1,16 @@
-#include "detect/quiet_windows.hpp"
+#include "evidence/quiet_windows.hpp"
 
 #include "core/indices.hpp"
 #include "linalg/dense.hpp"
-#include "series/smoothing.hpp"
+#include "stats/quantiles.hpp"
 
 namespace graphshift {
 namespace {
 
 /// Rows left out on each side of a change, which may be misplaced by as many or take as many to happen.
 constexpr Index kGuardRows = 3;
-/// Fewer windows give the overlap to no better than a fifth.
-constexpr Index kLeastOverlapWindows = 12;
+/// Fewer windows give the redundancy to no better than a fifth.
+constexpr Index kLeastRedundancyWindows = 12;
 /// A window whose squared scores are this many times the usual holds a change, and is scaled down to that.
 constexpr double kMostSizeMultiple = 9;
 
@@ -41,11 +41,11 @@ QuietWindows::QuietWindows(const Indices& bounds, Index width, Index step, Index
 
 // It uses the inner products of the scores of windows that share no row. Those are unbiased even when the
 // features outnumber the windows.
-void measure_overlap(Contrast& contrast, const Indices& bounds, Index width, const Vector& variance,
-                     NoiseAtWidth& noise) {
-  const std::vector<Window> windows = QuietWindows(bounds, width, width, kMostOverlapWindows).windows;
+void measure_redundancy(Contrast& contrast, const Indices& bounds, Index width, const Vector& variance,
+                        NoiseAtWidth& noise) {
+  const std::vector<Window> windows = QuietWindows(bounds, width, width, kMostRedundancyWindows).windows;
   const Index m = count(windows), features = contrast.size();
-  if (m < kLeastOverlapWindows || features == 1) return;
+  if (m < kLeastRedundancyWindows || features == 1) return;
   Matrix scores(m, features);
   Vector presence = Vector::Zero(features), sizes(m);
   for (Index i = 0; i < m; ++i) {
@@ -64,7 +64,7 @@ void measure_overlap(Contrast& contrast, const Indices& bounds, Index width, con
     linalg::multiply(a, a, square);
     return linalg::inner(square, a);
   };
-  // Each segment has its own correlations, so windows of different ones understate the overlap. They serve
+  // Each segment has its own correlations, so windows of different ones understate the redundancy. They serve
   // only where the segments are too short to give enough pairs.
   for (const bool within : {true, false}) {
     for (Index i = 0; i < m; ++i) {
@@ -74,20 +74,20 @@ void measure_overlap(Contrast& contrast, const Indices& bounds, Index width, con
       for (Index k = i + 1; k < m; ++k)
         apart(i, k) = apart(k, i) = windows[i].last <= windows[k].first && windows[k].last <= stop;
     }
-    if (linalg::total(apart) >= kLeastOverlapWindows * kLeastOverlapWindows) break;
+    if (linalg::total(apart) >= kLeastRedundancyWindows * kLeastRedundancyWindows) break;
   }
   products.array() *= apart.array();
-  // One standard error is added, since too low an overlap costs false alarms and too high a one little.
+  // One standard error is added, since too low an redundancy costs false alarms and too high a one little.
   const double pairs = linalg::total(apart) / 2;
-  const double overlap =
+  const double redundancy =
       linalg::inner(products, products) / (2 * pairs) / presence.squaredNorm() * (1 + std::sqrt(2 / pairs));
   const double triple =
       cubed(products) / std::max(cubed(apart), 1.0) / linalg::total(presence.array().cube());
-  if (!(overlap > noise.overlap)) return;
-  noise.overlap = overlap;
+  if (!(redundancy > noise.redundancy)) return;
+  noise.redundancy = redundancy;
   // The least and the most that eigenvalues with this mean square allow.
-  noise.triple_overlap =
-      std::clamp(triple, overlap * overlap, overlap * std::sqrt(overlap * std::max(present, overlap)));
+  noise.third_redundancy = std::clamp(triple, redundancy * redundancy,
+                                      redundancy * std::sqrt(redundancy * std::max(present, redundancy)));
 }
 
 }  // namespace graphshift

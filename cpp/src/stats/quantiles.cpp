@@ -1,4 +1,4 @@
-#include "series/smoothing.hpp"
+#include "stats/quantiles.hpp"
 
 #include "core/archive.hpp"
 #include "core/indices.hpp"
@@ -35,40 +35,11 @@ double normal_quantile(double share) {
 
 }  // namespace
 
-Indices bounds_of(const Indices& cuts, Index rows) {
-  Indices bounds{0};
-  bounds.insert(bounds.end(), cuts.begin(), cuts.end());
-  bounds.push_back(rows);
-  return bounds;
-}
-
-Vector moving_mean(const Vector& values, Index back, Index ahead, const Indices& bounds) {
-  Vector means(values.size()), sums(values.size() + 1), seen(values.size() + 1);
-  for (Index k = 0; k + 1 < count(bounds); ++k) {
-    const Index start = bounds[k], rows = bounds[k + 1] - start, length = std::min(back + ahead + 1, rows);
-    double sum = sums[0] = 0, number = seen[0] = 0;
-    for (Index t = 0; t < rows; ++t) {
-      const double value = values[start + t];
-      sums[t + 1] = sum += value == value ? value : 0;
-      seen[t + 1] = number += value == value ? 1 : 0;
-    }
-    const Index windows = rows - length + 1, lead = std::min(back, rows - windows);
-    auto inner = means.segment(start + lead, windows);
-    inner = (sums.segment(length, windows) - sums.head(windows))
-                .cwiseQuotient(seen.segment(length, windows) - seen.head(windows));
-    means.segment(start, lead).setConstant(inner[0]);
-    means.segment(start + lead + windows, rows - lead - windows).setConstant(inner[windows - 1]);
-  }
-  return means;
-}
-
-double observed_mean(const Vector& values) {
-  double sum = 0, seen = 0;
-  for (const double value : values) {
-    sum += value == value ? value : 0;
-    seen += value == value ? 1 : 0;
-  }
-  return sum / seen;
+double quantile(std::vector<double>& values, double share) {
+  if (values.empty()) return kMissing;
+  const auto position = values.begin() + std::lround(share * (count(values) - 1));
+  std::nth_element(values.begin(), position, values.end());
+  return *position;
 }
 
 double typical_value(const Eigen::Ref<const Vector>& values, double share) {

@@ -3,7 +3,7 @@
 // mean.
 #pragma once
 
-#include "detect/family.hpp"
+#include "evidence/family.hpp"
 
 namespace graphshift {
 

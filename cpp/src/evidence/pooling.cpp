@@ -1,6 +1,6 @@
-#include "detect/pooling.hpp"
+#include "evidence/pooling.hpp"
 
-#include "series/smoothing.hpp"
+#include "stats/averages.hpp"
 
 namespace graphshift {
 namespace {

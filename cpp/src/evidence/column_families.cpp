@@ -1,7 +1,9 @@
-#include "detect/families.hpp"
+#include "evidence/families.hpp"
 #include "linalg/dense.hpp"
 #include "series/float_rows.hpp"
-#include "series/smoothing.hpp"
+#include "stats/memory.hpp"
+#include "stats/quantiles.hpp"
+#include "stats/sampling.hpp"
 
 namespace graphshift {
 namespace {

@@ -1,10 +1,10 @@
-#include "detect/contrast.hpp"
+#include "evidence/contrast.hpp"
 
 #include <utility>
 
-#include "compare/tails.hpp"
 #include "core/indices.hpp"
 #include "linalg/dense.hpp"
+#include "stats/tails.hpp"
 
 namespace graphshift {
 namespace {
@@ -24,7 +24,7 @@ constexpr double kOrdinarySum = 2;
 /// That parabola has the normal tail's slope at zero, and stays below it.
 constexpr double kTailSlope = 0.8, kTailBend = 0.2;
 /// Within two standard deviations, the tail of a mean of products is normal enough.
-constexpr double kLeastLightened = 4;
+constexpr double kLeastNormalized = 4;
 
 }  // namespace
 
@@ -147,9 +147,9 @@ Index Contrast::list_above(double least) {
 
 // A mean of few values is far from normal. This divisor matches the first terms of the cumulant expansion of
 // its tail, and turns exponential beyond them, as the tail of a product of two shocks does.
-Index Contrast::lighten_tails(double least) {
+Index Contrast::normalize_tails(double least) {
   const Index found = list_above(least);
-  lightened_.resize(squares_.size());
+  normalized_.resize(squares_.size());
   const Features::Totals first = totals_[0], split = totals_[1], last = totals_[2];
   const double *centers = family_.products.center.data(), *scales = family_.products.scale.data(),
                *thirds = family_.third.data(), *fourths = family_.fourth.data(),
@@ -157,7 +157,7 @@ Index Contrast::lighten_tails(double least) {
                *precisions = precisions_.data();
   const auto run = [&](auto are_products, const auto& counted_at) {
     const Index* listed = listed_.data();
-    double* __restrict lightened = lightened_.data();
+    double* __restrict normalized = normalized_.data();
 #pragma omp simd
     for (Index i = 0; i < found; ++i) {
       const Index feature = listed[i], j = counted_at(feature);
@@ -173,7 +173,7 @@ Index Contrast::lighten_tails(double least) {
       }
       const double third = thirds[feature] * ((b * b - a * a) * weight / 3) * differences[feature];
       const double fourth = fourths[feature] * ((a * a * a + b * b * b) * weight / 6) * square;
-      lightened[i] = square / (std::sqrt(1 + (fourth > 0 ? fourth : 0)) + (third > 0 ? third : 0));
+      normalized[i] = square / (std::sqrt(1 + (fourth > 0 ? fourth : 0)) + (third > 0 ? third : 0));
     }
   };
   const bool uneven = family_.features.layout().uneven;
@@ -192,28 +192,28 @@ double Contrast::surprise(Window window) {
   // Below this a square is no surprise, and its tail needs no care.
   const double ordinary = 2 * std::log(present_) + 2;
   double total = linalg::total(squares_), peak = squares_.maxCoeff();
-  const double standard = (total - present_) / std::sqrt(2 * present_ * std::min(noise.overlap, present_));
+  const double standard = (total - present_) / std::sqrt(2 * present_ * std::min(noise.redundancy, present_));
   if (peak < ordinary && standard < kOrdinarySum)
     return std::log(2.0) + (standard > 0 ? standard * (kTailSlope + kTailBend * standard) : 0);
   // Products are many and their noise is well known, so only those that stand out need care.
   const double least = family_.wanders() ? 1 : ordinary;
   if (peak > least) {
     peak = least;
-    for (Index i = 0, found = lighten_tails(least); i < found; ++i) {
+    for (Index i = 0, found = normalize_tails(least); i < found; ++i) {
       const Index j = listed_[i];
-      const double doubt = family_.wanders() ? noise.doubt[j] : noise.common_doubt;
-      const double square = std::max(normal_square(lightened_[i], doubt), least);
+      const double uncertainty = family_.wanders() ? noise.uncertainty[j] : noise.common_uncertainty;
+      const double square = std::max(normal_square(normalized_[i], uncertainty), least);
       total -= squares_[j] - square, peak = std::max(peak, square);
     }
   }
-  const double overlap = std::min(noise.overlap, present_);
-  const double variance = 2 * present_ * overlap + noise.common_doubt * present_ * (present_ - 1);
-  const double third = std::max(8 * present_ * std::min(noise.triple_overlap, present_ * present_),
+  const double redundancy = std::min(noise.redundancy, present_);
+  const double variance = 2 * present_ * redundancy + noise.common_uncertainty * present_ * (present_ - 1);
+  const double third = std::max(8 * present_ * std::min(noise.third_redundancy, present_ * present_),
                                 2 * variance * variance / present_);
   double many = skewed_surprise(total - present_, variance, third);
   if (!family_.wanders()) {  // Where a few common factors make up the sum, it has the tail of their products.
     const double factors = 8 * std::pow(variance, 3) / (third * third);
-    many /= std::sqrt(1 + many * (1 - 1 / overlap) / (window.width() * std::max(factors, 1.0)));
+    many /= std::sqrt(1 + many * (1 - 1 / redundancy) / (window.width() * std::max(factors, 1.0)));
   }
   const double few = normal_surprise(std::sqrt(peak)) - std::log(2 * present_);
   return std::max(many, few);
@@ -224,14 +224,14 @@ double Contrast::log_likelihood(Window window, double width) {
   if (present_ == 0) return 0;
   // A few large products beside an edge would otherwise draw the change there.
   if (!family_.wanders()) {
-    for (Index i = 0, found = lighten_tails(kLeastLightened); i < found; ++i)
-      squares_[listed_[i]] = std::max(lightened_[i], kLeastLightened);
+    for (Index i = 0, found = normalize_tails(kLeastNormalized); i < found; ++i)
+      squares_[listed_[i]] = std::max(normalized_[i], kLeastNormalized);
   }
   const double ratio = std::max(linalg::total(squares_) / present_, 1.0), entry_cost = std::log(present_) + 1;
   // With the differences drawn from a normal law of the best variance, or each zero unless it pays its entry.
   const double many = present_ / 2 * (ratio - 1 - std::log(ratio));
   const double few = linalg::total((squares_.array() / 2 - entry_cost).max(0));
-  return std::max(many, few) / noise_at(width).overlap;
+  return std::max(many, few) / noise_at(width).redundancy;
 }
 
 bool Contrast::is_step(Window window) {

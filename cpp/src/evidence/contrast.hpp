@@ -1,7 +1,7 @@
 // The comparison of a family's means on the two sides of a split.
 #pragma once
 
-#include "detect/family.hpp"
+#include "evidence/family.hpp"
 
 namespace graphshift {
 
@@ -48,8 +48,8 @@ class Contrast {
   const Vector& every_precision();
   /// Puts the features whose squared score is above that at the start of `listed_`, and returns their number.
   Index list_above(double least);
-  /// The same, with their squares on the scale of a normal tail in `lightened_`.
-  Index lighten_tails(double least);
+  /// The same, with their squares on the scale of a normal tail in `normalized_`.
+  Index normalize_tails(double least);
   double local_variance(Index first, Index last) const;
   const NoiseAtWidth& noise_at(double width) const;
   void variance_at(double width, Vector& variance) const;
@@ -57,7 +57,7 @@ class Contrast {
   const Family& family_;
   Features::Cursor first_, split_, last_;
   Features::Totals totals_[3] = {};
-  Vector differences_, precisions_, squares_, lightened_, left_variance_, right_variance_;
+  Vector differences_, precisions_, squares_, normalized_, left_variance_, right_variance_;
   Indices listed_;
   double present_ = 0, left_width_ = 0, right_width_ = 0;
 };

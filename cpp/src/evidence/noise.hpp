@@ -1,7 +1,7 @@
 // A change must stand out from the contrasts that the same features show where nothing changes.
 #pragma once
 
-#include "detect/family.hpp"
+#include "evidence/family.hpp"
 
 namespace graphshift {
 

@@ -1,4 +1,4 @@
-#include "series/autoregression.hpp"
+#include "stats/autoregression.hpp"
 
 #include "core/archive.hpp"
 #include "core/indices.hpp"

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "detect/evidence.hpp"
+#include "evidence/scan.hpp"
 
 namespace graphshift {
 

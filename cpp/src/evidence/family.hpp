@@ -1,7 +1,7 @@
 // A family is the features that are tested together, with what is known of their noise.
 #pragma once
 
-#include "detect/features.hpp"
+#include "evidence/features.hpp"
 #include "graphshift/series/kinds.hpp"
 #include "graphshift/series/models.hpp"
 
@@ -18,12 +18,12 @@ struct Assumptions {
 
 /// How the features vary, where nothing changes, in their means over windows of one width.
 struct NoiseAtWidth {
-  Vector variance;          ///< The width times the variance of a mean. One entry may serve all features.
-  Vector doubt;             ///< The variance of the logarithm of each estimate; empty if there is one.
-  double common_doubt = 0;  ///< The same for their mean.
+  Vector variance;     ///< The width times the variance of a mean. One entry may serve all features.
+  Vector uncertainty;  ///< The variance of the logarithm of each estimate; empty if there is one.
+  double common_uncertainty = 0;  ///< The same for their mean.
   /// The mean square and cube of the eigenvalues of the features' correlation matrix; 1 if they are
   /// independent.
-  double overlap = 1, triple_overlap = 1;
+  double redundancy = 1, third_redundancy = 1;
 };
 
 /// How the noise of each stretch compares with that of the series: running sums, at every `step` rows, of

@@ -1,4 +1,4 @@
-#include "covariance/forward_selection.hpp"
+#include "stats/selection.hpp"
 
 #include "core/indices.hpp"
 

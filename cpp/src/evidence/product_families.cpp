@@ -1,11 +1,12 @@
 #include "core/indices.hpp"
 #include "core/ranges.hpp"
-#include "detect/families.hpp"
-#include "detect/pooling.hpp"
+#include "evidence/families.hpp"
+#include "evidence/pooling.hpp"
 #include "kernels/kernels.hpp"
 #include "linalg/dense.hpp"
 #include "series/float_rows.hpp"
-#include "series/smoothing.hpp"
+#include "stats/memory.hpp"
+#include "stats/sampling.hpp"
 
 namespace graphshift {
 namespace {

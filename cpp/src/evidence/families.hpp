@@ -1,7 +1,7 @@
 // The features of each kind of change.
 #pragma once
 
-#include "detect/family.hpp"
+#include "evidence/family.hpp"
 #include "series/cleaning.hpp"
 #include "series/float_rows.hpp"
 

@@ -1,7 +1,7 @@
 // The evidence of all families, on one scale that allows for every place, width and family tried.
 #pragma once
 
-#include "detect/contrast.hpp"
+#include "evidence/contrast.hpp"
 
 namespace graphshift {
 
@@ -48,7 +48,7 @@ class Evidence {
   double deviations(double surprise) const;
 
  private:
-  class Jury;
+  class WindowTests;
 
   double cost(double width) const;
   double spare_margin() const;

@@ -30,8 +30,8 @@ inline double skewed_surprise(double excess, double variance, double third) {
 }
 
 /// The square of the normal deviate with the tail of Student's t, given t squared and 2 / degrees (Wallace).
-inline double normal_square(double square, double doubt) {
-  return doubt > 1e-9 ? (2 / doubt - 0.5) * std::log1p(square * doubt / 2) : square;
+inline double normal_square(double square, double uncertainty) {
+  return uncertainty > 1e-9 ? (2 / uncertainty - 0.5) * std::log1p(square * uncertainty / 2) : square;
 }
 
 /// Of Student's t exceeding `score` in either direction.
