@@ -46,6 +46,7 @@ void bind_monitor(py::module_& module) {
              return py::dict("run_length"_a = options.run_length, "kinds"_a = names_of(options.kinds),
                              "warm_up"_a = options.warm_up);
            })
+      .def("count_notes", [](const Monitor& monitor) { return monitor.notes().size(); })
       .def_property_readonly("width", &Monitor::width)
       .def_property_readonly("rows_seen", &Monitor::rows_seen)
       .def_property_readonly("fitted", &Monitor::fitted)

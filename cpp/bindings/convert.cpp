@@ -21,9 +21,18 @@ py::list worded(const std::vector<Note>& notes, const py::dict& options) {
       return call(name, py::make_tuple(i)).cast<std::string>();
     };
   };
-  py::list texts;
-  for (const Note& note : notes) texts.append(describe(note, namer("name_column"), namer("name_row")));
-  return texts;
+  py::list made;
+  if (notes.empty()) return made;
+  const py::object make = options.contains("make_note")
+                              ? py::object(options["make_note"])
+                              : py::module_::import("graphshift.notes").attr("Note");
+  for (const Note& note : notes) {
+    const std::optional<Index> recording = note.recording < 0 ? std::nullopt : std::optional(note.recording);
+    made.append(call(
+        make, py::make_tuple(describe(note, namer("name_column"), namer("name_row")), name_of(note.topic),
+                             names_rows(note.topic) ? note.rows : Indices{}, note.columns, recording)));
+  }
+  return made;
 }
 
 py::dict segments_dict(SegmentModels& segments) {

@@ -6,10 +6,12 @@ from typing import TYPE_CHECKING, Any
 from . import covariance, metrics, prox, simulate
 from ._engine.control import Progress
 from ._engine.native import __version__, show_config
+from .cleaning import Cleaned, clean
 from .comparison import compare
 from .detection import detect
 from .exceptions import DataWarning, TooLargeError
 from .monitor import Alarm, Monitor
+from .notes import Note
 from .parallel import detect_many, edge_stability, penalty_grid
 from .reading import read_table
 from .regimes import Regimes
@@ -40,6 +42,7 @@ _MODULE_OF = {
 __all__ = [
     "Alarm",
     "AutoregressiveGraph",
+    "Cleaned",
     "DataWarning",
     "GraphSegmentation",
     "GraphStates",
@@ -47,12 +50,14 @@ __all__ = [
     "GroupFusedGraphicalLasso",
     "IndependentFusedGraphicalLasso",
     "Monitor",
+    "Note",
     "Progress",
     "Regimes",
     "SegmentNode",
     "SparseGroupFusedLasso",
     "TooLargeError",
     "__version__",
+    "clean",
     "compare",
     "covariance",
     "detect",

@@ -30,6 +30,7 @@ def detect(
     kinds: str | Iterable[str] = "all",
     n_changes: int | None = None,
     min_size: Size = "auto",
+    min_effect: float | Literal["auto"] = "auto",
     order: int | Literal["auto"] = "auto",
     false_alarm_rate: float = 0.05,
     method: Method = "auto",
@@ -50,15 +51,18 @@ def detect(
         What counts as a change. "graph" alone asks when the dependence between the variables changed, and is
         blind to their levels, drift, seasons, volatility and filtering.
     n_changes : int or None
-        Report the best so many changes, whatever their p-values.
+        Report the best partition with so many changes, whatever their p-values.
     min_size : int, float, duration or "auto"
         The shortest segment: a number of rows, a share of them when below 1, or a time such as "30D". It is
         obeyed, and says that changes may come that often. "auto" is a twentieth of the rows, kept between 10
         and 100 but at least a thousandth, and yields to an unmistakable change.
+    min_effect : float or "auto"
+        "auto" leaves out changes that are slight beside the others of their kind, and a number those with a smaller
+        effect. 0 keeps every change that passes its test. A note counts what was left out.
     order : int or "auto"
         The lags in each segment's model; "auto" chooses up to 4. 0 declares the rows independent.
     false_alarm_rate : float
-        The chance of reporting any change in a series that has none.
+        The chance of reporting any change in a series that has none. A lower rate never gives more changes.
     method : {"auto", "segmentation", "group_fused", "independent_fused"}
         Where candidates come from. All are then tested, relocated and refitted alike.
     random_state : int, Generator or None
@@ -82,6 +86,7 @@ def detect(
         "kinds": kind_names(kinds),
         "n_changes": None if n_changes is None else integer(n_changes, "n_changes"),
         "min_size": None if is_auto(min_size) else rows_or_share(min_size, table.index),
+        "min_effect": None if is_auto(min_effect) else real(min_effect, "min_effect"),
         "order": integer_or_auto(order, "order"),
         "false_alarm_rate": real(false_alarm_rate, "false_alarm_rate"),
         "method": method,
@@ -90,7 +95,9 @@ def detect(
     names = naming(table.columns, recordings.common_index)
     fit = core.detect(recordings.values, options | control(n_jobs, progress) | names | {"lengths": lengths})
     warn_of(fit["notes"])
-    settings = options | {name: "auto" for name in ("min_size", "order") if options[name] is None}
+    settings = options | {
+        name: "auto" for name in ("min_size", "min_effect", "order") if options[name] is None
+    }
     if lengths:
         return assembly.from_shared(fit, recordings, settings)
     return assembly.from_tested(fit, table, settings)

@@ -17,7 +17,8 @@ from ._input.names import naming
 from ._input.parameters import integer, kind_names, real
 from ._input.stream import first_rows, next_rows
 from ._input.table import Table, as_series
-from .regimes import Regimes, assembly, labels
+from .notes import Note, as_notes
+from .regimes import Regimes, assembly, labels, saved_notes
 from .regimes.changes import USUAL_RATE
 from .regimes.record import ITEM_FIELDS
 
@@ -80,7 +81,7 @@ class Monitor:
     ----------
     columns_ : list or None
         The names of the variables, once they are known.
-    notes_ : list of str
+    notes_ : list of Note
         Every warning about the reference.
     extra_ : dict
         What :meth:`save` was given, after :meth:`load`.
@@ -108,7 +109,7 @@ class Monitor:
         self._core = core.Monitor(options)
         self._lock = threading.RLock()
         self.columns_: list[Hashable] | None = None
-        self.notes_: list[str] = []
+        self.notes_: list[Note] = []
         self.extra_: dict[str, Any] = {}
 
     @property
@@ -156,7 +157,7 @@ class Monitor:
         with self._lock:
             self._core.fit(table.values, control(n_jobs, progress))
             notes = self._core.notes(naming(table.columns, table.index))
-            self.columns_, self.notes_ = table.columns, [*table.notes, *notes]
+            self.columns_, self.notes_ = table.columns, as_notes([*table.notes, *notes])
         warn_of(notes)
         return self
 
@@ -171,11 +172,15 @@ class Monitor:
             )
             if len(values) == 0:
                 return []
-            learning = not self._core.fitted
+            learning, noted = not self._core.fitted, self._core.count_notes()
             found = self._core.update(values)
             self.columns_ = columns
             if learning and (notes := self._core.notes(naming(columns, None))) != self.notes_:
                 self.notes_ = notes
+                warn_of(notes)
+            elif not learning and self._core.count_notes() > noted:
+                notes = self._core.notes(naming(columns, None))[noted:]
+                self.notes_ = [*self.notes_, *notes]
                 warn_of(notes)
         return [
             Alarm(
@@ -215,7 +220,7 @@ class Monitor:
                 "format": FORMAT,
                 "version": VERSION,
                 "columns": columns,
-                "notes": self.notes_,
+                **saved_notes.encode(self.notes_),
                 "extra": dict(extra or {}),
             }
             state = np.frombuffer(self.to_bytes(), np.uint8)
@@ -233,7 +238,7 @@ class Monitor:
             if len(header["columns"] or ()) != monitor._core.width:
                 raise ValueError("its names do not fit its columns")
             monitor.columns_ = header["columns"] and [labels.decode_label(name) for name in header["columns"]]
-            monitor.notes_, monitor.extra_ = list(header["notes"]), dict(header["extra"])
+            monitor.notes_, monitor.extra_ = saved_notes.decode(header), dict(header["extra"])
             return monitor
 
         return _archive.read(path, FORMAT, VERSION, build)
@@ -249,7 +254,7 @@ class Monitor:
 
     def __setstate__(self, saved: dict[str, Any]) -> None:
         vars(self).update(vars(self.from_bytes(saved["state"])))
-        self.columns_, self.notes_, self.extra_ = saved["columns"], saved["notes"], saved["extra"]
+        self.columns_, self.notes_, self.extra_ = saved["columns"], as_notes(saved["notes"]), saved["extra"]
 
     def __repr__(self) -> str:
         return f"Monitor(run_length={self.run_length:g}, kinds={self.kinds}, {self.rows_seen} rows seen)"

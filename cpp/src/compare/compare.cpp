@@ -1,6 +1,7 @@
 #include "graphshift/compare/compare.hpp"
 
 #include "compare/explain.hpp"
+#include "compare/moment_effects.hpp"
 #include "core/indices.hpp"
 #include "core/require.hpp"
 #include "series/habits.hpp"
@@ -8,9 +9,6 @@
 
 namespace graphshift {
 namespace {
-
-/// A change is said to be of each kind that would alone give it this p-value.
-constexpr double kKindRate = 0.05;
 
 /// Sets the test, kinds and effect of a change whose row was known.
 void judge_known_change(const DiscoveriesByKind& found, Kinds kinds, const WorkingSeries& series,
@@ -20,14 +18,18 @@ void judge_known_change(const DiscoveriesByKind& found, Kinds kinds, const Worki
   change.p_value = std::exp(-surprise);
   change.evidence = two_sided_deviate(surprise);
   const Kinds tested = tested_kinds(found, kinds);
+  const Index first = number > 0 ? regimes.changes[number - 1].row : 0,
+              last = number + 1 < count(regimes.changes) ? regimes.changes[number + 1].row
+                                                         : series.values.rows();
+  const MomentEffects moments = moment_effects(series.values, {first, change.row, last});
   double total = 0;
   for (const Kind kind : kEveryKind) {
     const Discoveries& discoveries = found[static_cast<int>(kind)];
-    if (!tested.has(kind) || discoveries.surprise < -std::log(kKindRate * share_of(kind, tested))) continue;
+    if (!tested.has(kind) || discoveries.surprise < -std::log(kUsualRate * share_of(kind, tested))) continue;
     change.kinds.add(kind);
-    total += kind == Kind::mean || kind == Kind::variance
-                 ? squared_distance(regimes.segments, series, number, kind)
-                 : discoveries.squared_distance;
+    total += kind == Kind::mean       ? moments.mean
+             : kind == Kind::variance ? moments.variance
+                                      : discoveries.squared_distance;
   }
   change.effect = std::sqrt(total);
   if (tested.empty()) regimes.notes.push_back({Topic::nothing_compared, {change.row}, {}});
@@ -52,8 +54,7 @@ Regimes compare_at(const MatrixView& rows, const Indices& change_rows, const Com
   const WorkingSeries series(rows, true, Duplicates::leave_out, runtime);
   check_explanation(regimes, options.order, rows.rows());
   require_testable(options.kinds, options.order, series.values.cols());
-  regimes.outliers = series.outliers;
-  regimes.notes = series.notes;
+  keep_screening(rows, series, regimes);
   const Cleaning cleaning(series.values, runtime);
   keep_habits(note_habits(cleaning, change_rows, runtime), series, regimes);
   const std::vector<DiscoveriesByKind> found = explain(series, cleaning, options.order, runtime, regimes);

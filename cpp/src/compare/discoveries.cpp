@@ -7,8 +7,6 @@
 namespace graphshift {
 namespace {
 
-/// The graph is the question that users come with, and its changes are the faintest.
-constexpr double kGraphShares = 2;
 /// Of a kind's rate, for the sum of squares, which sees many small differences. Single items have the rest.
 constexpr double kSumShare = 0.25;
 /// Cleaning leaves the mean of very many squared scores uncertain by this share.
@@ -67,13 +65,6 @@ void keep_best(std::vector<ItemTest>& items) {
 }
 
 }  // namespace
-
-double share_of(Kind kind, Kinds kinds) {
-  const auto shares = [](Kind each) { return each == Kind::graph ? kGraphShares : 1; };
-  double total = 0;
-  for (const Kind each : kEveryKind) total += kinds.has(each) ? shares(each) : 0;
-  return kinds.has(kind) ? shares(kind) / total : 0;
-}
 
 Discoveries discover(KindTests tests, Index variables, double share, bool established) {
   std::vector<ItemTest>& items = tests.items;

@@ -2,16 +2,9 @@
 #pragma once
 
 #include "compare/estimates.hpp"
-#include "graphshift/series/kinds.hpp"
+#include "evidence/null.hpp"
 
 namespace graphshift {
-
-struct KindTests {
-  std::vector<ItemTest> items;
-  /// The mean square and cube of the eigenvalues of the items' correlation matrix. 0 if the items were
-  /// selected, so that their sum means nothing.
-  double redundancy = 0, third_redundancy = 0;
-};
 
 struct Discoveries {
   double surprise = kMissing;   ///< Of any difference of this kind; NaN if nothing was tested.
@@ -19,9 +12,6 @@ struct Discoveries {
   Vector by_variable;           ///< The surprise of the items that concern each; NaN for none.
   double squared_distance = 0;  ///< Between the two sides' values, less what noise adds.
 };
-
-/// The kind's share of the error rate, among `kinds`.
-double share_of(Kind kind, Kinds kinds);
 
 /// Benjamini and Hochberg's rule, weighted by the items' shares. Each kind has its own, so that many true
 /// changes of one kind let in no false ones of another. No q-value is below the p-value of the whole kind

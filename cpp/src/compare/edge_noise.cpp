@@ -15,10 +15,11 @@ constexpr double kProductSquareVariance = 8;
 /// Each variable's residual on its neighbours, with a mean square of 1, and 0 in its gaps.
 Matrix unit_residuals(const SegmentGraph& graph, const FloatColumns& shocks, Interval rows, Matrix& seen) {
   const GraphSample& sample = graph.sample;
-  const Index n = std::min(rows.size(), kMostSampledRows), p = count(sample.variables);
+  const Interval middle = middle_rows(rows.size());
+  const Index n = middle.size(), p = count(sample.variables);
   Matrix values(n, p), residuals(n, p);
   for (Index a = 0; a < p; ++a) {
-    const auto column = shocks.col(sample.variables[a]).segment(rows.start + (rows.size() - n) / 2, n);
+    const auto column = shocks.col(sample.variables[a]).segment(rows.start + middle.start, n);
     values.col(a) = (column.cast<double>().array() / sample.deviations[a] - sample.mean[a]) * graph.scales[a];
   }
   seen = (values.array() == values.array()).cast<double>();

@@ -1,26 +1,9 @@
 // One quantity, estimated in each segment: tests between neighbours, and the runs of segments that share it.
 #pragma once
 
-#include "graphshift/core/types.hpp"
+#include "evidence/item_tests.hpp"
 
 namespace graphshift {
-
-struct Estimate {
-  double value = 0;
-  double variance = kInfinity;  ///< Infinite where the segment has nothing to say.
-
-  bool known() const { return variance < kInfinity; }
-};
-
-/// The comparison of one item across one change.
-struct ItemTest {
-  Index source = 0, target = 0, lag = 0;
-  Estimate before{}, after{};
-  double score = 0;     ///< The difference in standard errors.
-  double surprise = 0;  ///< Minus the logarithm of its two-sided p-value.
-  double share = 0;     ///< Of its kind's error rate. It does not depend on the difference.
-  double q_value = 1;
-};
 
 /// Of two known estimates, whose variances rest on that many degrees of freedom.
 ItemTest test_difference(const Estimate& before, const Estimate& after, double degrees = kInfinity);

@@ -3,11 +3,12 @@
 #include "compare/joint_graphs.hpp"
 #include "compare/joint_lags.hpp"
 #include "compare/lag_selection.hpp"
-#include "compare/level_tests.hpp"
 #include "core/indices.hpp"
 #include "core/require.hpp"
+#include "evidence/level_tests.hpp"
 #include "series/float_rows.hpp"
 #include "series/own_lags.hpp"
+#include "series/sensors.hpp"
 
 namespace graphshift {
 namespace {
@@ -18,10 +19,23 @@ constexpr Index kMostLagCells = 20000000;
 /// Two sides that are cleaned by different autoregressions in vain may seem to differ in their graphs, so
 /// that needs more evidence than a listed change does.
 constexpr double kMemoryStepRate = 0.01;
-/// The usual false alarm rate. A change that was only forced by a count has a kind, but no evidence for it.
-constexpr double kEstablishedLevel = 0.05;
 /// Matrices of p x p that each segment holds while the graphs are fitted.
 constexpr double kMatricesPerSegment = 6;
+
+/// A search also names the kinds that only seem to change at its row. Where some kind has items to list, a
+/// mean or a variance that has none is no kind of the change.
+void keep_listed_kinds(const DiscoveriesByKind& found, Kinds& kinds) {
+  Kinds kept;
+  bool any_listed = false;
+  for (const Kind kind : kEveryKind) {
+    const std::vector<ItemTest>& items = found[static_cast<int>(kind)].items;
+    const auto is_listed = [](const ItemTest& item) { return item.q_value <= kUsualDiscoveryRate; };
+    const bool listed = kinds.has(kind) && std::any_of(items.begin(), items.end(), is_listed);
+    if (listed || (kinds.has(kind) && (kind == Kind::memory || kind == Kind::graph))) kept.add(kind);
+    any_listed = any_listed || listed;
+  }
+  if (any_listed) kinds = kept;
+}
 
 class Explainer {
  public:
@@ -66,6 +80,7 @@ class Explainer {
         if (!found(kind).empty()) by_change[change][static_cast<int>(kind)] = std::move(found(kind)[change]);
       }
       regimes_.changes[change].explanation = explanation_of(by_change[change], series_, regimes_, change);
+      keep_listed_kinds(by_change[change], regimes_.changes[change].kinds);
     }
     return by_change;
   }
@@ -77,7 +92,7 @@ class Explainer {
 
   /// Whether the search that found a change has shown it to be of that kind.
   bool established(Index change, Kind kind) const {
-    return regimes_.changes[change].kinds.has(kind) && regimes_.changes[change].p_value <= kEstablishedLevel;
+    return regimes_.changes[change].kinds.has(kind) && regimes_.changes[change].p_value <= kUsualRate;
   }
 
   void test_each_change(Kind kind, const std::function<KindTests(Index)>& test) {
@@ -211,6 +226,12 @@ void require_testable(Kinds kinds, std::optional<Index> order, Index variables) 
       kinds.has(Kind::mean) || kinds.has(Kind::variance) || (kinds.has(Kind::memory) && order != 0) ||
           (kinds.has(Kind::graph) && variables > 1),
       "none of these kinds can be tested: graph needs two columns that vary, and memory an order above 0");
+}
+
+void keep_screening(const MatrixView& rows, const WorkingSeries& series, Regimes& regimes) {
+  regimes.outliers = series.outliers;
+  regimes.notes = series.notes;
+  for (Note& note : note_sensors(rows, series.kept)) regimes.notes.push_back(std::move(note));
 }
 
 void keep_habits(std::vector<Note> habits, const WorkingSeries& series, Regimes& regimes) {

@@ -22,6 +22,10 @@ void check_explanation(const Regimes& regimes, std::optional<Index> order, Index
 /// Throws InvalidArgument unless one of the `kinds` can be tested with that order and that many variables.
 void require_testable(Kinds kinds, std::optional<Index> order, Index variables);
 
+/// Starts the notes of `regimes` with what was left out of the caller's `rows`, and with their faulty
+/// sensors.
+void keep_screening(const MatrixView& rows, const WorkingSeries& series, Regimes& regimes);
+
 /// Adds notes on the habits of the working columns to `regimes`, in the caller's numbering.
 void keep_habits(std::vector<Note> habits, const WorkingSeries& series, Regimes& regimes);
 

@@ -8,12 +8,6 @@
 namespace graphshift {
 namespace {
 
-/// A side's standard deviation counts as no less than this share of the other's, so that a sensor that sticks
-/// has a large effect and not an infinite one.
-constexpr double kLeastSpreadRatio = 1e-3;
-/// Of the series' standard deviation, for the same reason.
-constexpr double kLeastSpread = 1e-6;
-
 /// An edge's weight in one segment's model, and by the segment's own estimate.
 struct EdgeWeights {
   double fitted, own;
@@ -143,27 +137,6 @@ double overall_surprise(const DiscoveriesByKind& found, Kinds kinds) {
           std::max(surprise, found[static_cast<int>(kind)].surprise + std::log(share_of(kind, tested)));
   }
   return surprise;
-}
-
-double squared_distance(const SegmentModels& segments, const WorkingSeries& series, Index change, Kind kind) {
-  double sum = 0;
-  for (Index a = 0; a < count(series.kept); ++a) {
-    const Index j = series.kept[a];
-    if (std::min(segments.observed(change, j), segments.observed(change + 1, j)) < 2) continue;
-    const double scale = series.scaling.scale[a];
-    const auto variance = [&](Index k) {
-      return segments.variances(k, j) / scale / scale * segments.observed(k, j) /
-             (segments.observed(k, j) - 1);
-    };
-    const double larger = std::max({variance(change), variance(change + 1), kLeastSpread * kLeastSpread});
-    const double smaller = std::max(std::min(variance(change), variance(change + 1)),
-                                    larger * kLeastSpreadRatio * kLeastSpreadRatio);
-    const double step = (segments.means(change + 1, j) - segments.means(change, j)) / scale;
-    if (kind == Kind::mean) sum += 2 * step * step / (larger + smaller);
-    if (kind == Kind::variance && larger > kLeastSpread * kLeastSpread)
-      sum += std::pow(std::log(larger / smaller), 2) / 2;
-  }
-  return sum;
 }
 
 }  // namespace graphshift

@@ -20,8 +20,4 @@ Kinds tested_kinds(const DiscoveriesByKind& found, Kinds among);
 /// The surprise of a difference of any of the `kinds`.
 double overall_surprise(const DiscoveriesByKind& found, Kinds kinds);
 
-/// The squared distance between two neighbouring segments in Fisher's metric, along their means or their
-/// variances.
-double squared_distance(const SegmentModels& segments, const WorkingSeries& series, Index change, Kind kind);
-
 }  // namespace graphshift

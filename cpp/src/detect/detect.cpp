@@ -1,11 +1,15 @@
 #include "graphshift/detect/detect.hpp"
 
 #include "compare/explain.hpp"
+#include "core/indices.hpp"
 #include "core/require.hpp"
 #include "detect/candidates.hpp"
-#include "detect/description.hpp"
+#include "detect/curve.hpp"
 #include "detect/panel.hpp"
+#include "detect/search.hpp"
 #include "detect/stages.hpp"
+#include "evidence/rank_features.hpp"
+#include "series/filter_ends.hpp"
 #include "series/habits.hpp"
 
 namespace graphshift {
@@ -15,6 +19,8 @@ namespace {
 Index check(const DetectOptions& options, Index n, Index variables) {
   require(options.false_alarm_rate > 0 && options.false_alarm_rate < 1,
           "false_alarm_rate must lie between 0 and 1, got ", options.false_alarm_rate);
+  require(options.min_effect.value_or(0) >= 0, "min_effect must not be negative, got ",
+          options.min_effect.value_or(0));
   const Index changes = options.n_changes.value_or(0);
   const Index min_size = options.min_size ? minimum_rows(*options.min_size, n) : default_min_size(n, changes);
   check_explanation({}, options.order, n);
@@ -27,33 +33,38 @@ Index check(const DetectOptions& options, Index n, Index variables) {
 
 /// Fills in the changes, their curve and the notes of `regimes`. `cleaning` has `n` rows of some recordings,
 /// side by side, and `keep` is given the notes on its columns.
-void find_changes(const Cleaning& cleaning, Index n, Index recordings, const DetectOptions& options,
+void find_changes(const Cleaning& whole, Index n, Index recordings, const DetectOptions& options,
                   const std::function<void(std::vector<Note>)>& keep, Runtime& runtime, Regimes& regimes) {
-  const auto note = [&](Topic topic, Indices rows) {
-    if (!rows.empty()) regimes.notes.push_back({topic, std::move(rows), {}});
-  };
   const bool too_short = n < 2 * regimes.min_size;
-  const Assumptions assumptions{regimes.min_size, options.min_size.has_value(), options.order == 0,
-                                recordings};
-  const Kinds kinds = too_short && assumptions.given ? Kinds{} : options.kinds;
-  CleanedSeries cleaned = clean_in_stages(cleaning, kinds, assumptions, runtime);
-  keep(note_habits(cleaning, cleaned.level_steps, runtime));
+  const Assumptions assumptions{regimes.min_size, options.order == 0, recordings};
+  const Kinds kinds = too_short && options.min_size ? Kinds{} : options.kinds;
+  const WithoutFilterEnds inner(whole, !assumptions.independent_rows, runtime);
+  const Cleaning& cleaning = inner.cleaning();
+  Stages stages = clean_in_stages(cleaning, kinds, assumptions, runtime);
+  stages.parts.shocks.reset();
+  keep(note_habits(whole, stages.parts.level_steps, runtime));
 
-  SearchRules rules{assumptions, options.false_alarm_rate, options.n_changes};
+  const Evidence evidence(stages.families, runtime);
+  const RankFeatures ranks(whole, kinds, runtime);
+  SearchInput input{cleaning.values(), evidence, ranks.sets(), assumptions, options};
   if (options.candidates != Candidates::scan) {
     const Matrix errors = cleaning.errors({}, {}, !assumptions.independent_rows).cast<double>();
-    rules.candidates = estimator_candidates(errors, options.candidates, regimes.min_size, runtime);
+    input.candidates = estimator_candidates(errors, options.candidates, regimes.min_size, runtime);
   }
-  const Evidence evidence(cleaned.families, runtime);
-  const SearchResult found = search(evidence, rules);
-  require(count(found.cuts) >= options.n_changes.value_or(0), "n_changes is ", options.n_changes.value_or(0),
-          ", but after the best ", count(found.cuts), " no segment can be split; lower min_size");
-  regimes.changes = describe_cuts(found, evidence, n, options.false_alarm_rate);
-  regimes.curve = evidence_curve(found, evidence, n);
-  note(Topic::min_size_binds, found.crowded_out);
-  note(Topic::faint_changes, found.faint);
-  if (too_short && found.cuts.empty() && options.n_changes != 0)
-    note(Topic::nothing_tested, {n, regimes.min_size});
+  const SearchResult found = search(input);
+  require(count(found.changes) >= options.n_changes.value_or(0), "n_changes is ",
+          options.n_changes.value_or(0), ", but nothing in these rows can be tested");
+  regimes.changes = found.changes;
+  regimes.curve = evidence_curve(found.changes, evidence, n);
+  const auto moves_slowly = [](const Note& note) {
+    return note.topic == Topic::drift || note.topic == Topic::wandering;
+  };
+  const bool said_unsteady = std::any_of(regimes.notes.begin(), regimes.notes.end(), moves_slowly);
+  for (const Note& note : found.notes) {
+    if (note.topic != Topic::unsteady || !said_unsteady) regimes.notes.push_back(note);
+  }
+  if (too_short && found.changes.empty() && options.n_changes != 0)
+    regimes.notes.push_back({Topic::nothing_tested, {n, regimes.min_size}, {}});
 }
 
 }  // namespace
@@ -62,14 +73,12 @@ Regimes detect(const MatrixView& rows, const DetectOptions& options, const Contr
   Runtime runtime(control);
   const WorkingSeries series(rows, true, Duplicates::leave_out, runtime);
   Regimes regimes;
-  regimes.outliers = series.outliers;
-  regimes.notes = series.notes;
+  keep_screening(rows, series, regimes);
   regimes.min_size = check(options, rows.rows(), series.values.cols());
   const Cleaning cleaning(series.values, runtime);
   const auto keep = [&](std::vector<Note> habits) { keep_habits(std::move(habits), series, regimes); };
   find_changes(cleaning, rows.rows(), 1, options, keep, runtime, regimes);
   explain(series, cleaning, options.order, runtime, regimes);
-  add_moments_to_effects(series, regimes);
   return regimes;
 }
 
@@ -93,8 +102,7 @@ Regimes detect_shared(const Recordings& recordings, const DetectOptions& options
     const auto keep = [&](const std::vector<Note>& habits) { panel.keep_habits(habits, regimes); };
     find_changes(Cleaning(wide, runtime), panel.rows(), recordings.size(), options, keep, runtime, regimes);
   }
-  for (ChangePoint& change : regimes.changes) change.effect /= std::sqrt(recordings.size());  // That in each.
-  panel.explain(options.order, true, runtime, regimes);
+  panel.explain(options.order, runtime, regimes);
   return regimes;
 }
 

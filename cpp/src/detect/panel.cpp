@@ -5,8 +5,8 @@
 #include "compare/explain.hpp"
 #include "core/indices.hpp"
 #include "core/require.hpp"
-#include "detect/description.hpp"
 #include "series/outliers.hpp"
+#include "series/sensors.hpp"
 #include "series/stretches.hpp"
 
 namespace graphshift {
@@ -30,6 +30,8 @@ Matrix in_own_units(const Recordings& recordings, std::vector<Note>& notes) {
             column.isNaN().select(-kInfinity, column).maxCoeff()))
         still[j].push_back(r);
     }
+    for (Note& note : note_sensors(own, index_range(0, width)))
+      note.recording = r, notes.push_back(std::move(note));
     own = Scaling::standard(own).apply(own);
   }
   std::vector<Indices> unused(recordings.size());
@@ -87,7 +89,7 @@ void Panel::keep_habits(const std::vector<Note>& habits, Regimes& regimes) const
   graphshift::keep_habits(std::move(notes), stacked_, regimes);
 }
 
-void Panel::explain(std::optional<Index> order, bool effects, Runtime& runtime, Regimes& regimes) const {
+void Panel::explain(std::optional<Index> order, Runtime& runtime, Regimes& regimes) const {
   Indices cuts;
   for (const ChangePoint& change : regimes.changes) cuts.push_back(change.row);
   const Indices bounds = bounds_of(cuts, rows_);
@@ -99,7 +101,6 @@ void Panel::explain(std::optional<Index> order, bool effects, Runtime& runtime, 
   }
   const WorkingSeries joined(join_stretches(standard_, stretches), true, Duplicates::leave_out, runtime);
   graphshift::explain(joined, Cleaning(joined.values, runtime), order, runtime, regimes);
-  if (effects) add_moments_to_effects(joined, regimes);
   for (Index k = 0; k < count(cuts); ++k) regimes.changes[k].row = cuts[k];
 }
 

@@ -22,9 +22,8 @@ class Panel {
   /// Adds notes on those columns to `regimes`, in the caller's terms.
   void keep_habits(const std::vector<Note>& habits, Regimes& regimes) const;
 
-  /// As `explain`, with the rows that all recordings have in each segment. With `effects`, it adds those of
-  /// the means and variances.
-  void explain(std::optional<Index> order, bool effects, Runtime& runtime, Regimes& regimes) const;
+  /// As `explain`, with the rows that all recordings have in each segment.
+  void explain(std::optional<Index> order, Runtime& runtime, Regimes& regimes) const;
 
  private:
   Index recordings_, rows_;

@@ -1,331 +1,226 @@
 #include "detect/search.hpp"
 
 #include <set>
-#include <utility>
 
 #include "core/indices.hpp"
-#include "detect/faint.hpp"
-#include "evidence/noise.hpp"
+#include "detect/counted.hpp"
+#include "detect/slight.hpp"
 
 namespace graphshift {
 namespace {
 
-/// A surprise beyond the threshold by this much is unmistakable: about 8 standard deviations in all. Real
-/// series have brief upsets that reach half of it.
-constexpr double kUnmistakable = 20;
-/// Each round can halve every segment, and most series need two or three.
-constexpr int kMostRounds = 12;
-/// Placing a faint change between its neighbours can raise its surprise by about this much, so it is tried.
-constexpr double kPlacingGain = 2;
-/// Windows this narrow, or holding this share of a short series, seldom cross a step however many there are.
-constexpr Index kNarrowWindow = 8, kNarrowWindowsPerSeries = 64;
-/// A cut that would keep less than this share of its margin has been drawn to a few unusual rows.
-constexpr double kLeastKeptMargin = 0.5;
-/// Cuts on trial leave segments in which the growth of the noise can still be seen.
-constexpr Index kShortestOnTrial = 3 * kNarrowWindow;
-/// Steps crowd the narrow windows if one in eight of those holds a step. They must be a pair more than
-/// that, and than were found without them in mind.
-constexpr Index kCrowdedSpacing = 16 * kNarrowWindow, kFewestCrowded = 2;
-/// Crowded steps multiply the noise of wide windows by far more than this.
-constexpr double kNotableGrowth = 4;
+/// The partition may propose segments of this share of the rows, or of so many rows.
+constexpr Index kMostProposals = 200, kShortestProposal = 4;
+/// By so many spreads a gain exceeds the usual one if it is worth a test, and if it is plain to see.
+constexpr double kProposedSpreads = 4, kPlainSpreads = 40;
+/// A series with this many changes that pass the cautious test plainly changes.
+constexpr Index kFewestPlain = 3;
 
-class CutSearch {
- public:
-  CutSearch(const Evidence& evidence, const SearchRules& rules)
-      : evidence_(evidence),
-        rules_(rules),
-        min_size_(rules.assumptions.min_size),
-        rows_(evidence.families()[0]->features.layout().rows),
-        alone_(evidence.threshold(rules.false_alarm_rate)),
-        threshold_(alone_) {}
-
-  SearchResult find_changes() {
-    alternate(true);
-    keeps_min_size_ = true;
-    if (rules_.assumptions.given) enforce_min_size();
-    if (rules_.change_count) meet_count(*rules_.change_count);
-    for (Index k = 0; k < count(cuts_); ++k) {
-      if (cuts_[k].nudged && rules_.assumptions.given) result_.crowded_out.push_back(row(k));
-      if (cuts_[k].surprise() < alone_ && !rules_.change_count) result_.faint.push_back(row(k));
-    }
-    // Several windows may have pointed at one place.
-    Indices& crowded = result_.crowded_out;
-    std::sort(crowded.begin(), crowded.end());
-    const auto alike = [](Index a, Index b) { return b - a < kNarrowWindow; };
-    crowded.erase(std::unique(crowded.begin(), crowded.end(), alike), crowded.end());
-    return std::move(result_);
+/// The ranks stand in for the families of their kinds.
+std::vector<FeatureSet> sets_of(const SearchInput& input, Kinds kinds) {
+  std::vector<FeatureSet> sets;
+  Kinds ranked;
+  for (const FeatureSet& set : input.ranks) {
+    ranked.add(set.kind);
+    if (kinds.has(set.kind)) sets.push_back(set);
   }
+  for (const Family* family : input.evidence.families()) {
+    if (kinds.has(family->kind) && !ranked.has(family->kind) && !family->auxiliary)
+      sets.push_back({family->kind, &family->features});
+  }
+  return sets;
+}
 
-  Indices find_steps() {
-    if (evidence_.families()[0]->wanders()) try_many_steps();
-    alternate(false);
-    return result_.rows();
+/// It always runs at the usual rate. Another rate then takes cuts away or adds some, in an order that is the
+/// same for all rates, so a stricter one never gives more.
+class ChangeSearch {
+ public:
+  explicit ChangeSearch(const SearchInput& input)
+      : input_(input),
+        options_(input.options),
+        evidence_(input.evidence),
+        rows_(evidence_.rows()),
+        min_size_(input.assumptions.min_size),
+        shortest_(std::min(min_size_, std::max(kShortestProposal, rows_ / kMostProposals))),
+        partition_(sets_of(input, Kinds::all()), 0, evidence_.runtime()),
+        effects_(evidence_, input.values, input.assumptions.recordings),
+        slight_(options_.min_effect, effects_, partition_),
+        cuts_(evidence_, {kUsualRate, min_size_, true, true}, input.ranks.empty() ? nullptr : &partition_) {}
+
+  SearchResult run() {
+    find();
+    SearchResult result;
+    if (options_.n_changes) {
+      const Partition partition(sets_of(input_, changing_kinds()), *options_.n_changes, evidence_.runtime());
+      meet_count(*options_.n_changes, partition, options_.min_size ? min_size_ : shortest_, cuts_);
+    } else {
+      const bool changes = confirm();
+      if (drop_slight()) cuts_.place();
+      if (options_.min_size) keep_min_size();
+      meet_rate(changes);
+      result.notes = notes();
+    }
+    const SearchNull& null = evidence_.null();
+    for (Index k = 0; k < cuts_.size(); ++k) {
+      const Cut& cut = cuts_.list[k];
+      const auto [row, earliest, latest] = cut.place;
+      result.changes.push_back({row, null.p_value(cut.surprise()), null.deviations(cut.surprise()),
+                                std::min(earliest, row), std::max(latest, row),
+                                effects_.size(cut, cuts_.sides(k)), effects_.kinds(cut)});
+    }
+    return result;
   }
 
  private:
-  Index row(Index k) const { return k < 0 ? 0 : k < count(cuts_) ? cuts_[k].place.row : rows_; }
-  Window sides(Index k) const { return {row(k - 1), row(k), row(k + 1)}; }
-  Index position_of(Index split) const {
-    const auto before = [](const Cut& cut, Index t) { return cut.place.row < t; };
-    return std::lower_bound(cuts_.begin(), cuts_.end(), split, before) - cuts_.begin();
-  }
-  bool is_short(Window window) const {
-    return std::min(window.split - window.first, window.last - window.split) < min_size_;
+  void measure_between_proposals(Noises which) {
+    Assumptions lenient = input_.assumptions;
+    lenient.cautious = false;
+    cuts_.measure(which, proposed_, lenient, rows_);
   }
 
-  /// By how much a cut passes its test.
-  double margin(const Cut& cut, Window window) const {
-    if (!is_short(window)) return cut.surprise() - threshold_;
-    const Index side = std::min(window.split - window.first, window.last - window.split);
-    return on_trial_ && side < kShortestOnTrial ? -kInfinity : cut.surprise() - alone_ - kUnmistakable;
-  }
-
-  void alternate(bool admits_faint) {
-    const double least = admits_faint ? std::min(least_faint_surprise(rows_, min_size_), alone_) : alone_;
-    const auto settle = [&] {
-      if (admits_faint) set_threshold({});
-      prune();
-    };
-    std::set<Indices> seen;
-    for (int round = 0; round < kMostRounds; ++round) {
-      evidence_.runtime().report({"testing segments", round, kMostRounds});
-      measure(rows_);
-      reweigh();
-      settle();
-      if (!seen.insert(result_.rows()).second) return;
-      result_.crowded_out.clear();
-      const std::vector<Finding> found = scan_segments(least, rules_.candidates);
-      if (admits_faint) set_threshold(found);
-      const bool added = add_cuts(found);
-      if (added) relocate();
-      settle();
-      if (!added) return;
+  void find() {
+    if (!input_.candidates)
+      cuts_.propose(partition_, partition_.best_beyond(kProposedSpreads, shortest_), shortest_);
+    proposed_ = cuts_.rows();
+    measure_between_proposals(Noises::all);
+    cuts_.weigh();
+    cuts_.prune(false);
+    const double least = cuts_.threshold(rows_ / min_size_);
+    for (std::set<Indices> seen;;) {
+      evidence_.runtime().report({"testing segments", count(seen), kMostRounds});
+      cuts_.place();
+      cuts_.prune(true);
+      if (count(seen) == kMostRounds || !seen.insert(cuts_.rows()).second) return;
+      cuts_.crowded_out.clear();
+      if (!cuts_.add(cuts_.scan(least, input_.candidates))) return;
     }
   }
 
-  /// Lowers the threshold if the cuts and the separate places among `found` show many faint changes.
-  void set_threshold(const std::vector<Finding>& found) {
-    std::vector<double> surprises;
-    std::set<Index> taken;
-    for (const Cut& cut : cuts_) {
-      surprises.push_back(cut.surprise());
-      taken.insert(cut.place.row);
-    }
-    for (const Finding& finding : found) {
-      const Window window = finding.window;
-      const auto next = taken.upper_bound(std::min(window.first, window.split - min_size_));
-      if (next != taken.end() && *next < std::max(window.last, window.split + min_size_)) continue;
-      taken.insert(window.split);
-      surprises.push_back(finding.surprise);
-    }
-    const FaintChanges faint = judge_faint_changes(std::move(surprises), alone_, rows_, rules_.assumptions);
-    many_faint_ = many_faint_ || faint.many;
-    const double lowered = faint.threshold - (found.empty() ? 0 : kPlacingGain);
-    threshold_ = many_faint_ ? std::min(alone_, lowered) : alone_;
-  }
-
-  void try_many_steps() {
-    on_trial_ = true;
-    measure(std::min(kNarrowWindow, rows_ / kNarrowWindowsPerSeries));
-    const bool grows = noise_grows();
-    std::vector<Cut> kept = survivors(1);
-    if (grows) {  // Steps that crowd even those windows look like a wandering level.
-      measure(0);
-      std::vector<Cut> crowded = survivors(std::max(count(kept), rows_ / kCrowdedSpacing) + kFewestCrowded);
-      if (!crowded.empty()) kept = std::move(crowded);
-    }
-    cuts_ = std::move(kept);
-    if (grows && !cuts_.empty()) measure(rows_);
-    on_trial_ = false;
-    relocate();
-  }
-
-  bool noise_grows() const {
-    return std::any_of(evidence_.families().begin(), evidence_.families().end(), [](const Family* family) {
-      return (family->noise.back().variance.array() > kNotableGrowth * family->noise[0].variance.array())
-          .any();
-    });
-  }
-
-  /// Cuts by the noise as it was last measured, and prunes by the noise between the cuts until that settles.
-  /// None survive unless the `fewest` do.
-  std::vector<Cut> survivors(Index fewest) {
-    add_cuts(scan_segments(alone_, {}));
-    for (Index before = count(cuts_) + 1; fewest <= count(cuts_) && count(cuts_) < before;) {
-      before = count(cuts_);
-      measure(rows_);
-      reweigh();
-      prune();
-    }
-    if (count(cuts_) < fewest) cuts_.clear();
-    return std::exchange(cuts_, {});
-  }
-
-  void measure(Index widest) {
-    const Indices steps = result_.rows();
-    const std::vector<Family*>& families = evidence_.families();
-    evidence_.runtime().parallel_for(count(families), kInfinity, [&](Index f) {
-      measure_noise(*families[f], steps, rules_.assumptions, widest);
-    });
-  }
-
-  /// Places a change within `rows`. It moves to keep min_size if its interval allows.
-  Cut place(const Verdict& verdict, Interval rows) const {
-    Cut cut{locate(evidence_, verdict, rows), {}};
-    const Index least = std::max(cut.place.earliest, rows.start + min_size_),
-                most = std::min(cut.place.latest, rows.stop - min_size_);
-    cut.nudged = least <= most && (cut.place.row < least || cut.place.row > most);
-    if (cut.nudged) cut.place.row = std::clamp(cut.place.row, least, most);
-    cut.verdict = evidence_.weigh({rows.start, cut.place.row, rows.stop});
-    return cut;
-  }
-
-  /// What all families say at the split of a finding.
-  Verdict with_others(const Finding& finding, Interval rows) const {
-    Verdict verdict = evidence_.weigh({rows.start, finding.window.split, rows.stop});
-    verdict.overall = finding;
-    return verdict;
-  }
-
-  std::vector<Finding> scan_segments(double least, const std::optional<Indices>& splits) const {
-    std::vector<Finding> found;
-    for (Index k = 0; k <= count(cuts_); ++k) {
-      const auto part = evidence_.scan({row(k - 1), row(k)}, least, splits ? &*splits : nullptr);
-      found.insert(found.end(), part.begin(), part.end());
-    }
-    std::stable_sort(found.begin(), found.end(),
-                     [](const Finding& a, const Finding& b) { return a.surprise > b.surprise; });
-    return found;
-  }
-
-  /// Takes the windows from the strongest down. One that holds a row already tried has nothing new to show.
-  bool add_cuts(const std::vector<Finding>& found) {
-    const Index before = count(cuts_);
-    std::set<std::pair<Index, Index>> failed;  // Family and row.
-    for (const Finding& finding : found) {
-      if (finding.surprise < threshold_) break;
-      const Window window = finding.window;
-      const Index k = position_of(window.first + 1);
-      const Index reach = static_cast<Index>(window.width() / 2);
-      const auto tried = failed.lower_bound({finding.family, window.split - reach});
-      if (row(k) < window.last ||
-          (tried != failed.end() && *tried <= std::pair{finding.family, window.split + reach}))
-        continue;
-      const Interval rows{row(k - 1), row(k)};
-      Cut cut = place(with_others(finding, rows), rows);
-      const Window around{rows.start, cut.place.row, rows.stop};
-      if (margin(cut, around) >= 0) {
-        cuts_.insert(cuts_.begin() + k, std::move(cut));
-        continue;
-      }
-      failed.insert({finding.family, window.split});
-      if (cut.surprise() >= alone_) result_.crowded_out.push_back(cut.place.row);
-    }
-    return count(cuts_) > before;
-  }
-
-  void reweigh(Index k) {
-    if (k >= 0 && k < count(cuts_)) cuts_[k].verdict = evidence_.weigh(sides(k));
-  }
-  void reweigh() {
-    for (Index k = 0; k < count(cuts_); ++k) reweigh(k);
-  }
-
-  void relocate(Index k) {
-    if (k < 0 || k >= count(cuts_)) return;
-    reweigh(k);
-    Cut moved = place(cuts_[k].verdict, {row(k - 1), row(k + 1)});
-    // The likelihood may prefer another change in the window, or a row that hardly passes the test.
-    const double now = margin(cuts_[k], sides(k)),
-                 then = margin(moved, {row(k - 1), moved.place.row, row(k + 1)});
-    const bool crowds = is_short({row(k - 1), moved.place.row, row(k + 1)}) && !is_short(sides(k));
-    if (then >= std::min(now, kLeastKeptMargin * now) && !(crowds && keeps_min_size_))
-      cuts_[k] = std::move(moved);
-  }
-  void relocate() {
-    for (Index k = 0; k < count(cuts_); ++k) relocate(k);
-    reweigh();
-  }
-
-  void remove(Index k) {
-    cuts_.erase(cuts_.begin() + k);
-    const Index reach = on_trial_ ? 0 : 1;  // Cuts on trial are many, and most will go, so they stay put.
-    for (Index near = k - 1; near <= k && !on_trial_; ++near) relocate(near);
-    for (Index near = k - 1 - reach; near <= k + reach; ++near) reweigh(near);
-  }
-
-  /// The cut with the least surprise among those that `qualify`, or -1.
-  template <class Qualify>
-  Index weakest(const Qualify& qualify) const {
-    Index found = -1;
-    for (Index k = 0; k < count(cuts_); ++k) {
-      if (qualify(k) && (found < 0 || cuts_[k].surprise() < cuts_[found].surprise())) found = k;
-    }
-    return found;
-  }
-
-  void prune() {
-    const auto fails = [&](Index k) { return margin(cuts_[k], sides(k)) < 0; };
-    for (Index k; (k = weakest(fails)) >= 0;) remove(k);
-  }
-
-  void enforce_min_size() {
-    const auto crowded = [&](Index k) { return is_short(sides(k)); };
-    for (Index k; (k = weakest(crowded)) >= 0;) {
-      result_.crowded_out.push_back(row(k));
-      remove(k);
-      prune();
-    }
-  }
-
-  void meet_count(Index wanted) {
-    if (count(cuts_) > wanted) result_.crowded_out.clear();  // The count binds, and not min_size.
-    while (count(cuts_) > wanted) remove(weakest([](Index) { return true; }));
-    while (count(cuts_) < wanted && add_best_cut()) {
-    }
-  }
-
-  bool add_best_cut() {
-    for (const Finding& finding : scan_segments(-kInfinity, {})) {
-      const Index split = finding.window.split, k = position_of(split);
-      const Interval rows{row(k - 1), row(k)};
-      if (is_short({rows.start, split, rows.stop})) continue;
-      Cut cut = place(with_others(finding, rows), rows);
-      if (is_short({rows.start, cut.place.row, rows.stop})) {
-        cut.place = {split, std::min(cut.place.earliest, split), std::max(cut.place.latest, split)};
-      }
-      cuts_.insert(cuts_.begin() + k, std::move(cut));
-      for (Index near = k - 1; near <= k + 1; ++near) reweigh(near);
+  /// Between the cuts of a partition even a drift looks quiet, so the search gave its cuts the benefit of
+  /// every doubt. That is right for a series that plainly changes. In any other, only the cuts stay that hold
+  /// against the noise between themselves. Returns whether any does so at the caller's rate.
+  bool confirm() {
+    Cuts strict = cuts_;
+    strict.demands.trusts_proposed = false;
+    strict.settle(Noises::wandering, input_.assumptions, 0);
+    if (strict.size() < kFewestPlain) {
+      const bool fewer = strict.size() < cuts_.size();
+      cuts_.list = strict.list, cuts_.demands = strict.demands;
+      if (fewer) cuts_.place(), cuts_.prune(true), cuts_.crowded_out.clear();
       return true;
     }
-    return false;
+    strict.demands.rate = options_.false_alarm_rate;
+    strict.prune(false);
+    measure_between_proposals(Noises::wandering);
+    return strict.size() > 0;
   }
 
+  /// All kinds, unless the tests saw changes and none in the mean. A level that only wanders then draws no
+  /// cuts.
+  Kinds changing_kinds() const {
+    Kinds kinds;
+    for (const Cut& cut : cuts_.list) {
+      for (const Kind kind : kEveryKind) {
+        if (effects_.kinds(cut).has(kind)) kinds.add(kind);
+      }
+    }
+    return kinds.empty() || kinds.has(Kind::mean) ? Kinds::all() : kinds;
+  }
+
+  /// Returns whether there was any.
+  bool drop_slight() {
+    const Indices rows = slight_.remove_from(cuts_);
+    left_out_.insert(left_out_.end(), rows.begin(), rows.end());
+    return !rows.empty();
+  }
+
+  /// A cut moves to keep min_size if its interval allows. Otherwise the weakest of those too close goes.
+  void keep_min_size() {
+    cuts_.demands.fewest_rows = min_size_;
+    for (;;) {
+      for (Index k = 0; k < cuts_.size(); ++k) {
+        Place& place = cuts_.list[k].place;
+        const Index first = std::max(place.earliest, cuts_.row(k - 1) + min_size_),
+                    last = std::min(place.latest, cuts_.row(k + 1) - min_size_);
+        if (first > last || (first <= place.row && place.row <= last)) continue;
+        crowded_.push_back(place.row = std::clamp(place.row, first, last));
+        for (const Index near : {k - 1, k, k + 1}) cuts_.weigh(near);
+      }
+      const std::optional<Index> k = cuts_.failing();
+      if (!k) return;
+      if (cuts_.strength(cuts_.list[*k], cuts_.sides(*k)) == -kInfinity) crowded_.push_back(cuts_.row(*k));
+      cuts_.remove(*k, true);
+    }
+  }
+
+  void meet_rate(bool changes) {
+    const auto settle = [&] {
+      for (;;) {
+        if (options_.min_effect) drop_slight();
+        const std::optional<Index> k = cuts_.failing();
+        if (!k) return;
+        cuts_.remove(*k, false);
+      }
+    };
+    settle();
+    cuts_.demands.rate = options_.false_alarm_rate;
+    if (options_.false_alarm_rate > kUsualRate) return add_doubtful();
+    if (!changes) cuts_.list.clear();
+    settle();
+  }
+
+  /// Every finding that is tried bars the weaker ones around it, whether or not it passes at this rate.
+  void add_doubtful() {
+    const double least = cuts_.threshold(cuts_.size());
+    Cuts tried = cuts_;
+    for (const Finding& finding : cuts_.scan(least, input_.candidates)) {
+      const Index k = tried.position_of(finding.window.first + 1);
+      if (tried.row(k) < finding.window.last) continue;
+      const Cut cut = tried.cut_at(finding);
+      const Window sides{tried.row(k - 1), cut.place.row, tried.row(k)};
+      tried.insert(cut);
+      if (tried.strength(cut, sides) >= least && !slight_.is_slight(cut, sides)) cuts_.insert(cut);
+    }
+  }
+
+  std::vector<Note> notes() const {
+    std::vector<Note> all;
+    const auto note = [&](Topic topic, Indices rows) {
+      std::sort(rows.begin(), rows.end());
+      // Several windows may have pointed at one place.
+      const auto alike = [](Index a, Index b) { return b - a < kShortestProposal; };
+      rows.erase(std::unique(rows.begin(), rows.end(), alike), rows.end());
+      if (!rows.empty()) all.push_back({topic, std::move(rows), {}});
+    };
+    Indices crowded = crowded_, faint;
+    if (left_out_.empty()) crowded.insert(crowded.end(), cuts_.crowded_out.begin(), cuts_.crowded_out.end());
+    for (const Cut& cut : cuts_.list) {
+      if (cut.surprise() < evidence_.null().threshold(options_.false_alarm_rate))
+        faint.push_back(cut.place.row);
+    }
+    note(Topic::min_size_binds, crowded);
+    note(Topic::faint_changes, faint);
+    note(Topic::slight_changes, left_out_);
+    if (cuts_.size() == 0 && all.empty())
+      note(Topic::unsteady, partition_.best_beyond(kPlainSpreads, shortest_));
+    return all;
+  }
+
+  const SearchInput& input_;
+  const DetectOptions& options_;
   const Evidence& evidence_;
-  const SearchRules& rules_;
-  const Index min_size_, rows_;
-  const double alone_;  ///< The surprise with which a change passes by itself.
-  double threshold_;    ///< The same, or lower where faint changes are many.
-  bool many_faint_ = false, on_trial_ = false, keeps_min_size_ = false;
-  SearchResult result_;
-  std::vector<Cut>& cuts_ = result_.cuts;
+  const Index rows_, min_size_, shortest_;
+  const Partition partition_;
+  const Effects effects_;
+  SlightChanges slight_;
+  Cuts cuts_;
+  Indices proposed_, left_out_, crowded_;
 };
 
 }  // namespace
 
-Indices SearchResult::rows() const {
-  Indices rows;
-  for (const Cut& cut : cuts) rows.push_back(cut.place.row);
-  return rows;
-}
-
-SearchResult search(const Evidence& evidence, const SearchRules& rules) {
-  return evidence.families().empty() ? SearchResult{} : CutSearch(evidence, rules).find_changes();
-}
-
-Indices find_steps(const Evidence& evidence, const Assumptions& assumptions, double false_alarm_rate) {
-  const SearchRules rules{assumptions, false_alarm_rate};
-  return CutSearch(evidence, rules).find_steps();
+SearchResult search(const SearchInput& input) {
+  return input.evidence.families().empty() ? SearchResult{} : ChangeSearch(input).run();
 }
 
 }  // namespace graphshift

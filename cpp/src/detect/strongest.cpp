@@ -46,7 +46,7 @@ Regimes strongest_shared(const Recordings& recordings, const Regimes& regimes, I
   Regimes result = regimes;
   result.changes = strongest_changes(regimes.changes, count);
   Runtime runtime(control);
-  Panel(recordings, runtime).explain(options.order, false, runtime, result);
+  Panel(recordings, runtime).explain(options.order, runtime, result);
   return result;
 }
 

@@ -1,6 +1,7 @@
 #include "evidence/families.hpp"
 #include "linalg/dense.hpp"
 #include "series/float_rows.hpp"
+#include "stats/averages.hpp"
 #include "stats/memory.hpp"
 #include "stats/quantiles.hpp"
 #include "stats/sampling.hpp"
@@ -79,6 +80,17 @@ Family level_family(const Cleaning& cleaning, const Levels& levels, Runtime& run
   return column_family(Kind::mean, choose_layout(n, p, p, true), fill, std::move(traits), runtime);
 }
 
+Family combination_family(const FloatRows& combinations, Runtime& runtime) {
+  FloatColumns squares = combinations.cwiseAbs2();
+  for (Index j = 0; j < squares.cols(); ++j) {
+    runtime.poll();
+    Vector column = squares.col(j).cast<double>();
+    column.array() -= observed_mean(column);
+    squares.col(j) = (column / std::sqrt(observed_mean(column.cwiseAbs2()))).cast<float>();
+  }
+  return score_family(Kind::graph, squares, {kLeastScoreVariance}, runtime);
+}
+
 Family size_family(const Cleaning& cleaning, const FloatColumns& errors, Runtime& runtime) {
   // The sizes of two normal values correlate by about this times the square of the values' own correlation.
   constexpr double kSizeCorrelation = 0.88;
@@ -93,18 +105,6 @@ Family size_family(const Cleaning& cleaning, const FloatColumns& errors, Runtime
   ColumnTraits traits{kLeastScoreVariance};
   traits.persistence = (1 + 2 * linalg::column_totals(sizes).array()) / narrow.array().max(kLeastNarrowNoise);
   return score_family(Kind::variance, cleaning.sizes(errors), std::move(traits), runtime);
-}
-
-Family twin_family(const FloatColumns& combinations, Runtime& runtime) {
-  FloatColumns sizes(combinations.rows(), combinations.cols());
-  for (Index j = 0; j < sizes.cols(); ++j)
-    sizes.col(j) = normal_scores(combinations.col(j).cwiseAbs().cast<double>()).cast<float>();
-  Family family = score_family(Kind::graph, sizes, {kLeastScoreVariance}, runtime);
-  // The errors of the twins' local scales swell and fade in their difference, and reach about this surprise.
-  // Twins that come apart reach hundreds.
-  constexpr double kScaleErrorSurprise = 10;
-  family.handicap = kScaleErrorSurprise;
-  return family;
 }
 
 }  // namespace graphshift

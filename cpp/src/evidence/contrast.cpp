@@ -10,8 +10,6 @@ namespace graphshift {
 namespace {
 
 constexpr double kRootTwo = 1.4142135623730951;
-/// Counts are differences of running sums, so one below this is rounding.
-constexpr double kLeastCount = 1e-7;
 /// A side's own variance is averaged with the whole series', which counts as this many values.
 constexpr double kPriorCells = 30;
 /// The same for contrasts of levels and sizes, of which a step spoils some.
@@ -89,7 +87,7 @@ void Contrast::compare(Window window, const Vector& left_variance, const Vector&
     return;
   }
   const auto least = [&](Index rows) {
-    return family_.wanders() ? kLeastCount : std::min(rows / kLeastProducts, kLeastProducts);
+    return family_.wanders() ? kLeastWeight : std::min(rows / kLeastProducts, kLeastProducts);
   };
   const double least_left = least(window.split - window.first),
                least_right = least(window.last - window.split);
@@ -235,10 +233,12 @@ double Contrast::log_likelihood(Window window, double width) {
 }
 
 bool Contrast::is_step(Window window) {
-  // A quarter of the window keeps all of a step, a quarter of a ramp, and up to 0.6 of a wave. Twice the
-  // window doubles a ramp; the limit lies a little below halfway there.
+  // A quarter of the window keeps all of a step, a quarter of a ramp, and up to 0.6 of a wave. A real level
+  // takes some rows to move, while a size swells in waves. Twice the window doubles a ramp; the limit lies a
+  // little below halfway there.
   constexpr Index kNarrowing = 4;
-  constexpr double kLeastKept = 0.65, kMostGained = 0.4;
+  constexpr double kLeastKeptLevel = 0.5, kLeastKeptSize = 0.65, kMostGained = 0.4;
+  const double least_kept = family_.kind == Kind::variance ? kLeastKeptSize : kLeastKeptLevel;
   constexpr double kLeastWidening = 0.5;  // Near an end the window cannot grow, and noise still needs room.
   const Index left = window.split - window.first, right = window.last - window.split;
   compare(window, left, right);
@@ -258,7 +258,7 @@ bool Contrast::is_step(Window window) {
   const Window wide{std::max<Index>(window.first - left, 0), window.split,
                     std::min(window.last + right, family_.features.layout().rows)};
   const double ramp = static_cast<double>(wide.last - wide.first) / (left + right);
-  return multiple(narrow) > kLeastKept &&
+  return multiple(narrow) > least_kept &&
          multiple(wide) < 1 + kMostGained * std::max(ramp - 1, kLeastWidening);
 }
 

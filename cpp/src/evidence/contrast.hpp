@@ -5,14 +5,6 @@
 
 namespace graphshift {
 
-/// Rows [first, split) against rows [split, last).
-struct Window {
-  Index first, split, last;
-
-  /// The side of the even window that is as informative.
-  double width() const { return 2.0 * (split - first) * (last - split) / (last - first); }
-};
-
 /// Holds work space, so each thread needs its own.
 class Contrast {
  public:

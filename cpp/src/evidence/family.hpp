@@ -1,20 +1,12 @@
 // A family is the features that are tested together, with what is known of their noise.
 #pragma once
 
+#include "evidence/assumptions.hpp"
 #include "evidence/features.hpp"
 #include "graphshift/series/kinds.hpp"
 #include "graphshift/series/models.hpp"
 
 namespace graphshift {
-
-/// What the caller has said of the series.
-struct Assumptions {
-  Index min_size;
-  /// Whether the caller chose min_size. It is then obeyed, and says that changes may come that often.
-  bool given;
-  bool independent_rows;
-  Index recordings = 1;  ///< That share their change times.
-};
 
 /// How the features vary, where nothing changes, in their means over windows of one width.
 struct NoiseAtWidth {
@@ -56,8 +48,10 @@ struct Family {
   ColumnTraits columns{};
   ProductTraits products{};
   LocalNoise local{};
-  double handicap = 0;  ///< Taken off every surprise, where the noise is known only roughly.
-  Indices steps{};      ///< Where cleaning found this kind to change. They are no part of its noise.
+  /// Such a family has few features, which see what the others of its kind miss. It gets less of the error
+  /// rate, and no part in a partition.
+  bool auxiliary = false;
+  Indices steps{};  ///< Where cleaning found this kind to change. They are no part of its noise.
 
   Index narrowest = 1;  ///< The width of noise[0]; each further entry doubles it.
   std::vector<NoiseAtWidth> noise{};

@@ -2,8 +2,21 @@
 #pragma once
 
 #include "core/runtime.hpp"
+#include "graphshift/series/models.hpp"
+#include "linalg/float_matrix.hpp"
 
 namespace graphshift {
+
+/// Rows [first, split) against rows [split, last).
+struct Window {
+  Index first, split, last;
+
+  /// The side of the even window that is as informative.
+  double width() const { return 2.0 * (split - first) * (last - split) / (last - first); }
+};
+
+/// Counts are differences of running sums, so one below this is rounding.
+inline constexpr double kLeastWeight = 1e-7;
 
 /// The running sums of some features, kept at every `bin` rows so that they take no more memory than the
 /// series.
@@ -17,7 +30,7 @@ class Features {
 
   struct Layout {
     Index rows, size;
-    Index bin;    ///< A power of two.
+    Index bin;    ///< For a scan, a power of two.
     bool uneven;  ///< Whether the weights differ within a row. Otherwise only the first is written.
   };
 

@@ -18,6 +18,8 @@ constexpr Index kFewestSplits = 32, kMostSplits = 160, kSplitBudget = 50000;
 /// Below this surprise chance may have favoured too narrow a window, which is then widened by this factor.
 constexpr double kWeakSurprise = 10;
 constexpr Index kWidening = 2;
+/// A unit of a partition's gain counts as this much log-likelihood.
+constexpr double kGuideWeight = 2;
 
 /// The position at which the running sum of exp(power * log_weights) passes `share` of the whole.
 Index quantile_of(const Vector& log_weights, double power, double share) {
@@ -28,9 +30,31 @@ Index quantile_of(const Vector& log_weights, double power, double share) {
   return std::lower_bound(sums.begin(), sums.end(), share * sums.back()) - sums.begin();
 }
 
+/// How many times too sharp a log-likelihood is, as dependent rows make it. A true one is a random walk whose
+/// steps have a variance of twice their fall from the peak.
+double dispersion_of(const Vector& profile) {
+  // Far from the peak the fall flattens, and a walk needs some steps to show its variance.
+  constexpr double kLeastHeight = 0.3;
+  constexpr double kMargin = 1.5;  // Spliced recordings need it for their intervals to hold.
+  constexpr Index kFewestSteps = 8;
+  Index peak = 0;
+  const double top = profile.maxCoeff(&peak);
+  double dispersion = 1;
+  for (Index h = 1; kFewestSteps * h < profile.size(); h *= 2) {
+    double squares = 0, falls = 0;
+    for (Index i = h; i + h < profile.size(); ++i) {
+      if (std::abs(i - peak) < h || profile[i] < kLeastHeight * top) continue;
+      squares += std::pow(profile[i - h] - 2 * profile[i] + profile[i + h], 2);
+      falls += (i < peak ? 1 : -1) * (profile[i + h] - profile[i - h]);
+    }
+    if (falls > 0) dispersion = std::max(dispersion, kMargin * squares / (2 * falls));
+  }
+  return dispersion;
+}
+
 }  // namespace
 
-Place locate(const Evidence& evidence, const Verdict& verdict, Interval rows) {
+Place locate(const Evidence& evidence, const Verdict& verdict, Interval rows, const Partition* guide) {
   const Finding& best = verdict.overall;
   const auto widened = [&](Window window) {
     const Index factor = best.surprise < kWeakSurprise ? kWidening : 1;
@@ -48,6 +72,13 @@ Place locate(const Evidence& evidence, const Verdict& verdict, Interval rows) {
     weights.push_back(weight);
     features += evidence.families()[finding.family]->features.layout().size;
   }
+  Kinds kinds;
+  for (Index i = 0; i < count(used); ++i) {
+    const Kind kind = evidence.families()[used[i].family]->kind;
+    if (kind != Kind::graph && (i == 0 || evidence.surprise_in_place(used[i]) > -std::log(kUsualRate)))
+      kinds.add(kind);
+  }
+  double dispersion = 0;
   Index bin = 1;
   for (const Finding& finding : used)
     bin = std::max(bin, evidence.families()[finding.family]->features.layout().bin);
@@ -76,6 +107,9 @@ Place locate(const Evidence& evidence, const Verdict& verdict, Interval rows) {
     });
     Vector profile = Vector::Zero(splits);
     for (Index i = 0; i < terms.rows(); ++i) profile += weights[i] * terms.row(i);
+    if (guide && !kinds.empty()) profile += kGuideWeight * guide->profile(rows, first, step, splits, kinds);
+    if (dispersion == 0) dispersion = dispersion_of(profile);
+    profile /= dispersion;
     const double cutoff = profile.maxCoeff() - kNegligibleDrop;
     Index low = 0, high = splits - 1;
     while (profile[low] < cutoff) ++low;

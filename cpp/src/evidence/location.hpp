@@ -1,5 +1,6 @@
 #pragma once
 
+#include "evidence/partition.hpp"
 #include "evidence/scan.hpp"
 
 namespace graphshift {
@@ -9,7 +10,8 @@ struct Place {
 };
 
 /// Where the change is that the verdict shows within `rows`. Every split gets the likelihood
-/// that the families give it together. The row is the median of that distribution, and the interval its bulk.
-Place locate(const Evidence& evidence, const Verdict& verdict, Interval rows);
+/// that the families give it together, and the gain in a `guide`, if any. The row is the median of that
+/// distribution, and the interval its bulk.
+Place locate(const Evidence& evidence, const Verdict& verdict, Interval rows, const Partition* guide);
 
 }  // namespace graphshift

@@ -14,6 +14,8 @@ namespace {
 
 /// Windows that give a variance to within a tenth.
 constexpr Index kMostWindows = 512;
+/// With fewer, the noise of wide windows would depend on where the first of them happens to start.
+constexpr Index kSplitsPerSide = 4;
 /// The noise keeps to what is expected unless it departs from that by this many standard errors. Too little
 /// noise costs false alarms, so a rise is accepted sooner than a fall.
 constexpr double kErrorsToRise = 1.5, kErrorsToFall = 2;
@@ -48,13 +50,21 @@ class WanderingNoise {
     for (Index width = family_.narrowest; count(family_.noise) < 2 || width < 2 * bounds_.back();
          width *= 2) {
       const Vector before = noise_.variance;
+      const Vector floor = assumptions.cautious ? growth_beyond_sight(width) : Vector::Zero(size_);
+      growth_ = growth_.cwiseMax(floor);
       noise_.variance.array() *= growth_.array();
+      const Vector expected = noise_.variance;
       noise_.uncertainty.array() =
           (noise_.uncertainty.array().sqrt() + kGrowthUncertainty * linalg::logs(growth_)).square();
       if (width <= widest || !before.allFinite())
         correct(before, observe(width, before, width <= widest), width);
+      for (Index j = 0; j < size_; ++j) {
+        if (!std::isfinite(noise_.variance[j])) continue;
+        if (floor[j] > 0) noise_.variance[j] = std::max(noise_.variance[j], expected[j]);
+        peak_[j] = std::max(peak_[j], noise_.variance[j]);
+      }
       noise_.uncertainty = noise_.uncertainty.cwiseMin(kMostUncertainty);
-      if (assumptions.given) limit_volatility(width, assumptions.min_size);
+      limit_volatility(width, assumptions.min_size);
       noise_.common_uncertainty =
           linalg::total(noise_.uncertainty) / size_ * std::min(noise_.redundancy / size_, 1.0);
       family_.noise.push_back(noise_);
@@ -63,6 +73,18 @@ class WanderingNoise {
   }
 
  private:
+  /// The least growth of each level's noise at that width, or 0. A segment holds too few wide windows to show
+  /// a slow swing, so one that narrower windows have begun to show is taken to go on.
+  Vector growth_beyond_sight(Index width) const {
+    constexpr Index kFewestWidths = 8, kNarrowestUnseen = 16;
+    constexpr double kLeastRise = 3, kGrowth = 2;
+    const Index usual_segment = bounds_.back() / (count(bounds_) - 1);
+    if (family_.kind != Kind::mean || width < kNarrowestUnseen || kFewestWidths * width <= usual_segment)
+      return Vector::Zero(size_);
+    return (peak_.array() > kLeastRise * narrowest_.variance.array())
+        .select(Vector::Constant(size_, kGrowth), 0);
+  }
+
   /// A change of scale or memory leaves one stretch noisier than another, in all its features.
   void measure_stretches() {
     constexpr Index kWidth = 8;  // The narrowest that shows most of a short memory.
@@ -114,8 +136,10 @@ class WanderingNoise {
     // With fewer contrasts, in all or for each feature, the changes themselves would be taken for the noise.
     // A feature with no noise yet takes what there is.
     constexpr double kLeastInAll = 100, kFewestEach = 6, kEnoughEach = 20, kLeastAtFirst = 4;
-    const double needed = std::clamp(kLeastInAll / size_, kFewestEach, kEnoughEach);
-    const QuietWindows quiet(bounds_, width, std::max(width / 2, family_.features.layout().bin),
+    constexpr double kFewestBetweenCuts = 2;  // The changes are then known, and left out.
+    const double needed =
+        count(bounds_) > 2 ? kFewestBetweenCuts : std::clamp(kLeastInAll / size_, kFewestEach, kEnoughEach);
+    const QuietWindows quiet(bounds_, width, std::max(width / kSplitsPerSide, family_.features.layout().bin),
                              kMostWindows);
     const Vector ones = Vector::Ones(size_);
     std::vector<std::vector<double>> squares(size_);
@@ -171,8 +195,8 @@ class WanderingNoise {
     }
   }
 
-  /// Changes of variance every few dozen rows look like strong volatility. A caller who expects segments that
-  /// short has the noise of wider windows grow no faster than that of daily returns does.
+  /// Changes of variance every few dozen rows look like strong volatility. So the noise of wider windows
+  /// grows no faster than that of daily returns does, beyond those that fit well within a segment.
   void limit_volatility(Index width, Index min_size) {
     constexpr double kGrowthPerRow = 0.04;  // A GARCH(1, 1) with weights 0.08 and 0.9 reaches 0.035.
     constexpr Index kWindowsPerRegime = 3;
@@ -197,6 +221,7 @@ class WanderingNoise {
   Contrast contrast_;
   NoiseAtWidth noise_, narrowest_, within_regime_;
   Vector growth_;
+  Vector peak_ = Vector::Zero(size_);  ///< The most noise at any width so far.
 };
 
 /// The shocks' autocorrelation predicts a noise of 1. That stands unless windows too narrow to hold a segment

@@ -44,7 +44,8 @@ Family pooled(const Family& all, Index recordings, Index each, Runtime& runtime)
           mean(all.fourth) / static_cast<double>(recordings),
           {all.columns.least_variance, mean(all.columns.understatement), {}, mean(all.columns.persistence)},
           {mean(all.products.center), root * mean(all.products.scale), all.products.lag_rows},
-          all.local};
+          all.local,
+          all.auxiliary};
 }
 
 }  // namespace

@@ -103,8 +103,8 @@ Matrix product_moments(const Products& products, Index rows, Runtime& runtime) {
 
 /// Of a sample of these rows.
 Matrix memory_within(const FloatRows& rows, Interval span) {
-  const Index sampled = std::min(span.size(), kMostSampledRows);
-  return residual_memory(rows.middleRows(span.start + (span.size() - sampled) / 2, sampled));
+  const Interval middle = middle_rows(span.size());
+  return residual_memory(rows.middleRows(span.start + middle.start, middle.size()));
 }
 
 /// The long-run variance of a usual product, over its variance.
@@ -178,7 +178,7 @@ Family product_family(const SharedRows& rows, Pairing pairing, const Indices& me
     runtime.poll();
     products.multiply(&own(lag - 1, 0), [&](Index) { return &own(lag - 1, 0); }, term.data());
     long_run += 2 * term;
-    traits.lag_rows += 3 * std::min(lag, kNearLags) * linalg::total(term);
+    traits.lag_rows += 3 * lag * linalg::total(term);
   }
   long_run = long_run.cwiseMax(1);
   traits.lag_rows = std::max(traits.lag_rows / linalg::total(long_run), 0.0);
@@ -226,7 +226,7 @@ Family product_family(const SharedRows& rows, Pairing pairing, const Indices& me
           running_sums(local)};
 }
 
-/// The shocks whose products are tested. Either may be absent, as may the twins.
+/// The shocks whose products are tested. Either may be absent.
 struct PairSources {
   Whitened white;
   SharedRows plain;
@@ -247,29 +247,27 @@ PairSources pair_sources(const SharedRows& rows, Runtime& runtime) {
   return sources;
 }
 
-/// Those of each recording, side by side. A recording has NaN where it lacks a source that another has.
+/// Those of each recording, side by side. A recording has NaN where it lacks a source that another has, and
+/// gives only its first factor.
 PairSources pair_sources(const SharedRows& shocks, Index recordings, Runtime& runtime) {
   if (recordings == 1) return pair_sources(shocks, runtime);
   const Index n = shocks->rows(), p = shocks->cols() / recordings;
-  FloatRows white, plain;
-  FloatColumns twins(n, 0);
+  FloatRows white, own, factors, plain;
   for (Index r = 0; r < recordings; ++r) {
-    const PairSources own =
+    const PairSources each =
         pair_sources(std::make_shared<const FloatRows>(shocks->middleCols(r * p, p)), runtime);
-    for (const auto& [source, all] : {std::pair{own.white.rows, &white}, std::pair{own.plain, &plain}}) {
-      if (!source) continue;
-      if (all->size() == 0) all->setConstant(n, shocks->cols(), NAN);
-      all->middleCols(r * p, p) = *source;
-    }
-    if (const Index more = own.white.twins.cols(); more > 0) {
-      twins.conservativeResize(n, twins.cols() + more);
-      twins.rightCols(more) = own.white.twins;
-    }
+    const auto add = [&](const SharedRows& source, Index width, FloatRows& all) {
+      if (!source) return;
+      if (all.size() == 0) all.setConstant(n, recordings * width, NAN);
+      all.middleCols(r * width, width) = source->rightCols(width);
+    };
+    add(each.white.rows, p, white), add(each.white.own, p, own), add(each.white.factors, 1, factors);
+    add(each.plain, p, plain);
   }
   const auto shared = [](FloatRows& rows) {
     return rows.size() > 0 ? std::make_shared<const FloatRows>(std::move(rows)) : nullptr;
   };
-  return {{shared(white), std::move(twins)}, shared(plain)};
+  return {{shared(white), shared(own), shared(factors)}, shared(plain)};
 }
 
 }  // namespace
@@ -290,14 +288,18 @@ std::vector<Family> pair_families(const SharedRows& shocks, Index recordings, co
   if (p < 2 || wanted.empty()) return {};
   const auto [white, plain] = pair_sources(shocks, recordings, runtime);
   std::vector<Family> families;
-  if (kinds.has(Kind::graph) && white.twins.cols() > 0) families.push_back(twin_family(white.twins, runtime));
-  for (const Pairing pairing : wanted) {
-    for (const SharedRows& source : {white.rows, plain}) {
-      if (!source) continue;
-      Family family = product_family(source, pairing, memory_steps, runtime);
-      const Index each = family.features.layout().size / recordings;
-      add_with_pooled(std::move(family), recordings, each, runtime, families);
-    }
+  const auto add = [&](const SharedRows& source, Pairing pairing) {
+    if (!source) return;
+    Family family = product_family(source, pairing, memory_steps, runtime);
+    const Index each = family.features.layout().size / recordings;
+    add_with_pooled(std::move(family), recordings, each, runtime, families);
+  };
+  for (const Pairing pairing : wanted) add(white.rows, pairing), add(plain, pairing);
+  for (const SharedRows& source : {white.own, white.factors}) {
+    if (!kinds.has(Kind::graph) || !source) continue;
+    Family family = combination_family(*source, runtime);
+    family.auxiliary = true;
+    add_with_pooled(std::move(family), recordings, source->cols() / recordings, runtime, families);
   }
   return families;
 }

@@ -16,23 +16,16 @@ constexpr Index kUsualFinestStep = 4;
 constexpr Index kNarrowestSide = 4;
 /// Products need more rows before their sums are near normal.
 constexpr Index kNarrowestProductSide = 8;
-/// The windows of width w are worth kTries * (rows / w)^kTriesPower independent tests. A power above 1
-/// favours wide windows, and makes the sum over all widths finite. Simulated white noise gives kTries /
-/// kSafety; the rest is room for what cleaning leaves of a real series' habits.
-constexpr double kTries = 45, kTriesPower = 1.25, kSafety = 3;
-/// That room matters in the far tail, where a small error in the noise multiplies a p-value. It is given up
-/// between these surprises, which are p-values of 0.05 and 0.4. A series with fewer rows than this has more
-/// to give, since its narrow windows can hardly pass.
-constexpr double kStrict = 2.99, kLenient = 0.92, kRowsForAllWidths = 800;
 /// The tests of a kind at one split, allowing for the widths, for the three other kinds, and for a split that
 /// was chosen where the evidence is strongest.
 constexpr double kTriesInPlace = 100;
-/// The graph is the question that users come with, and its changes are the faintest, so it has half the rate.
-constexpr double kGraphWeight = 3;
 /// A kind's surprise is the best of two statistics that move together, which adds about this much to it.
 constexpr double kBestOfTwo = 0.35;
 /// The test of all kinds together costs about what one kind's does, a fifth of the rate.
 constexpr double kTogetherCost = 1.5;
+/// The kinds of a real series err together, which leaves their sum fewer degrees by this factor (Brown,
+/// 1975).
+constexpr double kKindsAlike = 1.5;
 /// A smaller surprise decides nothing, so whether it comes from a step is not asked.
 constexpr double kLeastNotable = 3;
 
@@ -64,7 +57,7 @@ class Evidence::WindowTests {
       if (width < std::max(bin, least) || std::min(split - rows_.start, rows_.stop - split) < least) continue;
       if (!verdict && split % bin != 0) continue;
       const Window window = window_at(split, width, rows_, bin);
-      double surprise = std::max(contrasts_[f].surprise(window) - family.handicap, 0.0);
+      double surprise = contrasts_[f].surprise(window);
       if (verdict && family.wanders() && surprise > kLeastNotable && !contrasts_[f].is_step(window))
         surprise = 0;
       double& of_kind = by_kind[static_cast<int>(family.kind)];
@@ -72,7 +65,7 @@ class Evidence::WindowTests {
       surprise -= evidence_.share_costs_[f];
       if (surprise > strongest) strongest = surprise, best = {0, window, f};
       if (!verdict) continue;
-      surprise -= evidence_.cost(window.width());
+      surprise -= evidence_.null_.cost(window.width());
       if (surprise > verdict->by_family[f].surprise) verdict->by_family[f] = {surprise, window, f};
     }
     if (strongest == -kInfinity) return best;
@@ -80,9 +73,10 @@ class Evidence::WindowTests {
     double sum = 0, kinds = 0;
     for (const double surprise : by_kind) sum += std::max(surprise - kBestOfTwo, 0.0), kinds += surprise > 0;
     if (kinds > 1 && sum > 2 * kinds)
-      strongest = std::max(strongest, chi_square_surprise(sum / kinds, 2 * kinds) - kTogetherCost);
+      strongest =
+          std::max(strongest, chi_square_surprise(sum / kinds, 2 * kinds / kKindsAlike) - kTogetherCost);
     if (const double even = best.window.width(); std::exchange(costed_width_, even) != even)
-      cost_ = evidence_.cost(even);
+      cost_ = evidence_.null_.cost(even);
     best.surprise = strongest - cost_;
     return best;
   }
@@ -94,44 +88,30 @@ class Evidence::WindowTests {
   std::vector<Contrast> contrasts_;
 };
 
-Evidence::Evidence(std::vector<Family>& families, Runtime& runtime) : runtime_(runtime) {
-  for (Family& family : families) families_.push_back(&family);
-  double total = 0;
-  for (const Family* family : families_) {
-    const auto alike = [&](const Family* other) { return other->kind == family->kind; };
-    total += share_costs_.emplace_back((family->kind == Kind::graph ? kGraphWeight : 1) /
-                                       std::count_if(families_.begin(), families_.end(), alike));
-    rows_ = family->features.layout().rows;
+Evidence::Evidence(std::vector<Family>& families, Runtime& runtime)
+    : rows_(families.empty() ? 0 : families[0].features.layout().rows), null_(rows_), runtime_(runtime) {
+  constexpr double kAuxiliaryWeight = 0.3;
+  const auto weight = [](const Family& family) { return family.auxiliary ? kAuxiliaryWeight : 1; };
+  Kinds kinds;
+  double weights[kEveryKind.size()] = {};
+  for (Family& family : families) {
+    families_.push_back(&family);
+    kinds.add(family.kind);
+    weights[static_cast<int>(family.kind)] += weight(family);
   }
-  for (double& share : share_costs_) share = std::log(total / share);
+  for (const Family& family : families) {
+    share_costs_.push_back(
+        -std::log(share_of(family.kind, kinds) * weight(family) / weights[static_cast<int>(family.kind)]));
+  }
 }
 
-double Evidence::cost(double width) const { return std::log(kTries) + kTriesPower * std::log(rows_ / width); }
-
 double Evidence::surprise_in_place(const Finding& finding) const {
-  return finding.surprise + cost(finding.window.width()) + share_costs_[finding.family] -
+  return finding.surprise + null_.cost(finding.window.width()) + share_costs_[finding.family] -
          std::log(kTriesInPlace);
 }
 
-double Evidence::spare_margin() const { return std::log(kSafety * std::max(kRowsForAllWidths / rows_, 1.0)); }
-
-double Evidence::threshold(double false_alarm_rate) const {
-  const double surprise = -std::log(false_alarm_rate);
-  return surprise - spare_margin() * std::clamp((kStrict - surprise) / (kStrict - kLenient), 0.0, 1.0);
-}
-
-double Evidence::p_value(double surprise) const {
-  const double spent = std::clamp((kStrict - surprise) / (kStrict - kLenient + spare_margin()), 0.0, 1.0);
-  return std::min(std::exp(-surprise - spent * spare_margin()), 1.0);
-}
-
-double Evidence::expected_by_chance(double surprise) { return std::exp(-surprise) / kSafety; }
-
-double Evidence::deviations(double surprise) const {
-  return std::sqrt(2 * std::max(surprise + cost(rows_ / 2.0), 0.0));
-}
-
-std::vector<Finding> Evidence::scan(Interval rows, double least, const Indices* splits) const {
+std::vector<Finding> Evidence::scan(Interval rows, double least, const Indices* splits,
+                                    std::optional<Interval> near) const {
   Index finest = rows_;
   double features = 0;
   for (const Family* family : families_) {
@@ -155,8 +135,9 @@ std::vector<Finding> Evidence::scan(Interval rows, double least, const Indices* 
       Verdict unused{{}, std::vector<Finding>(families_.size())};
       for (const Index split : *splits) examine(split, &unused);
     } else {
-      for (Index split = round_up(rows.start, step); split < rows.stop; split += step)
-        examine(split, nullptr);
+      const Index first = near ? std::max(rows.start, near->start - step) : rows.start,
+                  last = near ? std::min(rows.stop, near->stop + step) : rows.stop;
+      for (Index split = round_up(first, step); split < last; split += step) examine(split, nullptr);
     }
   });
   std::vector<Finding> all;

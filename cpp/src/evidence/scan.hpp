@@ -1,7 +1,10 @@
 // The evidence of all families, on one scale that allows for every place, width and family tried.
 #pragma once
 
+#include <optional>
+
 #include "evidence/contrast.hpp"
+#include "evidence/null.hpp"
 
 namespace graphshift {
 
@@ -24,11 +27,15 @@ class Evidence {
   Evidence(std::vector<Family>& families, Runtime& runtime);
 
   const std::vector<Family*>& families() const { return families_; }
+  Index rows() const { return rows_; }
+  const SearchNull& null() const { return null_; }
   Runtime& runtime() const { return runtime_; }
 
   /// The windows in `rows` with at least that surprise. Their widths double from a few rows to the whole, and
-  /// their splits lie on a grid, or else are among `splits`.
-  std::vector<Finding> scan(Interval rows, double least, const Indices* splits = nullptr) const;
+  /// their splits lie on a grid, or else are among `splits`. With `near`, the grid only just spans those
+  /// rows.
+  std::vector<Finding> scan(Interval rows, double least, const Indices* splits = nullptr,
+                            std::optional<Interval> near = {}) const;
 
   /// Tries the windows at that split which stay within `sides`. A level or size that slopes in a window,
   /// rather than steps, does not count there.
@@ -37,25 +44,13 @@ class Evidence {
   /// A finding's surprise if its place had been named in advance.
   double surprise_in_place(const Finding& finding) const;
 
-  /// The surprise at which a change passes, and its inverse.
-  double threshold(double false_alarm_rate) const;
-  double p_value(double surprise) const;
-
-  /// How many separate places in a long series of white noise reach that surprise.
-  static double expected_by_chance(double surprise);
-
-  /// A surprise as standard deviations of a normal variable, counted from the cost of the widest window.
-  double deviations(double surprise) const;
-
  private:
   class WindowTests;
 
-  double cost(double width) const;
-  double spare_margin() const;
-
   std::vector<Family*> families_;
   std::vector<double> share_costs_;  ///< Minus the logarithm of each family's share of the false alarm rate.
-  Index rows_ = 0;
+  Index rows_;
+  SearchNull null_;
   Runtime& runtime_;
 };
 

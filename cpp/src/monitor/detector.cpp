@@ -4,6 +4,7 @@
 
 #include "core/archive.hpp"
 #include "core/require.hpp"
+#include "evidence/null.hpp"
 #include "series/cleaning.hpp"
 
 namespace graphshift {
@@ -19,8 +20,6 @@ constexpr float kLeastRate = 1.0f / 16384;
 constexpr Index kFewestRows = 8;
 /// After an alarm a kind is tested again once it has seen this many times those rows, and the least below.
 constexpr Index kSettlingMultiple = 6, kLeastSettlingRows = 100;
-/// The graph is the question that users come with, as in detect.
-constexpr double kGraphShare = 2;
 /// An alarm that is not reported still drops the evidence for the others, so a false one is made this much
 /// rarer.
 constexpr double kUnreportedRarity = 10;
@@ -49,11 +48,10 @@ Detector::Detector(const MatrixView& reference, const Indices& wandering, const 
   for (ColumnFilter& filter : ColumnFilter::learn(series, Cleaning(series.values, runtime), walks))
     columns_.emplace_back(std::move(filter));
 
-  double shares = 0;
-  const auto share = [](Kind kind) { return kind == Kind::graph ? kGraphShare : 1; };
+  Kinds reported;
   for (const Kind kind : kEveryKind) {
     reported_.push_back(options.kinds.has(kind) && (kind != Kind::graph || p > 1));
-    shares += reported_.back() * share(kind);
+    if (reported_.back()) reported.add(kind);
   }
   if (reported_[slot(Kind::graph)]) whitener_ = Whitener(p);
   ring_.setZero(count(kEveryKind) * kKeptRows, padded(p));
@@ -63,7 +61,7 @@ Detector::Detector(const MatrixView& reference, const Indices& wandering, const 
     // Memory that cleaning does not know of raises the noise of every test, so it is always watched.
     if (!reported_[slot(kind)] && kind != Kind::memory) continue;
     runtime.report({"setting thresholds", slot(kind), count(kEveryKind)});
-    const double rarity = reported_[slot(kind)] ? shares / share(kind) : kUnreportedRarity;
+    const double rarity = reported_[slot(kind)] ? 1 / share_of(kind, reported) : kUnreportedRarity;
     watches_.emplace_back(kind, p).calibrate(seen[slot(kind)], rarity * options.run_length, runtime);
   }
   for (Index& age : ages_) age = std::max(age, settling_rows(Kind::graph) + 1);

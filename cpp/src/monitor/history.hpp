@@ -22,6 +22,11 @@ class History {
 
   void keep_latest(Index rows) { size_ = std::min(size_, rows); }
 
+  /// The value of so many rows before the latest.
+  double before_latest(Index rows, Index column) const {
+    return rows_(next_ - 1 - rows + (rows < next_ ? 0 : rows_.rows()), column);
+  }
+
   /// The oldest first.
   Matrix rows() const {
     Matrix result(size_, width());

@@ -6,6 +6,7 @@
 #include "monitor/alarm.hpp"
 #include "monitor/detector.hpp"
 #include "monitor/history.hpp"
+#include "series/sensors.hpp"
 
 namespace graphshift {
 namespace {
@@ -20,6 +21,8 @@ constexpr Index kMostReferenceRows = 32768;
 constexpr Index kAmpleRows = 300, kAmpleRowsPerColumn = 5;
 /// Rows that an alarm is compared with: enough that the few after it decide the power.
 constexpr Index kHistoryRows = 1536;
+/// Looking for silent columns this seldom costs a row next to nothing.
+constexpr Index kRowsBetweenRollCalls = 64;
 /// A false warning costs part of the reference.
 constexpr double kReferenceAlarmRate = 0.01;
 
@@ -67,6 +70,8 @@ struct Monitor::State {
   /// Changes nothing if it throws. The reference's rows are numbered from `first_row` in the notes.
   void learn(const MatrixView& reference, Index first_row, bool continues, const Control& control);
   void warm_up();
+  /// Notes the first time that each column falls silent.
+  void note_silence();
 
   void fields(Archive& archive) {
     archive(options.run_length, options.warm_up, rows_seen, fitted, history);
@@ -86,13 +91,13 @@ void Monitor::State::learn(const MatrixView& reference, Index first_row, bool co
               ample = std::max(kAmpleRows, kAmpleRowsPerColumn * width);
   Index start = std::max<Index>(n - kMostReferenceRows, 0);
   DetectOptions search;
-  search.kinds = options.kinds, search.false_alarm_rate = kReferenceAlarmRate;
+  search.kinds = options.kinds, search.false_alarm_rate = kReferenceAlarmRate, search.min_effect = 0;
   const Regimes regimes = detect(reference.bottomRows(n - start), search, control);
   std::vector<Note> found;
   for (const Note& note : regimes.notes) {
     const Topic topic = note.topic;
     if (topic != Topic::min_size_binds && topic != Topic::faint_changes && topic != Topic::nothing_tested &&
-        topic != Topic::drift)
+        topic != Topic::drift && topic != Topic::unsteady)
       found.push_back(note);
   }
   Note changes{Topic::changing_reference, {}, {}};
@@ -135,6 +140,21 @@ void Monitor::State::warm_up() {
   }
 }
 
+void Monitor::State::note_silence() {
+  for (Index j = 0; j < history.width(); ++j) {
+    if (!std::isnan(history.before_latest(0, j))) continue;
+    Attendance seen;
+    for (Index age = history.size() - 1; age >= 0; --age) {
+      if (!std::isnan(history.before_latest(age, j))) seen.add(rows_seen - 1 - age);
+    }
+    const auto names_it = [j](const Note& note) {
+      return note.topic == Topic::absent && count(note.columns) == 1 && note.columns[0] == j;
+    };
+    if (seen.is_absence(rows_seen - 1 - seen.last) && std::none_of(notes.begin(), notes.end(), names_it))
+      notes.push_back({Topic::absent, {seen.last + 1, rows_seen - 1}, {j}});
+  }
+}
+
 Monitor::Monitor(const MonitorOptions& options) : state_(new State{options}) { check(options); }
 Monitor::Monitor(const Monitor& other) : state_(new State(*other.state_)) {}
 Monitor::~Monitor() = default;
@@ -172,6 +192,7 @@ std::vector<Alarm> Monitor::update(const MatrixView& rows) {
     const double* row = rows.data() + t * rows.outerStride();
     state.history.add(row);
     const Index number = state.rows_seen++;
+    if (state.fitted && state.rows_seen % kRowsBetweenRollCalls == 0) state.note_silence();
     if (!state.fitted) {
       if (state.history.full()) state.warm_up();
     } else if (const std::optional<Trigger> trigger = state.detector.next(row)) {

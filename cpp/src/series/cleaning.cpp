@@ -7,6 +7,7 @@
 #include "stats/autoregression.hpp"
 #include "stats/averages.hpp"
 #include "stats/quantiles.hpp"
+#include "stats/sampling.hpp"
 
 namespace graphshift {
 namespace {
@@ -42,6 +43,38 @@ Vector step_free_differences(const Vector& column) {
   return result / 2;
 }
 
+/// Draws each value to within a few local moves of the median of those around it. That keeps steps and blips
+/// of five rows, and cuts down the briefer spikes that would pass for noise large enough to explain them.
+Vector without_spikes(const Vector& column) {
+  constexpr Index kReach = 4;
+  constexpr double kMostMoves = 4;  // About three standard deviations of white noise.
+  const Index n = column.size(), inner = std::max<Index>(n - 2 * kReach, 0);
+  const Vector limits =
+      kMostMoves * moving_mean(step_free_differences(column).cwiseSqrt(), kScaleReach, kScaleReach, {0, n});
+  Vector result = column;
+  std::vector<double> near;
+  Vector lead = Vector::Zero(n);  // Of the near values over the far ones. It spares most rows a median.
+  for (Index k = 0; k <= 2 * kReach && inner > 0; ++k) {
+    lead.segment(kReach, inner).array() +=
+        (limits.segment(kReach, inner).array() -
+         (column.segment(k, inner) - column.segment(kReach, inner)).array().abs())
+            .unaryExpr([](double room) { return room >= 0  ? 1.0
+                                                : room < 0 ? -1.0
+                                                           : 0.0; });
+  }
+  for (Index t = 0; t < n; ++t) {
+    if (lead[t] > 0 || !(limits[t] > 0) || std::isnan(column[t])) continue;
+    const Index reach = std::min({kReach, t, n - 1 - t});
+    near.clear();
+    std::copy_if(&column[t - reach], &column[t + reach] + 1, std::back_inserter(near),
+                 [](double x) { return x == x; });
+    if (count(near) < 3) continue;
+    const double middle = quantile(near, 0.5);
+    result[t] = std::clamp(column[t], middle - limits[t], middle + limits[t]);
+  }
+  return result;
+}
+
 /// Values with a mean of 0, a variance near 1 and light tails. An autoregression spreads the ties of a `tied`
 /// column into clusters, within which ranks would blow up the faint trace of its predictions. Unless the ties
 /// are intact, such values are only compressed.
@@ -57,13 +90,15 @@ Vector scores_of(const Vector& values, bool tied) {
 
 /// Whether a column moves more where it is high than where it is low, or the reverse, as rainfall and
 /// concentrations do. Both are judged against nearby rows, so a step or a trend does not count.
-bool spread_follows_level(const Vector& column) {
+bool spread_follows_level(const Vector& whole) {
   constexpr Index kMostRows = 8192;  // They give a correlation to 0.01.
   // Counts with a mean of 2 reach this correlation, and need no transform. Two standard errors are added.
   constexpr double kLeastCorrelation = 0.25;
   // A column that moves less from row to row, for its height, is smooth: ranks would only bend its slopes.
   constexpr double kLeastRoughness = 0.3;
-  const Index n = std::min(column.size(), kMostRows) - 1;
+  const Interval rows = middle_rows(whole.size(), kMostRows);
+  const auto column = whole.segment(rows.start, rows.size());
+  const Index n = rows.size() - 1;
   const auto local = [n](const Vector& x) { return moving_mean(x, kLevelReach, kLevelReach, {0, n}); };
   const Vector heights = (column.head(n) + column.segment(1, n)) / 2;
   const Vector moves = (column.head(n) - column.segment(1, n)).cwiseAbs();
@@ -146,7 +181,7 @@ Levels Cleaning::levels_of(const std::function<Vector(Index)>& make) const {
   const Index n = values_.rows();
   Levels levels{{}, FloatColumns(n, values_.cols()), Vector(values_.cols())};
   levels.values = by_column([&](Index j) -> Vector {
-    const Vector column = make(j), squares = step_free_differences(column);
+    const Vector column = without_spikes(make(j)), squares = step_free_differences(column);
     // The larger of the two sides, so that no loud row beside a quiet stretch is trusted too far.
     const Vector behind = moving_mean(squares, kScaleReach, 0, {0, n}),
                  ahead = moving_mean(squares, 0, kScaleReach, {0, n});
@@ -171,7 +206,8 @@ Vector Cleaning::levelled(Index column, const Indices& level_steps) const {
   return result;
 }
 
-FloatColumns Cleaning::errors(const Indices& level_steps, const Indices& memory_steps, bool memory) const {
+FloatColumns Cleaning::errors(const Indices& level_steps, const Indices& memory_steps, bool memory,
+                              Indices* longest) const {
   const Index n = values_.rows(), p = values_.cols();
   const Indices bounds = bounds_of(memory_steps, n);
   const Index parts = count(bounds) - 1;
@@ -187,10 +223,12 @@ FloatColumns Cleaning::errors(const Indices& level_steps, const Indices& memory_
   });
   std::vector<Indices> orders;
   for (Index k = 0; k < parts; ++k) orders.push_back(choose_orders(fits[k], bounds[k + 1] - bounds[k]));
+  if (longest) longest->assign(p, 0);
   return by_column([&](Index j) {
     Vector column = levelled(j, level_steps);
     for (Index k = 0; k < parts; ++k) {
       if (orders[k][j] > 0) {
+        if (longest) (*longest)[j] = std::max((*longest)[j], orders[k][j]);
         const Sequence own = sequence(column, j, k);
         const Vector errors = fits[k][j].errors(own.values, orders[k][j]);
         for (Index i = 0; i < errors.size(); ++i) {

@@ -28,6 +28,7 @@ class Cleaning {
   /// For other `values` with the repeats and the skew of those of `other`.
   Cleaning(const Cleaning& other, const Matrix& values);
 
+  const Matrix& values() const { return values_; }
   const std::vector<Repeats>& repeats() const { return repeats_; }
   bool is_skewed(Index column) const { return skewed_[column]; }
 
@@ -53,8 +54,10 @@ class Cleaning {
   Vector levelled(Index column, const Indices& level_steps) const;
 
   /// What each column's own past does not predict, about its median, with one autoregression between each two
-  /// of `memory_steps`. Without `memory`, the rows are taken to be independent.
-  FloatColumns errors(const Indices& level_steps, const Indices& memory_steps, bool memory) const;
+  /// of `memory_steps`. Without `memory`, the rows are taken to be independent. Gives each column's
+  /// highest order in `longest`.
+  FloatColumns errors(const Indices& level_steps, const Indices& memory_steps, bool memory,
+                      Indices* longest = nullptr) const;
 
   /// Each measurement less the mean of its two neighbours. An autoregression predicts a fast oscillation
   /// away, and these keep it.

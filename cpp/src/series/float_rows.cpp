@@ -11,11 +11,12 @@ namespace {
 
 /// A combination with less variance than this, as of two columns correlated by 0.9, is hidden by that ridge.
 constexpr double kMostTwinVariance = 0.1;
+/// Far below that, and enough to invert the correlations of exact copies.
+constexpr double kCopyRidge = 1e-3;
 
 }  // namespace
 
 Indices nearly_determined(const FloatColumns& shocks, Runtime& runtime) {
-  constexpr double kRidge = 1e-3;  // Far below the limit, and enough for exact copies.
   const Index p = shocks.cols(), step = 1 + shocks.rows() / kMostSampledRows;
   Matrix sample(shocks.rows() / step, p);
   Index n = 0;
@@ -26,7 +27,7 @@ Indices nearly_determined(const FloatColumns& shocks, Runtime& runtime) {
   }
   if (n < 2 * p) return {};
   Matrix precision = linalg::gram(sample.topRows(n), 1.0 / (n - p), &runtime);
-  precision.diagonal().array() += kRidge;
+  precision.diagonal().array() += kCopyRidge;
   Indices columns;
   if (!std::isfinite(linalg::invert(precision))) return columns;
   for (Index j = 0; j < p; ++j) {
@@ -55,11 +56,24 @@ Whitened whiten(const FloatRows& shocks, const Indices& complete, Runtime& runti
   std::vector<float> stand_in;
   for (Index j = 0; j < p; ++j)
     stand_in.push_back(shocks.col(j).array().isNaN().count() > kToleratedGaps * n ? NAN : 0);
-  // Chance alone leaves this share of the smallest eigenvalue (Marchenko and Pastur).
-  const double shrinkage = std::pow(std::max(1 - std::sqrt(static_cast<double>(p) / n), 0.0), 2);
-  const Index cancelling =
-      shrinkage > 0 ? (spectrum.values.array() < kMostTwinVariance * shrinkage).count() : 0;
-  FloatColumns twins = FloatColumns::Constant(shocks.rows(), cancelling, NAN);
+  // Chance alone gives eigenvalues up to this (Marchenko and Pastur).
+  const double chance = std::pow(1 + std::sqrt(static_cast<double>(p) / n), 2);
+  const Index factors = std::max<Index>((spectrum.values.array() > chance).count(), 1);
+  // Maps a row to each column given the rest, and then to each factor. All have a variance of 1.
+  Matrix parts(p + factors, p);
+  const Vector variances = spectrum.values.cwiseMax(0);
+  const Vector inverse = (variances.array() + kCopyRidge + std::pow(static_cast<double>(p) / n, 2)).inverse();
+  parts.topRows(p) = linalg::compose(spectrum.vectors, inverse);
+  const Vector own = linalg::column_totals(variances.cwiseProduct(inverse.cwiseAbs2()).asDiagonal() *
+                                           spectrum.vectors.cwiseAbs2());
+  parts.topRows(p).array().colwise() *= own.array().max(1e-300).rsqrt();
+  parts.bottomRows(factors) =
+      variances.tail(factors).cwiseMax(kCopyRidge).cwiseSqrt().cwiseInverse().asDiagonal() *
+      spectrum.vectors.bottomRows(factors);
+  // Each is taken relative to its row's size, which volatility and heavy tails would otherwise set, and is
+  // bounded.
+  constexpr double kLeastRowSize = 0.1, kLargestSquare = 6;
+  FloatRows relative = FloatRows::Constant(shocks.rows(), p + factors, NAN);
   FloatRows white = FloatRows::Constant(shocks.rows(), p, NAN);
   constexpr double kFlopsForWholeBlocks = 250;  // Gives blocks of 200 rows, enough for a fast product.
   for_each_range(runtime, n, kFlopsForWholeBlocks, [&](Index first, Index last) {
@@ -67,16 +81,24 @@ Whitened whiten(const FloatRows& shocks, const Indices& complete, Runtime& runti
     Matrix part(last - first, p);
     const Matrix rows = filled(first, last, 1);
     linalg::multiply(rows, map, part);
+    Matrix apart(last - first, p + factors);
+    linalg::multiply_a_bt(rows, parts, apart);
     for (Index i = 0; i < part.rows(); ++i) {
       const double weight = row_weight(p, part.row(i).squaredNorm());
       const Index t = complete[first + i];
-      for (Index k = 0; k < cancelling && !shocks.row(t).hasNaN(); ++k)
-        twins(t, k) = static_cast<float>(linalg::dot(&rows(i, 0), &spectrum.vectors(k, 0), p));
+      if (!shocks.row(t).hasNaN()) {
+        const double size = linalg::dot(&apart(i, 0), &apart(i, 0), p) / p + kLeastRowSize;
+        relative.row(t) =
+            (apart.row(i).array() * (size + apart.row(i).array().square() / kLargestSquare).rsqrt())
+                .cast<float>();
+      }
       for (Index j = 0; j < p; ++j)
         white(t, j) = std::isnan(shocks(t, j)) ? stand_in[j] : static_cast<float>(weight * part(i, j));
     }
   });
-  return {std::make_shared<const FloatRows>(std::move(white)), std::move(twins)};
+  return {std::make_shared<const FloatRows>(std::move(white)),
+          std::make_shared<const FloatRows>(relative.leftCols(p)),
+          std::make_shared<const FloatRows>(relative.rightCols(factors))};
 }
 
 }  // namespace graphshift

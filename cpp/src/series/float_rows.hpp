@@ -35,7 +35,9 @@ struct Whitened {
   /// By the symmetric map, under which each column stays close to its variable, and weighted so that no row
   /// dominates.
   SharedRows rows;
-  FloatColumns twins;  ///< The combinations of the columns that nearly cancel; there may be none.
+  /// What the other columns leave of each, and each common factor. Both are relative to the row's own size,
+  /// so that no scale moves them, and are bounded. A row with any gap is NaN.
+  SharedRows own, factors;
 };
 
 /// Of the `complete` rows of some shocks. Other rows are NaN.

@@ -1,11 +1,15 @@
 #include "graphshift/series/notes.hpp"
 
+#include <array>
+
 #include "core/require.hpp"
 
 namespace graphshift {
 namespace {
 
 constexpr Index kMostListed = 10;  // More would bury the advice that follows the list.
+
+constexpr const char* kCutAnyway = ". To cut them all the same, give detect n_changes";
 
 std::string listing(Index size, const char* separator, const Namer& item) {
   std::string text;
@@ -27,6 +31,11 @@ std::string words_for(const Note& note, const Namer& name_column, const Namer& n
   const Index columns = count(note.columns);
   const auto each_column = [&](const char* fact) {
     return listing(columns, "; ", [&](Index i) { return "column " + column(i) + fact; });
+  };
+  const auto each_stretch = [&](const char* fact) {
+    return listing(columns, "; ", [&](Index i) {
+      return "column " + column(i) + fact + " from row " + row(2 * i) + " to row " + row(2 * i + 1);
+    });
   };
   const auto number = [&](Index i) { return entries_of(note.rows, Namer())(i); };
   const auto all_columns = [&] { return "column(s) " + listing(columns, ", ", column); };
@@ -59,24 +68,40 @@ std::string words_for(const Note& note, const Namer& name_column, const Namer& n
     }
     case Topic::wandering:
       return all_columns() +
-             " trend or are close to a random walk. Consider differencing them, or taking log returns";
+             " trend or are close to a random walk. Consider differencing them, or taking log returns" +
+             kCutAnyway;
     case Topic::drift:
-      return all_columns() + " drift smoothly, which is not reported as changes of the mean";
+      return all_columns() + " drift smoothly, which is not reported as changes of the mean" + kCutAnyway;
     case Topic::held:
       return all_columns() +
              " repeat or interpolate between their measurements, so only their fresh values are tested";
     case Topic::stuck:
-      return listing(columns, "; ", [&](Index i) {
-        return "column " + column(i) + " does not move from row " + row(2 * i) + " to row " + row(2 * i + 1);
-      });
+      return each_stretch(" does not move");
     case Topic::min_size_binds:
       return "changes near row(s) " + listing(count(note.rows), ", ", row) +
              " were moved or left out to keep min_size; lower it to see them";
     case Topic::faint_changes:
       return "the changes at row(s) " + listing(count(note.rows), ", ", row) +
-             " are too faint to pass one by one, and some may be false. They are listed, with the false "
-             "alarm rate "
-             "as their p-value, because far more such changes show than chance allows";
+             " are too faint to pass one by one, as their p-values show, and some may be false. They are "
+             "listed "
+             "because far more changes show than chance allows";
+    case Topic::slight_changes:
+      return concatenate(count(note.rows), " slight change(s) were left out, at row(s) ",
+                         listing(count(note.rows), ", ", row), "; min_effect=0 keeps them");
+    case Topic::unsteady:
+      return "the series is not steady: it differs most across row(s) " +
+             listing(count(note.rows), ", ", row) +
+             ". No change passes its test, as its own wandering or volatility could do as much. Give "
+             "n_changes to "
+             "cut it all the same, a lower min_size if regimes are brief, or order=0 if the rows are "
+             "independent";
+    case Topic::wrapping:
+      return all_columns() +
+             " wrap around, as angles do at 360, and each jump can pass for a change. Unwrap them, or give "
+             "their "
+             "sines and cosines";
+    case Topic::absent:
+      return each_stretch(" has no value") + ": nothing is known of it there";
     case Topic::nothing_tested:
       require(count(note.rows) == 2, "the note needs the number of rows and min_size");
       return concatenate("nothing could be tested, as two segments of min_size (", note.rows[1],
@@ -106,6 +131,40 @@ std::string words_for(const Note& note, const Namer& name_column, const Namer& n
 }
 
 }  // namespace
+
+const char* name_of(Topic topic) {
+  constexpr std::array kNames{"empty_columns",
+                              "constant_columns",
+                              "duplicate_columns",
+                              "outliers",
+                              "wandering",
+                              "drift",
+                              "held",
+                              "stuck",
+                              "min_size_binds",
+                              "nothing_tested",
+                              "faint_changes",
+                              "combinations",
+                              "nothing_compared",
+                              "unsupported_states",
+                              "most_states",
+                              "drifting_states",
+                              "own_units",
+                              "changing_reference",
+                              "idle_warm_up",
+                              "short_reference",
+                              "slight_changes",
+                              "unsteady",
+                              "wrapping",
+                              "absent"};
+  static_assert(kNames.size() == static_cast<std::size_t>(Topic::absent) + 1);
+  return kNames.at(static_cast<std::size_t>(topic));
+}
+
+bool names_rows(Topic topic) {
+  return topic != Topic::nothing_tested && topic != Topic::unsupported_states &&
+         topic != Topic::most_states && topic != Topic::short_reference;
+}
 
 std::string describe(const Note& note, const Namer& name_column, const Namer& name_row) {
   if (note.recording < 0) return words_for(note, name_column, name_row);

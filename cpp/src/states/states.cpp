@@ -8,6 +8,7 @@
 #include "series/stretches.hpp"
 #include "states/search.hpp"
 #include "states/summary.hpp"
+#include "stats/sampling.hpp"
 
 namespace graphshift {
 namespace {
@@ -83,11 +84,12 @@ Attempt best_attempt(const WorkingSeries& series, const Recordings& recordings, 
   return own_units_pay(first, shared, recordings.size()) ? std::move(first) : std::move(shared);
 }
 
-/// States of the mean cut a smooth movement into steps. A first part of a long series is enough to see one.
+/// States of the mean cut a smooth movement into steps. A part of a long series is enough to see one.
 void note_slow_columns(const WorkingSeries& series, const Indices& bounds, Runtime& runtime,
                        std::vector<Note>& notes) {
   constexpr Index kMostRows = 32768;
-  const Matrix values = series.values.topRows(std::min(bounds[1], kMostRows));
+  const Interval rows = middle_rows(bounds[1], kMostRows);
+  const Matrix values = series.values.middleRows(rows.start, rows.size());
   if (values.rows() < kFewestOwnRows) return;
   const Cleaning cleaning(values, runtime);
   const auto drifting = [&](const Indices& level_steps) {

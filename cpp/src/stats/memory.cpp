@@ -6,10 +6,12 @@
 namespace graphshift {
 
 Matrix autocorrelations(const FloatColumns& series, Index lags) {
-  const Index n = std::min(series.rows(), kMostSampledRows), start = (series.rows() - n) / 2;
+  const Interval rows = middle_rows(series.rows());
+  const Index n = rows.size();
   Matrix result = Matrix::Zero(lags, series.cols());
   for (Index j = 0; j < series.cols(); ++j) {
-    const Vector column = series.col(j).segment(start, n).unaryExpr([](float x) { return x == x ? x : 0.0; });
+    const Vector column =
+        series.col(j).segment(rows.start, n).unaryExpr([](float x) { return x == x ? x : 0.0; });
     const double squares = linalg::dot(column.data(), column.data(), n);
     for (Index lag = 1; lag <= std::min(lags, n - 1) && squares > 0; ++lag)
       result(lag - 1, j) = linalg::dot(column.data(), column.data() + lag, n - lag) / squares;

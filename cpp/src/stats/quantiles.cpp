@@ -37,26 +37,27 @@ double normal_quantile(double share) {
 
 double quantile(std::vector<double>& values, double share) {
   if (values.empty()) return kMissing;
-  const auto position = values.begin() + std::lround(share * (count(values) - 1));
-  std::nth_element(values.begin(), position, values.end());
-  return *position;
+  const double position = share * (count(values) - 1), beyond = position - std::floor(position);
+  const auto below = values.begin() + static_cast<Index>(position);
+  std::nth_element(values.begin(), below, values.end());
+  const double above = beyond > 0 ? *std::min_element(below + 1, values.end()) : *below;
+  return above == *below ? above : (1 - beyond) * *below + beyond * above;
 }
 
 double typical_value(const Eigen::Ref<const Vector>& values, double share) {
   std::vector<double> sample = even_sample(values);
-  if (sample.empty()) return kMissing;
-  const auto middle = sample.begin() + static_cast<Index>(share * count(sample));
-  std::nth_element(sample.begin(), middle, sample.end());
-  return *middle;
+  return quantile(sample, share);
 }
 
-ScoreMap::ScoreMap(const Vector& values) {
+ScoreMap::ScoreMap(const Vector& values) : ScoreMap(values, normal_quantile) {}
+
+ScoreMap::ScoreMap(const Vector& values, double (*of_rank)(double)) {
   std::vector<double> sample = even_sample(values);
   std::sort(sample.begin(), sample.end());
   for (Index first = 0, last = 0; first < count(sample); first = last) {
     while (last < count(sample) && sample[last] == sample[first]) ++last;
     knots_.push_back(sample[first]);
-    scores_.push_back(normal_quantile((first + last) / (2.0 * count(sample))));
+    scores_.push_back(of_rank((first + last) / (2.0 * count(sample))));
   }
   slopes_.resize(knots_.size());
   for (Index i = 0; i + 1 < count(knots_); ++i)

@@ -5,7 +5,8 @@
 
 namespace graphshift {
 
-/// The value below which `share` of `values` lie. Reorders them; NaN if there are none.
+/// The value below which `share` of `values` lie, linear between two of them so that it turns with their
+/// sign. Reorders them; NaN if there are none.
 double quantile(std::vector<double>& values, double share);
 
 /// The median or another quantile of the observed values, or of an even sample of them if they are many. NaN
@@ -20,6 +21,8 @@ class ScoreMap {
  public:
   ScoreMap() = default;
   explicit ScoreMap(const Vector& values);
+  /// With another function of the rank, which runs from 0 to 1.
+  ScoreMap(const Vector& values, double (*of_rank)(double));
 
   /// Of no values. It then changes nothing.
   bool empty() const { return knots_.empty(); }
@@ -38,5 +41,10 @@ class ScoreMap {
 
 /// Each value replaced by the normal quantile of its rank. Equal values get equal scores.
 inline Vector normal_scores(const Vector& values) { return ScoreMap(values)(values); }
+
+/// Ranks from -1 to 1.
+inline Vector centred_ranks(const Vector& values) {
+  return ScoreMap(values, [](double rank) { return 2 * rank - 1; })(values);
+}
 
 }  // namespace graphshift

@@ -14,7 +14,7 @@ def warn_of(notes: Iterable[str]) -> None:
     while frame is not None and frame.f_globals.get("__name__", "").partition(".")[0] == "graphshift":
         frame, level = frame.f_back, level + 1
     for note in notes:
-        warnings.warn(note, DataWarning, stacklevel=level)
+        warnings.warn(str(note), DataWarning, stacklevel=level)
 
 
 def warn_of_convergence(message: str, stacklevel: int) -> None:

@@ -5,6 +5,8 @@ from typing import Any
 
 import pandas as pd
 
+from ..notes import Note
+
 
 def time_labels(times: pd.Index, rows: Any) -> list[str]:
     """The labels of some rows, without a time of day if the series has none."""
@@ -21,7 +23,18 @@ def naming(columns: list[Hashable], index: pd.Index | None, replicates: int = 1)
         label = str(row) if index is None else time_labels(index, [row])[0]
         return str(row) if label == str(row) else f"{row} ({_encodable(label)})"
 
-    return {"name_column": lambda j: _encodable(repr(columns[j])), "name_row": name_row}
+    def make_note(
+        text: str, topic: str, rows: list[int], positions: list[int], recording: int | None
+    ) -> Note:
+        return Note(
+            text, topic, [row // replicates for row in rows], [columns[j] for j in positions], recording
+        )
+
+    return {
+        "name_column": lambda j: _encodable(repr(columns[j])),
+        "name_row": name_row,
+        "make_note": make_note,
+    }
 
 
 def _encodable(text: str) -> str:

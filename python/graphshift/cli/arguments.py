@@ -216,6 +216,13 @@ def parser() -> argparse.ArgumentParser:
         help="the shortest segment: rows, a share of them, or a time such as 30D",
     )
     detect.add_argument(
+        "--min-effect",
+        type=_or_auto(float),
+        default="auto",
+        metavar="X",
+        help="leave out smaller changes; auto leaves out those that are slight beside the others, and 0 none",
+    )
+    detect.add_argument(
         "--false-alarm-rate",
         type=float,
         default=0.05,

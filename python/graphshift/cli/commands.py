@@ -67,7 +67,7 @@ def detect(arguments: Namespace) -> None:
     """Find when a series changed, and what changed."""
     check_outputs(arguments)
     frame = read_inputs(arguments)
-    names = "kinds", "n_changes", "min_size", "order", "false_alarm_rate", "method"
+    names = "kinds", "n_changes", "min_size", "min_effect", "order", "false_alarm_rate", "method"
     options = {name: getattr(arguments, name) for name in names}
     options["kinds"] = arguments.kinds or "all"
     with progress_display(arguments.quiet) as progress:

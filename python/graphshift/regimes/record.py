@@ -10,6 +10,7 @@ import pandas as pd
 
 from .._input.arrays import Array, IntArray
 from .._input.parameters import KINDS as KINDS
+from ..notes import Note, as_notes
 
 # The columns of `item_tests` and the last axis of `variable_tests`. Their kinds index ITEM_KINDS and KINDS.
 ITEM_KINDS = ("appeared", "vanished", "moved", "mean", "variance")
@@ -51,7 +52,7 @@ class Record:
     kinds: list[tuple[str, ...]] = field(default_factory=list)
     effects: Array = field(default_factory=lambda: np.empty(0))
     curve: Array | None = None
-    notes: list[str] = field(default_factory=list)
+    notes: list[Note] = field(default_factory=list)
     settings: dict[str, Any] = field(default_factory=dict)
     item_tests: Array | None = None
     variable_tests: Array | None = None
@@ -59,6 +60,7 @@ class Record:
     recordings: Array | None = None
 
     def __post_init__(self) -> None:
+        object.__setattr__(self, "notes", as_notes(self.notes))
         # Unknown if not given, and also if `dataclasses.replace` has left them describing other changes or rows.
         changes = len(self.change_points)
         if len(self.kinds) != changes:
@@ -88,7 +90,7 @@ class Record:
     def __setstate__(self, state: dict[str, Any]) -> None:
         """Fields that a pickle lacks get their defaults."""
         known = {name: value for name, value in state.items() if name in Record.__dataclass_fields__}
-        vars(self).update(vars(Record(**known)), **state)
+        vars(self).update(vars(Record(**known)), **state | {"notes": as_notes(state.get("notes", ()))})
 
     @property
     def n_segments(self) -> int:

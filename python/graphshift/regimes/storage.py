@@ -7,7 +7,7 @@ import numpy as np
 
 from .. import _archive
 from .._files import PathLike
-from . import labels
+from . import labels, saved_notes
 from .record import KINDS, TEST_FIELDS, Record
 
 FORMAT = "graphshift-regimes"
@@ -41,7 +41,7 @@ def save(regimes: Record, path: PathLike, *, data: bool = True) -> None:
         "has_data": data and regimes.data is not None,
         "optional": list(optional),
         "kinds": regimes.kinds,
-        "notes": regimes.notes,
+        **saved_notes.encode(regimes.notes),
         "settings": regimes.settings,
     }
     arrays = {name: getattr(regimes, name) for name in _ARRAYS} | optional
@@ -69,9 +69,13 @@ def _is_text_list(value: object) -> bool:
 
 def _optional_fields(header: dict[str, Any], array: Callable[[str], Any], changes: int) -> dict[str, Any]:
     """The fields that a file need not have. They are checked here, as a record takes a misfit for unknown."""
-    listed, notes, settings = header.get("optional", []), header.get("notes", []), header.get("settings", {})
-    if not (_is_text_list(listed) and _is_text_list(notes) and isinstance(settings, dict)):
-        raise ValueError("its notes, settings or list of members have the wrong type")
+    listed, notes, settings = (
+        header.get("optional", []),
+        saved_notes.decode(header),
+        header.get("settings", {}),
+    )
+    if not (_is_text_list(listed) and isinstance(settings, dict)):
+        raise ValueError("its settings or list of members have the wrong type")
     kinds = header.get("kinds", [[]] * changes)
     if len(kinds) != changes or not all(_is_text_list(some) and set(some) <= set(KINDS) for some in kinds):
         raise ValueError("its kinds do not fit its changes")

@@ -9,6 +9,7 @@ import pandas as pd
 
 from .._input.arrays import Array, IntArray
 from .._input.recordings import Recordings
+from ..notes import Note, as_notes
 from ..regimes.record import segment_fields
 
 
@@ -32,7 +33,7 @@ class StatesRecord:
     dispersion: float
     degrees: float
     own_units: bool
-    notes: list[str]
+    notes: list[Note]
     settings: dict[str, Any]
     columns: list[Hashable]
     lengths: list[int]
@@ -64,7 +65,7 @@ def from_fit(fit: Mapping[str, Any], recordings: Recordings, settings: dict[str,
         **{name: fit[name] for name in copied.split()},
         **segment_fields(fit),
         transition_counts=fit["transition_counts"].reshape(-1, states, states).astype(np.intp),
-        notes=[*recordings.notes, *fit["notes"]],
+        notes=as_notes([*recordings.notes, *fit["notes"]]),
         settings=settings | ({"reading": first.reading} if first.reading else {}),
         columns=first.columns,
         lengths=recordings.lengths,

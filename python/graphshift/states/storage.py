@@ -5,7 +5,7 @@ import numpy as np
 from .. import _archive
 from .._engine.native import core
 from .._files import PathLike
-from ..regimes import labels
+from ..regimes import labels, saved_notes
 from .record import StatesRecord
 
 FORMAT = "graphshift-states"
@@ -23,7 +23,7 @@ _ARRAYS = (
     "dwell_times",
     "criteria",
 )
-_PLAIN = ("switch_cost", "dispersion", "degrees", "own_units", "notes", "settings", "lengths", "several")
+_PLAIN = ("switch_cost", "dispersion", "degrees", "own_units", "settings", "lengths", "several")
 
 
 def save(states: StatesRecord, path: PathLike, *, data: bool) -> None:
@@ -35,6 +35,7 @@ def save(states: StatesRecord, path: PathLike, *, data: bool) -> None:
         "indexes": [description for description, _ in indexes],
         "has_data": data and states.data is not None,
         **{name: getattr(states, name) for name in _PLAIN},
+        **saved_notes.encode(states.notes),
     }
     arrays = {name: getattr(states, name) for name in _ARRAYS}
     arrays |= {f"index{number}": values for number, (_, values) in enumerate(indexes)}
@@ -63,7 +64,7 @@ def _check_shapes(states: StatesRecord) -> None:
         or len(states.columns) != p
         or [len(states.times(number)) for number in range(r)] != states.lengths
         or (states.data is not None and states.data.shape != (n, p))
-        or not (isinstance(states.settings, dict) and isinstance(states.notes, list))
+        or not isinstance(states.settings, dict)
     ):
         raise ValueError("its arrays do not fit together")
 
@@ -73,6 +74,7 @@ def _record(contents: _archive.Contents) -> StatesRecord:
     states = StatesRecord(
         **{name: contents.array(name) for name in _ARRAYS},
         **{name: header[name] for name in _PLAIN},
+        notes=saved_notes.decode(header),
         model=contents.array("model").tobytes(),
         columns=[labels.decode_label(name) for name in header["columns"]],
         indexes=[

@@ -20,4 +20,9 @@ using MatrixView = Eigen::Ref<const Matrix>;
 inline constexpr double kInfinity = std::numeric_limits<double>::infinity();
 inline constexpr double kMissing = std::numeric_limits<double>::quiet_NaN();
 
+struct Interval {
+  Index start = 0, stop = 0;  ///< Rows [start, stop).
+  Index size() const { return stop - start; }
+};
+
 }  // namespace graphshift

@@ -20,6 +20,9 @@ struct DetectOptions {
   std::uint64_t seed = 0;            ///< Has no effect: nothing is drawn at random.
   Kinds kinds = Kinds::all();        ///< What counts as a change.
   std::optional<Index> n_changes{};  ///< The best so many, whatever their p-values.
+  /// Changes with a smaller effect are left out; 0 keeps all. Unset: those that are slight beside the others
+  /// of their kind. It has no say where n_changes is given.
+  std::optional<double> min_effect{};
 };
 
 /// NaN marks a missing value. Empty, constant and duplicated columns, and combinations of others, come back

@@ -1,14 +1,9 @@
-// Stretches of a series, and what is known of each.
+// What is known of each stretch of a series.
 #pragma once
 
 #include "graphshift/core/types.hpp"
 
 namespace graphshift {
-
-struct Interval {
-  Index start = 0, stop = 0;  ///< Rows [start, stop).
-  Index size() const { return stop - start; }
-};
 
 /// What is known of each segment, in the units of the data, one row per segment. A column that was left out
 /// (see columns.hpp) is isolated, and counts as never observed.

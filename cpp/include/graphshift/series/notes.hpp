@@ -31,7 +31,11 @@ enum class Topic {
   changing_reference,  ///< A monitor's reference changes at the rows. Unless `retained`, only its last part
                        ///< is used.
   idle_warm_up,        ///< Up to rows[0], too little moved for a monitor to learn from.
-  short_reference      ///< A monitor's reference has rows[0] rows, and should have rows[1].
+  short_reference,     ///< A monitor's reference has rows[0] rows, and should have rows[1].
+  slight_changes,      ///< The changes at the rows passed their tests, and were left out by min_effect.
+  unsteady,            ///< No change passes its test, although the series differs much across the rows.
+  wrapping,            ///< The columns look like angles, which jump when they pass a full turn.
+  absent               ///< columns[i] has no value from rows[2i] to rows[2i + 1], inclusive.
 };
 
 struct Note {
@@ -42,6 +46,12 @@ struct Note {
   bool retained = false;
   Index recording = -1;  ///< The one that it concerns, among several, or -1. The rows count within it.
 };
+
+/// As it is spelt above.
+const char* name_of(Topic topic);
+
+/// Whether a note of that topic has row numbers in its `rows`, and not counts.
+bool names_rows(Topic topic);
 
 /// The text that follows the word "column" or "row". An empty function gives the number.
 using Namer = std::function<std::string(Index)>;

@@ -1,11 +1,11 @@
-#include "compare/level_tests.hpp"
+#include "evidence/level_tests.hpp"
 
 #include <iterator>
 #include <utility>
 
-#include "compare/local_steps.hpp"
-#include "compare/wandering.hpp"
 #include "core/indices.hpp"
+#include "evidence/local_steps.hpp"
+#include "evidence/wandering.hpp"
 #include "linalg/dense.hpp"
 #include "stats/tails.hpp"
 

@@ -1,4 +1,4 @@
-#include "compare/local_steps.hpp"
+#include "evidence/local_steps.hpp"
 
 #include "core/indices.hpp"
 #include "stats/tails.hpp"

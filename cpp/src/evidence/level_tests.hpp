@@ -1,7 +1,7 @@
 // Whether the mean of a feature steps at a change, beyond what its own wandering explains.
 #pragma once
 
-#include "compare/discoveries.hpp"
+#include "evidence/item_tests.hpp"
 #include "series/cleaning.hpp"
 
 namespace graphshift {

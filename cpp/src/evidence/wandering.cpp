@@ -1,4 +1,4 @@
-#include "compare/wandering.hpp"
+#include "evidence/wandering.hpp"
 
 #include <cmath>
 #include <functional>
