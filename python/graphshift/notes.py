@@ -24,7 +24,7 @@ class Note(str):
     >>> import warnings
     >>> with warnings.catch_warnings():
     ...     warnings.simplefilter("ignore", gs.DataWarning)
-    ...     (note,) = gs.detect({"a": [row * row % 11 for row in range(30)], "b": [1.0] * 30}).notes
+    ...     note, *_ = gs.detect({"a": [row * row % 11 for row in range(30)], "b": [1.0] * 30}).notes
     >>> note.topic, note.columns
     ('constant_columns', ['b'])
     """

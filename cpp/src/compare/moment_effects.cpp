@@ -35,6 +35,7 @@ MomentEffects moment_effects(const Matrix& values, Window sides) {
     const double a = std::max(before.deviations[j], kLeastSpread),
                  b = std::max(after.deviations[j], kLeastSpread);
     effects.mean += 2 * std::pow(after.means[j] - before.means[j], 2) / (a * a + b * b);
+    effects.shift += std::pow(after.means[j] - before.means[j], 2);
     effects.variance += std::pow(3 * (b - a) / (b + a), 2);
   }
   return effects;

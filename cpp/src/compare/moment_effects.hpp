@@ -9,6 +9,7 @@ namespace graphshift {
 /// outweigh a change in all the others.
 struct MomentEffects {
   double mean = 0, variance = 0;
+  double shift = 0;  ///< Of the means, in standard deviations of the whole series and not of the two sides.
 };
 
 /// Between the two sides of the window, in `values` whose columns have a variance of about 1.

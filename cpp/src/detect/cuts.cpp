@@ -42,7 +42,8 @@ double Cuts::threshold(Index cuts) const {
 void Cuts::measure(Noises which, const Indices& steps, const Assumptions& assumptions, Index widest) {
   const std::vector<Family*>& families = evidence_.families();
   evidence_.runtime().parallel_for(count(families), kInfinity, [&](Index f) {
-    if (which == Noises::all || families[f]->wanders())
+    if (which == Noises::sizes ? families[f]->kind == Kind::variance
+                               : which == Noises::all || families[f]->wanders())
       measure_noise(*families[f], steps, assumptions, widest);
   });
   scanned_.clear();
@@ -143,11 +144,11 @@ void Cuts::place(Index k) {
   moved.proposed = cut.proposed;
   const double now = strength(cut, sides(k)) - threshold(size()),
                then = strength(moved, {row(k - 1), moved.place.row, row(k + 1)}) - threshold(size());
-  // A partition's row is the steadier, where it sees the change, and the tests allow that row and are vague.
+  // A partition's row is the steadier, where the tests allow it and are vague. But it blurs a few edges.
   constexpr Index kVagueRows = 20;
   const Place& place = moved.place;
-  const bool stays = cut.proposed && !evidence_.families()[cut.verdict.overall.family]->auxiliary &&
-                     place.earliest <= row(k) && row(k) <= place.latest &&
+  const bool seen = cut.proposed && evidence_.families()[cut.verdict.overall.family]->kind != Kind::graph;
+  const bool stays = seen && place.earliest <= row(k) && row(k) <= place.latest &&
                      place.latest - place.earliest >= kVagueRows;
   if (!stays && then >= std::min(now, kLeastKeptMargin * now)) {
     cut = std::move(moved);

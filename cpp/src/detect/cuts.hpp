@@ -29,8 +29,8 @@ struct Demands {
   Index fewest_rows = 0;  ///< No evidence makes up for a side shorter than this and than min_size.
 };
 
-/// Whose noise is measured: that of every family, or of those that may wander.
-enum class Noises { all, wandering };
+/// Whose noise is measured: that of every family, of those that may wander, or of the variance's alone.
+enum class Noises { all, wandering, sizes };
 
 class Cuts {
  public:

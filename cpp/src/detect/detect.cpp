@@ -46,7 +46,9 @@ void find_changes(const Cleaning& whole, Index n, Index recordings, const Detect
 
   const Evidence evidence(stages.families, runtime);
   const RankFeatures ranks(whole, kinds, runtime);
-  SearchInput input{cleaning.values(), evidence, ranks.sets(), assumptions, options};
+  const std::vector<char>& seasonal = stages.parts.seasonal;
+  SearchInput input{cleaning.values(), evidence, ranks.sets(),
+                    assumptions,       options,  std::count(seasonal.begin(), seasonal.end(), true) > 0};
   if (options.candidates != Candidates::scan) {
     const Matrix errors = cleaning.errors({}, {}, !assumptions.independent_rows).cast<double>();
     input.candidates = estimator_candidates(errors, options.candidates, regimes.min_size, runtime);

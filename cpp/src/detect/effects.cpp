@@ -7,8 +7,16 @@
 namespace graphshift {
 
 bool Effects::counts(const Finding& finding, const Cut& cut) const {
-  return finding.family == cut.verdict.overall.family ||
-         evidence_.surprise_in_place(finding) >= -std::log(kUsualRate);
+  const auto passes = [&](const Finding& each) {
+    return evidence_.surprise_in_place(each) >= -std::log(kUsualRate);
+  };
+  const auto shows_memory = [&](const Finding& each) {
+    return evidence_.families()[each.family]->kind == Kind::memory && passes(each);
+  };
+  const std::vector<Finding>& all = cut.verdict.by_family;
+  if (finding.family == cut.verdict.overall.family) return true;
+  return passes(finding) && !(evidence_.families()[finding.family]->follows_memory &&
+                              std::any_of(all.begin(), all.end(), shows_memory));
 }
 
 Kinds Effects::kinds(const Cut& cut) const {
@@ -17,6 +25,10 @@ Kinds Effects::kinds(const Cut& cut) const {
     if (counts(finding, cut)) found.add(evidence_.families()[finding.family]->kind);
   }
   return found;
+}
+
+double Effects::scatter(Window sides) const {
+  return sides.width() / 2 * moment_effects(values_, sides).shift;
 }
 
 double Effects::size(const Cut& cut, Window sides) const {

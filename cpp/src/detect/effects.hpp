@@ -15,6 +15,8 @@ class Effects {
   Kinds kinds(const Cut& cut) const;
   /// In all those kinds together, and in one recording.
   double size(const Cut& cut, Window sides) const;
+  /// The scatter that the means of the two sides explain.
+  double scatter(Window sides) const;
 
  private:
   bool counts(const Finding& finding, const Cut& cut) const;

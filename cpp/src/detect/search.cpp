@@ -5,14 +5,15 @@
 #include "core/indices.hpp"
 #include "detect/counted.hpp"
 #include "detect/slight.hpp"
+#include "series/habits.hpp"
 
 namespace graphshift {
 namespace {
 
 /// The partition may propose segments of this share of the rows, or of so many rows.
 constexpr Index kMostProposals = 200, kShortestProposal = 4;
-/// By so many spreads a gain exceeds the usual one if it is worth a test, and if it is plain to see.
-constexpr double kProposedSpreads = 4, kPlainSpreads = 40;
+/// By so many spreads a gain exceeds the usual one if it is worth a test.
+constexpr double kProposedSpreads = 4;
 /// A series with this many changes that pass the cautious test plainly changes.
 constexpr Index kFewestPlain = 3;
 
@@ -104,9 +105,12 @@ class ChangeSearch {
     strict.demands.trusts_proposed = false;
     strict.settle(Noises::wandering, input_.assumptions, 0);
     if (strict.size() < kFewestPlain) {
-      const bool fewer = strict.size() < cuts_.size();
+      if (cuts_.size() > 1 && !input_.seasonal) doubted_ = cuts_.rows();
       cuts_.list = strict.list, cuts_.demands = strict.demands;
-      if (fewer) cuts_.place(), cuts_.prune(true), cuts_.crowded_out.clear();
+      // Any spell of volatility has a cut or two between which it looks steady.
+      if (cuts_.size() > 0) cuts_.measure(Noises::sizes, {}, input_.assumptions, rows_);
+      cuts_.place();
+      cuts_.prune(true);
       return true;
     }
     strict.demands.rate = options_.false_alarm_rate;
@@ -202,7 +206,7 @@ class ChangeSearch {
     note(Topic::faint_changes, faint);
     note(Topic::slight_changes, left_out_);
     if (cuts_.size() == 0 && all.empty())
-      note(Topic::unsteady, partition_.best_beyond(kPlainSpreads, shortest_));
+      note(Topic::unsteady, doubted_.empty() ? plain_jumps(input_.values) : doubted_);
     return all;
   }
 
@@ -214,7 +218,7 @@ class ChangeSearch {
   const Effects effects_;
   SlightChanges slight_;
   Cuts cuts_;
-  Indices proposed_, left_out_, crowded_;
+  Indices proposed_, doubted_, left_out_, crowded_;
 };
 
 }  // namespace

@@ -14,6 +14,7 @@ struct SearchInput {
   std::vector<FeatureSet> ranks;  ///< Of the series as it comes.
   Assumptions assumptions;
   const DetectOptions& options;
+  bool seasonal;  ///< Whether any column has a season, which a partition cuts although it is steady.
   std::optional<Indices> candidates{};  ///< The only splits from which a significant change may be found.
 };
 

@@ -7,6 +7,8 @@ namespace {
 
 /// The shares of the usual gain below which a cut is slight. People leave such changes unlabelled.
 constexpr double kLeastOfWhole = 0.1, kLeastOfOwn = 0.75;
+/// The same for scatter: that of a step a twentieth as tall.
+constexpr double kLeastOfScatter = 0.0025;
 
 }  // namespace
 
@@ -16,6 +18,7 @@ SlightChanges::Size SlightChanges::size_of(const Cut& cut, Window sides) const {
   const double all = std::accumulate(gains.begin(), gains.end(), 0.0);
   const Kinds kinds = effects_.kinds(cut);
   Size size;
+  if (kinds.has(Kind::mean)) size.scatter = effects_.scatter(sides);
   for (const Kind kind : kEveryKind) {
     if (!kinds.has(kind)) continue;
     const int k = static_cast<int>(kind);
@@ -27,10 +30,15 @@ SlightChanges::Size SlightChanges::size_of(const Cut& cut, Window sides) const {
 
 double SlightChanges::standing(const Size& size) const {
   if (min_effect_) return *min_effect_ > 0 ? size.effect / *min_effect_ : kInfinity;
+  const auto share = [](double part, double least) { return least > 0 ? part / least : kInfinity; };
   double most = 0;
   for (std::size_t k = 0; k < kEveryKind.size(); ++k) {
-    if (size.whole[k] > 0) most = std::max(most, size.whole[k] / (kLeastOfWhole * usual_.whole[k]));
-    if (size.own[k] > 0) most = std::max(most, size.own[k] / (kLeastOfOwn * usual_.own[k]));
+    if (size.whole[k] == 0) continue;
+    double own = std::max(share(size.whole[k], kLeastOfWhole * usual_.whole[k]),
+                          share(size.own[k], kLeastOfOwn * usual_.own[k]));
+    if (kEveryKind[k] == Kind::mean)
+      own = std::min(own, share(size.scatter, kLeastOfScatter * usual_.scatter));
+    most = std::max(most, own);
   }
   return most > 0 ? most : kInfinity;  // A cut that shows in no gain cannot be judged.
 }
@@ -39,14 +47,17 @@ Indices SlightChanges::remove_from(Cuts& cuts) {
   std::vector<Size> sizes;
   for (Index k = 0; k < cuts.size(); ++k) sizes.push_back(size_of(cuts.list[k], cuts.sides(k)));
   // That of the cut in which a random part of the total gain lies. Many slight cuts hardly lower it.
-  const auto usual = [&](ByKind Size::* part, std::size_t k) {
+  const auto usual = [&](const auto& part) {
     double sum = 0, squares = 0;
-    for (const Size& size : sizes) sum += (size.*part)[k], squares += (size.*part)[k] * (size.*part)[k];
+    for (const Size& size : sizes) sum += part(size), squares += part(size) * part(size);
     return sum > 0 ? squares / sum : 0;
   };
   for (Indices removed;;) {
-    for (std::size_t k = 0; k < kEveryKind.size(); ++k)
-      usual_.whole[k] = usual(&Size::whole, k), usual_.own[k] = usual(&Size::own, k);
+    usual_.scatter = usual([](const Size& size) { return size.scatter; });
+    for (std::size_t k = 0; k < kEveryKind.size(); ++k) {
+      usual_.whole[k] = usual([k](const Size& size) { return size.whole[k]; });
+      usual_.own[k] = usual([k](const Size& size) { return size.own[k]; });
+    }
     const auto slighter = [&](const Size& a, const Size& b) { return standing(a) < standing(b); };
     const auto least = std::min_element(sizes.begin(), sizes.end(), slighter);
     if (least == sizes.end() || standing(*least) >= 1) return removed;

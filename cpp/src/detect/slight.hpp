@@ -25,6 +25,7 @@ class SlightChanges {
   struct Size {
     ByKind whole{}, own{};
     double effect = 0;
+    double scatter = 0;  ///< Of a change of the mean. Ranks make a tall step look no larger than a clear one.
   };
 
   Size size_of(const Cut& cut, Window sides) const;

@@ -62,8 +62,12 @@ Stages clean_in_stages(const Cleaning& cleaning, Kinds kinds, const Assumptions&
   const Decomposition& parts = stages.parts;
 
   // Brief regimes do not show as steps of memory, and one fit spans them all.
-  if (memory && kinds.has(Kind::variance)) {
-    add(size_family(cleaning, cleaning.second_differences(parts.level_steps), runtime));
+  if (memory && kinds.has(Kind::variance) && kinds.has(Kind::memory)) {
+    for (Family& family : of(Kind::variance))
+      family.reach = *std::max_element(parts.orders.begin(), parts.orders.end());
+    Family quick = size_family(cleaning, cleaning.second_differences(parts.level_steps), runtime);
+    quick.follows_memory = true, quick.reach = 1;
+    add(std::move(quick));
     for (Family& family : of(Kind::variance)) family.steps = parts.scale_steps;
   }
   for (const Kind kind : kEveryKind) {

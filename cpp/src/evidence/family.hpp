@@ -51,7 +51,9 @@ struct Family {
   /// Such a family has few features, which see what the others of its kind miss. It gets less of the error
   /// rate, and no part in a partition.
   bool auxiliary = false;
-  Indices steps{};  ///< Where cleaning found this kind to change. They are no part of its noise.
+  bool follows_memory = false;  ///< As well as its own kind.
+  Index reach = 0;              ///< Of sizes: the rows over which one loud value raises them.
+  Indices steps{};              ///< Where cleaning found this kind to change. They are no part of its noise.
 
   Index narrowest = 1;  ///< The width of noise[0]; each further entry doubles it.
   std::vector<NoiseAtWidth> noise{};

@@ -35,21 +35,23 @@ Index quantile_of(const Vector& log_weights, double power, double share) {
 double dispersion_of(const Vector& profile) {
   // Far from the peak the fall flattens, and a walk needs some steps to show its variance.
   constexpr double kLeastHeight = 0.3;
-  constexpr double kMargin = 1.5;  // Spliced recordings need it for their intervals to hold.
+  constexpr double kMargin = 1.5;         // Spliced recordings need it for their intervals to hold.
+  constexpr double kMostDispersion = 20;  // More is the bend of a tall step.
   constexpr Index kFewestSteps = 8;
   Index peak = 0;
   const double top = profile.maxCoeff(&peak);
   double dispersion = 1;
   for (Index h = 1; kFewestSteps * h < profile.size(); h *= 2) {
     double squares = 0, falls = 0;
-    for (Index i = h; i + h < profile.size(); ++i) {
-      if (std::abs(i - peak) < h || profile[i] < kLeastHeight * top) continue;
-      squares += std::pow(profile[i - h] - 2 * profile[i] + profile[i + h], 2);
-      falls += (i < peak ? 1 : -1) * (profile[i + h] - profile[i - h]);
+    for (Index i = h; i + 2 * h < profile.size(); ++i) {
+      if ((i - h < peak && peak < i + 2 * h) || profile[i] < kLeastHeight * top) continue;
+      // A third difference holds six times the variance of a step, and little of the profile's own bend.
+      squares += std::pow(profile[i + 2 * h] - 3 * profile[i + h] + 3 * profile[i] - profile[i - h], 2);
+      falls += (i < peak ? 1 : -1) * (profile[i + h] - profile[i]);
     }
-    if (falls > 0) dispersion = std::max(dispersion, kMargin * squares / (2 * falls));
+    if (falls > 0) dispersion = std::max(dispersion, kMargin * squares / (12 * falls));
   }
-  return dispersion;
+  return std::min(dispersion, kMostDispersion);
 }
 
 }  // namespace
@@ -71,6 +73,16 @@ Place locate(const Evidence& evidence, const Verdict& verdict, Interval rows, co
     used.push_back(finding);
     weights.push_back(weight);
     features += evidence.families()[finding.family]->features.layout().size;
+  }
+  // Among the families of a kind that show a change plainly, that of least reach places it, to within its
+  // reach.
+  Index blur = 0;
+  for (const Finding& finding : used) {
+    const Family& family = *evidence.families()[finding.family];
+    for (Index i = 0; i < count(used) && finding.surprise > kWeakSurprise; ++i) {
+      const Family& other = *evidence.families()[used[i].family];
+      if (other.kind == family.kind && other.reach > family.reach) weights[i] = 0, blur = family.reach;
+    }
   }
   Kinds kinds;
   for (Index i = 0; i < count(used); ++i) {
@@ -107,9 +119,11 @@ Place locate(const Evidence& evidence, const Verdict& verdict, Interval rows, co
     });
     Vector profile = Vector::Zero(splits);
     for (Index i = 0; i < terms.rows(); ++i) profile += weights[i] * terms.row(i);
-    if (guide && !kinds.empty()) profile += kGuideWeight * guide->profile(rows, first, step, splits, kinds);
-    if (dispersion == 0) dispersion = dispersion_of(profile);
-    profile /= dispersion;
+    if (guide && !kinds.empty()) {
+      profile += kGuideWeight * guide->profile(rows, first, step, splits, kinds);
+      if (dispersion == 0) dispersion = dispersion_of(profile);
+      profile /= dispersion;
+    }
     const double cutoff = profile.maxCoeff() - kNegligibleDrop;
     Index low = 0, high = splits - 1;
     while (profile[low] < cutoff) ++low;
@@ -123,8 +137,8 @@ Place locate(const Evidence& evidence, const Verdict& verdict, Interval rows, co
     const auto row = [&](double power, double share) {
       return first + step * quantile_of(profile, power, share);
     };
-    return {row(1, 0.5), std::max(row(kIntervalPower, kIntervalTail) - step + 1, rows.start + 1),
-            std::min(row(kIntervalPower, 1 - kIntervalTail) + step - 1, rows.stop - 1)};
+    return {row(1, 0.5), std::max(row(kIntervalPower, kIntervalTail) - step + 1 - blur, rows.start + 1),
+            std::min(row(kIntervalPower, 1 - kIntervalTail) + step - 1 + blur, rows.stop - 1)};
   }
 }
 

@@ -136,9 +136,15 @@ class WanderingNoise {
     // With fewer contrasts, in all or for each feature, the changes themselves would be taken for the noise.
     // A feature with no noise yet takes what there is.
     constexpr double kLeastInAll = 100, kFewestEach = 6, kEnoughEach = 20, kLeastAtFirst = 4;
-    constexpr double kFewestBetweenCuts = 2;  // The changes are then known, and left out.
-    const double needed =
-        count(bounds_) > 2 ? kFewestBetweenCuts : std::clamp(kLeastInAll / size_, kFewestEach, kEnoughEach);
+    // Fewer serve between known changes, unless they come from a small part of the series, which may hold an
+    // unknown one.
+    constexpr double kFewestBetweenCuts = 2, kLeastShareOfRows = 0.5;
+    Index covered = 0;
+    for (Index k = 1; k < count(bounds_); ++k)
+      covered += bounds_[k] - bounds_[k - 1] > 2 * width ? bounds_[k] - bounds_[k - 1] : 0;
+    const double needed = count(bounds_) > 2 && covered > kLeastShareOfRows * bounds_.back()
+                              ? kFewestBetweenCuts
+                              : std::clamp(kLeastInAll / size_, kFewestEach, kEnoughEach);
     const QuietWindows quiet(bounds_, width, std::max(width / kSplitsPerSide, family_.features.layout().bin),
                              kMostWindows);
     const Vector ones = Vector::Ones(size_);

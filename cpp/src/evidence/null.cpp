@@ -7,8 +7,8 @@
 namespace graphshift {
 namespace {
 
-/// The graph is the question that users come with, and its changes are the faintest, so it has half the rate.
-constexpr double kGraphShares = 3;
+/// The graph is the question that users come with, and its changes are the faintest, so it has two shares.
+constexpr double kGraphShares = 2;
 /// The windows of width w are worth kTries * (rows / w)^kTriesPower independent tests. A power above 1
 /// favours wide windows, and makes the sum over all widths finite. White noise gives kTries / kSafety
 /// (`bench/run.py calibration`); the rest is room for what cleaning leaves of a real series' habits.

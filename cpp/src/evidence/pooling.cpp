@@ -45,7 +45,9 @@ Family pooled(const Family& all, Index recordings, Index each, Runtime& runtime)
           {all.columns.least_variance, mean(all.columns.understatement), {}, mean(all.columns.persistence)},
           {mean(all.products.center), root * mean(all.products.scale), all.products.lag_rows},
           all.local,
-          all.auxiliary};
+          all.auxiliary,
+          all.follows_memory,
+          all.reach};
 }
 
 }  // namespace

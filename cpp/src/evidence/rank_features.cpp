@@ -74,7 +74,9 @@ RankFeatures::RankFeatures(const Cleaning& cleaning, Kinds kinds, Runtime& runti
   const auto add_lags = [&](Kind kind, const SharedRows& rows, Index lags) {
     add(kind, lags, [=](Index t, float* out) {
       for (Index k = 0; k < lags; ++k) {
-        const float *now = &(*rows)(t, 0), *then = &(*rows)(std::max<Index>(t - (Index{1} << k), 0), 0);
+        const Index lag = Index{1} << k,
+                    last = std::clamp(t + lag / 2, std::min(lag, n - 1), n - 1);  // Centred on t.
+        const float *now = &(*rows)(last, 0), *then = &(*rows)(std::max<Index>(last - lag, 0), 0);
         for (Index j = 0; j < p; ++j) *out++ = now[j] * then[j];
       }
     });

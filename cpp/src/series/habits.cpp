@@ -4,6 +4,8 @@
 #include "linalg/dense.hpp"
 #include "stats/autoregression.hpp"
 #include "stats/averages.hpp"
+#include "stats/quantiles.hpp"
+#include "stats/sampling.hpp"
 
 namespace graphshift {
 namespace {
@@ -42,6 +44,34 @@ std::optional<Topic> slow_movement(Vector column) {
 }
 
 }  // namespace
+
+Indices plain_jumps(const Matrix& values) {
+  // Four rows on each side lie apart by this many median moves, or three standard deviations of white noise.
+  // They also lie further apart than either side ranges, as on no slope or wave.
+  constexpr Index kSide = 4;
+  constexpr Index kFewest = 3,
+                  kMostSpacing = 100;  // Chance gives rarer ones, and a test finds those that are real.
+  constexpr double kLeastGap = 3, kLeastRanges = 2;
+  const Interval rows = middle_rows(values.rows());
+  Indices most;
+  for (Index j = 0; j < values.cols() && rows.size() > 2 * kSide; ++j) {
+    const Vector column = values.col(j).segment(rows.start, rows.size());
+    const Vector moves = column.tail(rows.size() - 1) - column.head(rows.size() - 1);
+    const double least = kLeastGap * typical_value(moves.cwiseAbs());
+    Indices jumps;
+    for (Index t = kSide; t + kSide <= rows.size() && least > 0; ++t) {
+      if (!(std::abs(moves[t - 1]) > least)) continue;
+      const auto before = column.segment(t - kSide, kSide), after = column.segment(t, kSide);
+      const double gap = std::max(after.minCoeff() - before.maxCoeff(), before.minCoeff() - after.maxCoeff());
+      const double range =
+          std::max(before.maxCoeff() - before.minCoeff(), after.maxCoeff() - after.minCoeff());
+      if (gap > std::max(least, kLeastRanges * range)) jumps.push_back(rows.start + t);
+    }
+    if (count(jumps) >= std::max({kFewest, rows.size() / kMostSpacing, count(most) + 1}))
+      most = std::move(jumps);
+  }
+  return most;
+}
 
 std::vector<Note> note_habits(const Cleaning& cleaning, const Indices& level_steps, Runtime& runtime) {
   const std::vector<Repeats>& repeats = cleaning.repeats();
