@@ -29,4 +29,10 @@ inline Indices bounds_of(const Indices& cuts, Index rows) {
   return bounds;
 }
 
+/// a / b, of numbers that are not negative. Many processors divide 32 bits several times faster than 64.
+inline Index quotient(Index a, Index b) {
+  const auto x = static_cast<std::uint32_t>(a), y = static_cast<std::uint32_t>(b);
+  return Index(x) == a && Index(y) == b ? Index(x / y) : a / b;
+}
+
 }  // namespace graphshift

@@ -46,11 +46,11 @@ void Cuts::measure(Noises which, const Indices& steps, const Assumptions& assump
                                : which == Noises::all || families[f]->wanders())
       measure_noise(*families[f], steps, assumptions, widest);
   });
-  scanned_.clear();
 }
 
 void Cuts::weigh(Index k) {
-  if (k >= 0 && k < size()) list[k].verdict = evidence_.weigh(sides(k));
+  if (k < 0 || k >= size() || list[k].weighed == stamp(sides(k))) return;
+  list[k].verdict = evidence_.weigh(sides(k)), list[k].weighed = stamp(sides(k));
 }
 
 void Cuts::weigh() {
@@ -61,7 +61,7 @@ std::vector<Finding> Cuts::scan(double least, const std::optional<Indices>& spli
   std::vector<Finding> found;
   decltype(scanned_) present;
   for (Index k = 0; k <= size(); ++k) {
-    const std::tuple key{row(k - 1), row(k), least};
+    const std::tuple key{row(k - 1), row(k), least, evidence_.edition()};
     const auto known = scanned_.find(key);
     const std::vector<Finding>& part = present[key] =
         known != scanned_.end() ? std::move(known->second)
@@ -76,7 +76,8 @@ std::vector<Finding> Cuts::scan(double least, const std::optional<Indices>& spli
 
 Cut Cuts::placed(const Verdict& verdict, Interval span) const {
   const Place place = locate(evidence_, verdict, span, guide_);
-  return {place, evidence_.weigh({span.start, place.row, span.stop})};
+  const Window around{span.start, place.row, span.stop};
+  return {place, evidence_.weigh(around), false, stamp(around)};
 }
 
 Cut Cuts::cut_at(const Finding& finding) const {
@@ -140,6 +141,7 @@ void Cuts::place(Index k) {
   if (k < 0 || k >= size()) return;
   weigh(k);
   Cut& cut = list[k];
+  if (cut.placed == stamp(sides(k))) return;
   Cut moved = placed(cut.verdict, {row(k - 1), row(k + 1)});
   moved.proposed = cut.proposed;
   const double now = strength(cut, sides(k)) - threshold(size()),
@@ -155,6 +157,7 @@ void Cuts::place(Index k) {
   } else {
     cut.place = {row(k), std::min(row(k), moved.place.earliest), std::max(row(k), moved.place.latest)};
   }
+  cut.placed = stamp(sides(k));
 }
 
 void Cuts::place() {

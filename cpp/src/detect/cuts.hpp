@@ -16,6 +16,9 @@ struct Cut {
   Verdict verdict{};      ///< Between the cuts on either side.
   bool proposed = false;  ///< By the partition.
 
+  /// The three rows and the edition of the evidence with which it was last weighed, and last placed.
+  std::array<Index, 4> weighed{}, placed{};
+
   double surprise() const { return verdict.overall.surprise; }
 };
 
@@ -88,11 +91,12 @@ class Cuts {
   void settle(Noises which, const Assumptions& assumptions, Index fewest = 1);
 
  private:
+  std::array<Index, 4> stamp(Window sides) const { return {sides.first, sides.split, sides.last, evidence_.edition()}; }
   Cut placed(const Verdict& verdict, Interval rows) const;
 
   const Evidence& evidence_;
   const Partition* guide_;
-  std::map<std::tuple<Index, Index, double>, std::vector<Finding>> scanned_;
+  std::map<std::tuple<Index, Index, double, Index>, std::vector<Finding>> scanned_;
 };
 
 }  // namespace graphshift

@@ -103,7 +103,7 @@ class ChangeSearch {
   bool confirm() {
     Cuts strict = cuts_;
     strict.demands.trusts_proposed = false;
-    strict.settle(Noises::wandering, input_.assumptions, 0);
+    strict.settle(Noises::wandering, input_.assumptions);
     if (strict.size() < kFewestPlain) {
       if (cuts_.size() > 1 && !input_.seasonal) doubted_ = cuts_.rows();
       cuts_.list = strict.list, cuts_.demands = strict.demands;

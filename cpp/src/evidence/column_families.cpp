@@ -11,34 +11,54 @@ namespace {
 
 /// Scores have a variance of 1, of which a column with two regimes keeps about this much within each.
 constexpr double kLeastScoreVariance = 0.6;
+/// The shortest median that leaves normal noise nearly normal, and enough of them for a fourth moment.
+constexpr Index kSpan = 9, kMostSpans = 1024;
+
+/// Of each column of nine rows, by a network of comparisons that serves all columns at once.
+FloatRows medians_of_nine(FloatRows rows) {
+  constexpr int kPairs[][2] = {{1, 2}, {4, 5}, {7, 8}, {0, 1}, {3, 4}, {6, 7}, {1, 2}, {4, 5}, {7, 8}, {0, 3},
+                               {5, 8}, {4, 7}, {3, 6}, {1, 4}, {2, 5}, {4, 7}, {4, 2}, {6, 4}, {4, 2}};
+  for (const auto& [low, high] : kPairs) {
+    float* __restrict a = &rows(low, 0), * __restrict b = &rows(high, 0);
+    for (Index j = 0; j < rows.cols(); ++j) {
+      const float x = a[j], y = b[j];
+      a[j] = x < y ? x : y, b[j] = x < y ? y : x;
+    }
+  }
+  return rows.row(4);
+}
+
+/// The median of a column's middle row and as many observed rows on each side of it, so that a step cannot be
+/// the median's side. NaN if there are none.
+float balanced_median(const FloatRows& values, const FloatRows& weights, Index j) {
+  const Index middle = kSpan / 2;
+  float seen[kSpan] = {values(middle, j)};
+  Index number = 1;
+  for (Index before = middle - 1, after = middle + 1; weights(middle, j) > 0; --before, ++after) {
+    while (before >= 0 && !(weights(before, j) > 0)) --before;
+    while (after < kSpan && !(weights(after, j) > 0)) ++after;
+    if (before < 0 || after >= kSpan) break;
+    seen[number++] = values(before, j);
+    seen[number++] = values(after, j);
+  }
+  std::nth_element(seen, seen + number / 2, seen + number);
+  return number > 1 ? seen[number / 2] : NAN;
+}
 
 /// Its cumulants are taken about a running median, which follows steps.
 Family column_family(Kind kind, const Features::Layout& layout, const Features::Fill& fill,
                      ColumnTraits traits, Runtime& runtime) {
-  // The shortest median that leaves normal noise nearly normal, and enough of them for a fourth moment.
-  constexpr Index kSpan = 9, kMostSpans = 1024;
   const Index size = layout.size, starts = layout.rows - kSpan + 1, spans = std::min(starts, kMostSpans);
   FloatRows values(kSpan, size), weights(kSpan, size);
   Matrix sums = Matrix::Zero(4, size);
   for (Index s = 0; s < spans; ++s) {
     runtime.poll();
     for (Index t = 0; t < kSpan; ++t) fill(s * starts / spans + t, &values(t, 0), &weights(t, 0));
-    for (Index j = 0; j < size; ++j) {
-      // The middle row, and as many observed rows on each side of it, so that a step cannot be the median's
-      // side.
-      const Index middle = kSpan / 2;
-      float seen[kSpan] = {values(middle, j)};
-      Index number = 1;
-      for (Index before = middle - 1, after = middle + 1; weights(middle, j) > 0; --before, ++after) {
-        while (before >= 0 && !(weights(before, j) > 0)) --before;
-        while (after < kSpan && !(weights(after, j) > 0)) ++after;
-        if (before < 0 || after >= kSpan) break;
-        seen[number++] = values(before, j);
-        seen[number++] = values(after, j);
-      }
-      if (number == 1) continue;
-      std::nth_element(seen, seen + number / 2, seen + number);
-      const double x = weights(middle, j) * (values(middle, j) - seen[number / 2]);
+    const FloatRows medians = medians_of_nine(values), least_weights = weights.colwise().minCoeff();
+    for (Index j = 0, middle = kSpan / 2; j < size; ++j) {
+      const float median = least_weights(0, j) > 0 ? medians(0, j) : balanced_median(values, weights, j);
+      if (std::isnan(median)) continue;
+      const double x = weights(middle, j) * (values(middle, j) - median);
       sums(0, j) += weights(middle, j), sums(1, j) += x * x, sums(2, j) += x * x * x,
           sums(3, j) += x * x * x * x;
     }

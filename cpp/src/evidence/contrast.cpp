@@ -54,7 +54,7 @@ void Contrast::variance_at(double width, Vector& variance) const {
 double Contrast::local_variance(Index first, Index last) const {
   const LocalNoise& local = family_.local;
   if (local.squares.size() == 0) return 1;
-  const Index from = first / local.step, to = (last + local.step - 1) / local.step;
+  const Index from = quotient(first, local.step), to = quotient(last + local.step - 1, local.step);
   const double prior = family_.wanders() ? kPriorContrasts : kPriorCells;
   const double share =
       (local.squares[to] - local.squares[from] + prior) / (local.cells[to] - local.cells[from] + prior);

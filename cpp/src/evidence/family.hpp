@@ -1,6 +1,8 @@
 // A family is the features that are tested together, with what is known of their noise.
 #pragma once
 
+#include <tuple>
+
 #include "evidence/assumptions.hpp"
 #include "evidence/features.hpp"
 #include "graphshift/series/kinds.hpp"
@@ -57,6 +59,9 @@ struct Family {
 
   Index narrowest = 1;  ///< The width of noise[0]; each further entry doubles it.
   std::vector<NoiseAtWidth> noise{};
+  /// What that noise was measured with: the bounds, the widest window, and whether cautiously.
+  std::tuple<Indices, Index, bool> measured_with{};
+  Index measurements = 0;
 
   /// Levels and sizes may wander, since drift, long memory and volatility are not changes. Their noise is
   /// measured at every width. Products of shocks may not, and theirs is measured at one.

@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "core/ranges.hpp"
+#include "core/indices.hpp"
 
 namespace graphshift {
 
@@ -65,8 +66,8 @@ void Features::add_rows(Index first, Index last, std::vector<float>& buffer, dou
 
 Features::Totals Features::Cursor::before(Index row) {
   const Layout& layout = features_.layout_;
-  const Index bin = row == layout.rows ? features_.sums_.rows() - 1 : row / layout.bin;
-  if (row == layout.rows || row % layout.bin == 0)
+  const Index bin = row == layout.rows ? features_.sums_.rows() - 1 : quotient(row, layout.bin);
+  if (row == layout.rows || row == bin * layout.bin)
     return {&features_.sums_(bin, 0), &features_.counts_(bin, 0)};
   if (row_ > row || row_ < bin * layout.bin) {
     row_ = bin * layout.bin;

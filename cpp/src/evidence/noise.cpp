@@ -1,6 +1,7 @@
 #include "evidence/noise.hpp"
 
 #include <iterator>
+#include <utility>
 
 #include "core/indices.hpp"
 #include "evidence/quiet_windows.hpp"
@@ -271,6 +272,9 @@ void measure_noise(Family& family, const Indices& cuts, const Assumptions& assum
   std::set_union(cuts.begin(), cuts.end(), family.steps.begin(), family.steps.end(),
                  std::back_inserter(steps));
   const Indices bounds = bounds_of(steps, family.features.layout().rows);
+  const std::tuple with{bounds, widest, assumptions.cautious && family.kind == Kind::mean};
+  if (std::exchange(family.measured_with, with) == with) return;
+  ++family.measurements;
   family.noise.clear();
   if (!family.wanders()) return measure_products(family, bounds, assumptions.min_size);
   family.local = {};

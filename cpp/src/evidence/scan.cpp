@@ -29,10 +29,10 @@ constexpr double kKindsAlike = 1.5;
 /// A smaller surprise decides nothing, so whether it comes from a step is not asked.
 constexpr double kLeastNotable = 3;
 
-/// The window of that width at the split, within `rows`, with its outer edges on multiples of the bin.
+/// The window of that width at the split, within `rows`, with its outer edges on multiples of the bin, a power of two.
 Window window_at(Index split, Index width, Interval rows, Index bin) {
-  return {std::max(rows.start, std::max<Index>(split - width, 0) / bin * bin), split,
-          std::min(rows.stop, round_up(split + width, bin))};
+  return {std::max(rows.start, std::max<Index>(split - width, 0) & -bin), split,
+          std::min(rows.stop, (split + width + bin - 1) & -bin)};
 }
 
 }  // namespace
@@ -55,7 +55,7 @@ class Evidence::WindowTests {
       const Index bin = family.features.layout().bin,
                   least = family.wanders() ? kNarrowestSide : kNarrowestProductSide;
       if (width < std::max(bin, least) || std::min(split - rows_.start, rows_.stop - split) < least) continue;
-      if (!verdict && split % bin != 0) continue;
+      if (!verdict && (split & (bin - 1)) != 0) continue;
       const Window window = window_at(split, width, rows_, bin);
       double surprise = contrasts_[f].surprise(window);
       if (verdict && family.wanders() && surprise > kLeastNotable && !contrasts_[f].is_step(window))
@@ -103,6 +103,12 @@ Evidence::Evidence(std::vector<Family>& families, Runtime& runtime)
     share_costs_.push_back(
         -std::log(share_of(family.kind, kinds) * weight(family) / weights[static_cast<int>(family.kind)]));
   }
+}
+
+Index Evidence::edition() const {
+  Index sum = 0;
+  for (const Family* family : families_) sum += family->measurements;
+  return sum;
 }
 
 double Evidence::surprise_in_place(const Finding& finding) const {

@@ -29,6 +29,8 @@ class Evidence {
   const std::vector<Family*>& families() const { return families_; }
   Index rows() const { return rows_; }
   const SearchNull& null() const { return null_; }
+  /// It changes whenever any noise does.
+  Index edition() const;
   Runtime& runtime() const { return runtime_; }
 
   /// The windows in `rows` with at least that surprise. Their widths double from a few rows to the whole, and

@@ -27,26 +27,35 @@ Index filter_start_up(const Matrix& values, Runtime& runtime) {
   constexpr Index kRows = 1024;  // An empty band shows in this many.
   // The power at the lowest frequency is over that of the errors of prediction, which is the whole band's.
   constexpr double kMostTopPower = 0.1, kMostBottomPower = 0.4;
+  constexpr Index kBottomLags = 32;
   // A start-up lasts a little longer than the autoregression that undoes the filter.
   constexpr double kRowsPerLag = 1.5;
   constexpr Index kLongestStartUp = 100, kLeastRowsPerStartUp = 16;
   const Interval rows = middle_rows(values.rows(), kRows);
   const Index longest = std::min(values.rows() / kLeastRowsPerStartUp, kLongestStartUp);
   if (longest == 0) return 0;
+  const auto column = [&](Index j) -> Vector {
+    const Vector own = values.col(j).segment(rows.start, rows.size());
+    return own.array() - observed_mean(own);
+  };
+  const auto mostly = [&](const auto& holds) {
+    Index yes = 0, no = 0;
+    for (Index j = 0; 2 * std::max(yes, no) <= values.cols() && j < values.cols(); ++j) {
+      runtime.poll();
+      ++(holds(column(j)) ? yes : no);
+    }
+    return yes > no;
+  };
+  const auto lacks_bottom = [&](const Vector& x) {
+    return std::pow(1 - Autoregression(x, kBottomLags).coefficients(kBottomLags).sum(), -2) < kMostBottomPower;
+  };
+  if (!mostly([](const Vector& x) { return top_power(x) < kMostTopPower; }))
+    return mostly(lacks_bottom) ? longest : 0;  // Cutting off only the slowest waves takes long.
   std::vector<Autoregression> fits(values.cols());
-  std::vector<char> low_pass(values.cols()), high_pass(values.cols());
   runtime.parallel_for(values.cols(), 8.0 * longest * rows.size() * values.cols(), [&](Index j) {
     runtime.poll();
-    const Vector column = values.col(j).segment(rows.start, rows.size());
-    fits[j] = Autoregression(column.array() - observed_mean(column), longest);
-    low_pass[j] = top_power(column) < kMostTopPower;
-    high_pass[j] = std::pow(1 - fits[j].coefficients(longest).sum(), -2) < kMostBottomPower;
+    fits[j] = Autoregression(column(j), longest);
   });
-  const auto mostly = [](const std::vector<char>& is) {
-    return 2 * std::count(is.begin(), is.end(), true) > count(is);
-  };
-  if (!mostly(low_pass))
-    return mostly(high_pass) ? longest : 0;  // Cutting off only the slowest waves takes long.
   const Indices orders = choose_orders(fits, rows.size());
   return std::min(static_cast<Index>(kRowsPerLag * *std::min_element(orders.begin(), orders.end())), longest);
 }

@@ -1,5 +1,7 @@
 #include "stats/quantiles.hpp"
 
+#include <iterator>
+
 #include "core/archive.hpp"
 #include "core/indices.hpp"
 
@@ -12,14 +14,16 @@ constexpr Index kMostRanked = 1024;
 /// Up to kMostRanked observed values. Steps of the golden ratio fall in with no cycle of the series.
 std::vector<double> even_sample(const Eigen::Ref<const Vector>& values) {
   constexpr double kGoldenRatio = 0.6180339887498949;
-  std::vector<double> seen;
-  seen.reserve(values.size());
-  for (Index t = 0; t < values.size(); ++t) {
-    if (!std::isnan(values[t])) seen.push_back(values[t]);
+  std::vector<double> observed;
+  const bool whole = values.size() > kMostRanked && !values.hasNaN();
+  if (!whole) {
+    observed.reserve(values.size());
+    std::copy_if(values.begin(), values.end(), std::back_inserter(observed), [](double x) { return x == x; });
+    if (count(observed) <= kMostRanked) return observed;
   }
-  if (count(seen) <= kMostRanked) return seen;
+  const double* seen = whole ? values.data() : observed.data();
   std::vector<double> sample(kMostRanked);
-  const double stride = static_cast<double>(count(seen)) / kMostRanked;
+  const double stride = static_cast<double>(whole ? values.size() : count(observed)) / kMostRanked;
   for (Index i = 0; i < kMostRanked; ++i) {
     const double within = i * kGoldenRatio - std::floor(i * kGoldenRatio);
     sample[i] = seen[static_cast<Index>((i + within) * stride)];
