@@ -148,10 +148,10 @@ def habits() -> Iterator[Row]:
         }
 
 
-def filtered(seed: int) -> np.ndarray:
-    """White noise through a band-pass filter, forwards and backwards, with the transients at its ends."""
-    noise = np.random.default_rng(seed).standard_normal((600, 10))
-    return signal.filtfilt(*signal.butter(5, [0.04, 0.4], "bandpass"), noise, axis=0)
+def filtered(order: int, band: Any, kind: str, shape: tuple[int, int], seed: int) -> np.ndarray:
+    """White noise through a Butterworth filter, forwards and backwards, with the transients at its ends."""
+    noise = np.random.default_rng(seed).standard_normal(shape)
+    return signal.filtfilt(*signal.butter(order, band, kind), noise, axis=0)
 
 
 def surrogates_of(recordings: list[np.ndarray], seed: int) -> np.ndarray:
@@ -160,7 +160,15 @@ def surrogates_of(recordings: list[np.ndarray], seed: int) -> np.ndarray:
 
 def steady_draws() -> Iterator[tuple[str, Callable[[int], np.ndarray]]]:
     yield "band-passed, 250 x 20", lambda seed: gs.simulate.with_habit("band_passed", [250], 20, 6, seed)[0]
-    yield "straight from `filtfilt`, 600 x 10", filtered
+    for order, band, kind, shape in [
+        (5, [0.04, 0.4], "bandpass", (600, 10)),
+        (2, [0.04, 0.32], "bandpass", (250, 20)),
+        (4, 0.3, "lowpass", (500, 10)),
+        (2, 0.02, "highpass", (600, 10)),
+    ]:
+        name = f"straight from `filtfilt`: {kind} of order {order} at {band}, {shape[0]} x {shape[1]}"
+        yield name, partial(filtered, order, band, kind, shape)
+    yield "volatile, 200 x 9", lambda seed: gs.simulate.with_habit("volatile", [200], 9, 4, seed)[0]
     for pattern in ("steady/plant", "steady/resting_fmri", "steady/walking", "labelled/mocap_*"):
         recordings = [np.load(path)["X"] for path in sorted(data_path("").glob(f"{pattern}.npz"))]
         yield f"surrogates of `{pattern}`", partial(surrogates_of, recordings)

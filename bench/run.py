@@ -20,6 +20,7 @@ MODULES = [
     "regression",
     "autoregressive",
     "score",
+    "calibration",
     "detect",
     "changes",
     "explain",

@@ -123,12 +123,13 @@ class WanderingNoise {
           std::stable_partition(squares.begin(), squares.end(), [](double x) { return x > kStill; });
       if (still - squares.begin() > kLeastMovingShare * count(squares)) squares.erase(still, squares.end());
     }
-    const auto usual = squares.begin() + static_cast<Index>(kShare * count(squares));
-    std::nth_element(squares.begin(), usual, squares.end());
-    const double limit = (kTrim + kNarrowTrim / width) * std::max(*usual / kQuantile, traits_.least_variance);
-    squares.erase(std::remove_if(squares.begin(), squares.end(), [&](double x) { return x > limit; }),
-                  squares.end());
-    return std::accumulate(squares.begin(), squares.end(), 0.0) / count(squares);
+    constexpr Index kEnoughForQuantile = 64;
+    std::vector<double> sample;
+    for (Index i = 0, step = 1 + count(squares) / (2 * kEnoughForQuantile); i < count(squares); i += step) sample.push_back(squares[i]);
+    const double limit = (kTrim + kNarrowTrim / width) * std::max(quantile(sample, kShare) / kQuantile, traits_.least_variance);
+    double sum = 0, kept = 0;
+    for (const double square : squares) sum += square <= limit ? square : 0, kept += square <= limit ? 1 : 0;
+    return sum / kept;
   }
 
   /// What the windows of that width show: NaN for a feature with too few. Only the features that have no
@@ -150,6 +151,7 @@ class WanderingNoise {
                              kMostWindows);
     const Vector ones = Vector::Ones(size_);
     std::vector<std::vector<double>> squares(size_);
+    for (std::vector<double>& own : squares) own.reserve(quiet.windows.size());
     for (const Window& window : quiet.windows) {
       const Vector& scores = contrast_.scores(window, ones);
       for (Index j = 0; j < size_; ++j) {

@@ -16,39 +16,26 @@ constexpr Index kFewestPoints = 48, kUsualPoints = 400, kMostPoints = 2048, kPoi
 /// The narrow windows that give a gain its unit hold this share of the rows, or so many rows.
 constexpr Index kNarrowWindows = 100, kNarrowestWindow = 4;
 
-/// A mean of `weight` values with that sum lowers their scatter about zero by this much.
-double scatter_gain(double sum, double weight) { return weight > kLeastWeight ? sum * sum / weight : 0; }
-
-/// The lower triangle of the gains between all `points`.
+/// The lower triangle of the gains between all `points`. A gap counts as its feature's mean, so that no pattern of
+/// gaps gains anything.
 Matrix segment_gains(const Features& features, const Indices& points, Runtime& runtime) {
-  const Index m = count(points), size = features.layout().size, counts = features.layout().uneven ? size : 1;
-  Matrix sums(m, size), weights(m, counts), gains = Matrix::Zero(m, m);
+  const Features::Layout& layout = features.layout();
+  const Index m = count(points);
   Features::Cursor cursor(features);
+  const Features::Totals whole = cursor.before(layout.rows);
+  Matrix sums(layout.size, m), gains = Matrix::Zero(m, m);
   for (Index i = 0; i < m; ++i) {
     runtime.poll();
     const Features::Totals totals = cursor.before(points[i]);
-    std::copy_n(totals.sums, size, &sums(i, 0));
-    std::copy_n(totals.counts, counts, &weights(i, 0));
-  }
-  if (features.layout().uneven) {
-    runtime.parallel_for(m, 4.0 * m * sums.size(), [&](Index j) {
-      runtime.poll();
-      for (Index i = 0; i < j; ++i) {
-        const double *a = &sums(i, 0), *b = &sums(j, 0), *u = &weights(i, 0), *v = &weights(j, 0);
-        double gain = 0;
-#pragma omp simd reduction(+ : gain)
-        for (Index f = 0; f < size; ++f) gain += scatter_gain(b[f] - a[f], v[f] - u[f]);
-        gains(j, i) = gain;
-      }
-    });
-    return gains;
-  }
-  const Matrix inner = linalg::gram(Matrix(sums.transpose()), 1, &runtime);
-  for (Index j = 0; j < m; ++j) {
-    for (Index i = 0; i < j; ++i) {
-      const double weight = weights(j, 0) - weights(i, 0);
-      gains(j, i) = weight > 0 ? (inner(j, j) + inner(i, i) - 2 * inner(j, i)) / weight : 0;
+    for (Index f = 0; f < layout.size; ++f) {
+      const Index c = layout.uneven ? f : 0;
+      sums(f, i) = totals.sums[f] - whole.sums[f] * totals.counts[c] / std::max(whole.counts[c], kLeastWeight);
     }
+  }
+  const Matrix inner = linalg::gram(sums, 1, &runtime);
+  for (Index j = 0; j < m; ++j) {
+    for (Index i = 0; i < j; ++i)
+      gains(j, i) = (inner(j, j) + inner(i, i) - 2 * inner(j, i)) / static_cast<double>(points[j] - points[i]);
   }
   return gains;
 }

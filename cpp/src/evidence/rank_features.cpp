@@ -2,7 +2,6 @@
 
 #include "series/float_rows.hpp"
 #include "stats/quantiles.hpp"
-#include "stats/averages.hpp"
 
 namespace graphshift {
 namespace {
@@ -12,15 +11,7 @@ constexpr Index kValueLags = 5, kMoveLags = 4, kMostOctaves = 4;
 /// An octave needs this many of its periods.
 constexpr Index kFewestPeriods = 16;
 
-/// Much like the ranks of `sizes`, from 0 to 1, at a fraction of their cost.
-Vector squashed(const Vector& sizes) {
-  double usual = typical_value(sizes);
-  if (!(usual > 0)) usual = std::fmax(observed_mean(sizes), 1e-300);
-  const auto squares = (sizes.array() / usual).square();
-  return 1 - (1 + squares).inverse();
-}
-
-/// Each move's size, squashed, with the move's sign.
+/// The rank of each move's size, from 0 to 1, with the move's sign.
 Vector move_ranks(const Vector& column) {
   Vector moves(column.size());
   double before = column[0];
@@ -28,10 +19,10 @@ Vector move_ranks(const Vector& column) {
     moves[t] = column[t] - before;
     before = std::isnan(column[t]) ? before : column[t];
   }
-  return squashed(moves.cwiseAbs()).array() * moves.array().sign();
+  return (centred_ranks(moves.cwiseAbs()).array() + 1) / 2 * moves.array().sign();
 }
 
-/// Smooths `column` over so many rows on each side, and returns the squashed sizes of what that took
+/// Smooths `column` over so many rows on each side, and returns the ranks of the sizes of what that took
 /// away.
 Vector peel_octave(Vector& column, Index reach) {
   const Index n = column.size();
@@ -41,7 +32,7 @@ Vector peel_octave(Vector& column, Index reach) {
     quick[t] = (2 * column[t] - column[std::abs(t - reach)] - column[after]) / 4;
   }
   column -= quick;
-  return squashed(quick.cwiseAbs());
+  return centred_ranks(quick.cwiseAbs());
 }
 
 }  // namespace

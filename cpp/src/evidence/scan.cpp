@@ -124,7 +124,9 @@ std::vector<Finding> Evidence::scan(Interval rows, double least, const Indices* 
     finest = std::min(finest, family->features.layout().bin);
     features += static_cast<double>(family->features.layout().size) / family->features.layout().bin;
   }
+  constexpr Index kPictureWindows = 2048;
   Indices widths{std::max(kNarrowestSide, finest)};
+  while (near && widths[0] * kPictureWindows < rows_) widths[0] *= 2;
   while (3 * widths.back() < 2 * rows.size()) widths.push_back(2 * widths.back());
   std::vector<std::vector<Finding>> found(widths.size());
   runtime_.parallel_for(count(widths), 50 * features * rows.size(), [&](Index i) {

@@ -34,8 +34,8 @@ class Evidence {
   Runtime& runtime() const { return runtime_; }
 
   /// The windows in `rows` with at least that surprise. Their widths double from a few rows to the whole, and
-  /// their splits lie on a grid, or else are among `splits`. With `near`, the grid only just spans those
-  /// rows.
+  /// their splits lie on a grid, or else are among `splits`. For a picture of the rows `near`, the grid only
+  /// just spans those, and windows too narrow to show are left out.
   std::vector<Finding> scan(Interval rows, double least, const Indices* splits = nullptr,
                             std::optional<Interval> near = {}) const;
 
