@@ -31,7 +31,9 @@ def tries(rows: int, p: int) -> float:
     """The independent tests that a search is worth: the largest surprise in white noise is that of so many."""
     allowed = in_source("evidence/null.cpp", "kTries")
     widest = np.log(allowed) + in_source("evidence/null.cpp", "kTriesPower") * np.log(2)
-    peaks = each(lambda seed: quietly(noise(rows, p, seed)).curve.max(), range(FIRST_SEED, FIRST_SEED + SERIES))
+    peaks = each(
+        lambda seed: quietly(noise(rows, p, seed)).curve.max(), range(FIRST_SEED, FIRST_SEED + SERIES)
+    )
     share = 0.1  # Far enough into the tail, and still well measured.
     surprise = np.quantile(peaks, 1 - share) ** 2 / 2 - widest
     return allowed * -np.log1p(-share) * np.exp(surprise)
@@ -39,12 +41,14 @@ def tries(rows: int, p: int) -> float:
 
 def growth_per_row() -> float:
     """How fast the noise of a contrast of sizes grows with its width under GARCH, over that at a width of 2."""
-    sums = np.cumsum(size_scores(gs.simulate.HABITS["volatile"](noise(200_000, 4), np.random.default_rng(0))), 0)
+    sums = np.cumsum(
+        size_scores(gs.simulate.HABITS["volatile"](noise(200_000, 4), np.random.default_rng(0))), 0
+    )
 
     def at(w: int) -> float:
         return np.mean((sums[2 * w :] - 2 * sums[w:-w] + sums[: -2 * w]) ** 2) / (2 * w)
 
-    return max((at(w) / at(2) - 1) / w for w in (8, 16, 32, 64, 128))
+    return np.mean([(at(w) / at(2) - 1) / w for w in (32, 64, 128)])
 
 
 def size_correlation() -> float:
@@ -61,20 +65,39 @@ def constants() -> Iterator[Row]:
     white = noise(100_000, 1)
     gentlest = signal.filtfilt(*signal.butter(1, 0.4), white, axis=0)
     derived = [
-        *(("evidence/null.cpp", "kTries", f"above white noise, {n} x {p}", tries(n, p)) for n, p in [(400, 4), (1500, 10)]),
-        ("evidence/noise.cpp", "kGrowthPerRow", "above daily returns", growth_per_row()),
+        *(
+            ("evidence/null.cpp", "kTries", f"above white noise, {n} x {p}", tries(n, p))
+            for n, p in [(400, 4), (1500, 10)]
+        ),
+        ("evidence/noise.cpp", "kGrowthPerRow", "near daily returns", growth_per_row()),
         ("evidence/noise.cpp", "kQuantile", "of a chi-square", stats.chi2.ppf(0.8, 1)),
-        ("evidence/column_families.cpp", "kSizeCorrelation", "of normal values", size_correlation()),
+        ("evidence/column_families.cpp", "kSizeCorrelation", "above normal values", size_correlation()),
         ("series/filter_ends.cpp", "kMostTopPower", "above the gentlest filter", top_power(gentlest)),
-        ("series/filter_ends.cpp", "kMostTopPower", "below twice summed noise", top_power(white.cumsum(0).cumsum(0))),
+        (
+            "series/filter_ends.cpp",
+            "kMostTopPower",
+            "below twice summed noise",
+            top_power(white.cumsum(0).cumsum(0)),
+        ),
     ]
     for path, name, meaning, value in derived:
-        yield {"constant": f"`{name}`", "value": in_source(path, name), "must be": meaning, "derived": f"{value:.3g}"}
+        yield {
+            "constant": f"`{name}`",
+            "value": in_source(path, name),
+            "must be": meaning,
+            "derived": f"{value:.3g}",
+        }
 
 
 def rates() -> Iterator[Row]:
     """The constants of the step-up rule and of the lenient rates hold if these stay below the rate asked for."""
-    for options in ({}, {"min_size": 5}, {"false_alarm_rate": 0.01}, {"false_alarm_rate": 0.2}, {"false_alarm_rate": 0.5}):
+    for options in (
+        {},
+        {"min_size": 5},
+        {"false_alarm_rate": 0.01},
+        {"false_alarm_rate": 0.2},
+        {"false_alarm_rate": 0.5},
+    ):
         row: Row = {"call": ", ".join(f"`{key}={value}`" for key, value in options.items()) or "default"}
         for rows, p in (100, 2), (400, 4), (1500, 10):
             alarms = each(

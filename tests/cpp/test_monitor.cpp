@@ -16,6 +16,7 @@ static Matrix gappy_stream(unsigned seed = 3) {
   return rows;
 }
 
+// Standard libraries draw different normal values from one seed, so no single stream can be sure to be quiet.
 TEST(one_change_gives_one_explained_alarm) {
   std::size_t false_alarms = 0, warnings = 0;
   for (unsigned seed = 0; seed < 6; ++seed) {
@@ -24,7 +25,7 @@ TEST(one_change_gives_one_explained_alarm) {
     const std::vector<Alarm> alarms = monitor.fit(rows.topRows(1000)).update(rows.bottomRows(1000));
     CHECK(!alarms.empty() && alarms[0].row > 300 && alarms[0].row < 360);
     CHECK(std::abs(alarms[0].change_point - 300) < 20 && alarms[0].kinds.has(Kind::graph));
-    CHECK(alarms[0].comparison.changes.size() == 1);
+    CHECK(alarms[0].comparison.changes.size() == 1 && (alarms.size() > 1 || monitor.watching()));
     false_alarms += alarms.size() - 1, warnings += monitor.notes().size();
   }
   CHECK(false_alarms <= 1 && warnings <= 1);  // Each comes by chance in one stream of a hundred.

@@ -39,7 +39,12 @@ def test_a_habit_is_no_change(habit, kinds):
 
 @pytest.mark.parametrize(
     "habit",
-    ["plain", "volatile", "seasonal", "drifting", "wandering", "band_passed", "held", "skewed", "gappy"],
+    [
+        *(name for name in STATIONARY if name != "mostly_zero"),
+        pytest.param(
+            "mostly_zero", marks=pytest.mark.xfail(strict=True, reason="seven values in eight say nothing")
+        ),
+    ],
 )
 def test_a_change_of_graph_shows_through_a_habit(habit):
     series = (gs.simulate.with_habit(habit, [750, 750], 10, 6, seed)[0] for seed in range(10))
@@ -100,7 +105,7 @@ def test_skewed_rows_with_memory_are_no_change():
     assert sum(gs.detect(x).n_segments > 1 for x in series) <= most_alarms(0.05, len(SEEDS))
 
 
-@pytest.mark.parametrize("name", ["plant", "resting_fmri"])
+@pytest.mark.parametrize("name", ["plant", "resting_fmri", "walking"])
 def test_surrogates_of_real_recordings_are_no_change(data, name):
     x = np.load(data / "steady" / f"{name}.npz")["X"]
     alarms = sum(gs.detect(gs.simulate.surrogate(x, seed)).n_segments > 1 for seed in SEEDS)

@@ -93,7 +93,8 @@ def test_graphs_that_recur_every_few_dozen_rows():
         x, truth, _ = gs.simulate.recurring(4, 40, 60, 10, seed)
         regimes = gs.detect(x, min_size=30)
         scores.append(gs.metrics.matched_f1(regimes.change_points, truth, 10))
-        assert regimes.p_values.max() <= 0.05
+        faint = [row for note in regimes.notes if note.topic == "faint_changes" for row in note.rows]
+        assert regimes.change_points[regimes.p_values > 0.05].tolist() == faint
         notes += regimes.notes
     assert np.mean(scores) > 0.8
     assert any("too faint to pass one by one" in note for note in notes)

@@ -30,6 +30,15 @@ def test_false_alarms_keep_to_the_run_length(habit):
     assert (2 if habit == "plain" else 0) <= alarms <= 26  # 16 are expected.
 
 
+@pytest.mark.filterwarnings("ignore::graphshift.DataWarning")
+@pytest.mark.xfail(strict=True, reason="their alarms come about half as often again as asked")
+@pytest.mark.parametrize("habit", ["mostly_zero", "interpolated"])
+def test_the_graph_keeps_to_the_run_length_in_sparse_series(habit):
+    series = (gs.simulate.with_habit(habit, [17_000], 10, 6, seed).values for seed in range(40))
+    alarms = sum(len(gs.Monitor(5000, kinds="graph").fit(x[:2000]).update(x[2000:])) for x in series)
+    assert 98 <= alarms <= 142  # 120 are expected, and these are two standard errors.
+
+
 def test_a_change_of_the_graph_gives_one_early_alarm():
     delays, errors = [], []
     for seed in range(8):

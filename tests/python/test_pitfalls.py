@@ -160,7 +160,8 @@ def test_a_strong_change_is_found_at_its_row(name):
         x[53:] *= 6
         found.append(FITS[name](x))
     assert sum(53 in rows for rows, _ in found) >= 8
-    assert np.median([share_of_jumps_near(53, 15, fit) for fit in found]) > 0.8
+    reach = 15 if name == "independent" else 5  # Its exact optimum lets each entry jump at a row of its own.
+    assert np.median([share_of_jumps_near(53, reach, fit) for fit in found]) > 0.8
 
 
 @segmenting
@@ -170,7 +171,8 @@ def test_the_same_change_at_any_size(name, rows, p):
     x[rows // 2 :] *= 3
     fit = FITS[name](x)
     assert gs.metrics.change_point_error([rows // 2], fit[0]) <= 5
-    assert share_of_jumps_near(rows // 2, max(15, rows // 500), fit) > 0.9
+    reach = max(15, rows // 500) if name == "independent" else 15  # Its entries jump apart, as above.
+    assert share_of_jumps_near(rows // 2, reach, fit) > 0.9
 
 
 @pytest.mark.parametrize("name", ["detect", "segmentation"])

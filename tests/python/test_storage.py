@@ -75,6 +75,17 @@ def test_a_version_1_file_opens():
     assert "no tests" not in loaded.summary()
 
 
+def test_a_version_2_file_opens():
+    loaded = gs.load(Path(__file__).parent / "fixtures" / "version_2.graphshift")
+    assert (loaded.change_times.tolist(), loaded.kinds) == ([pd.Timestamp("2020-03-01")], [("mean",)])
+    assert loaded.effects == pytest.approx([3.14365865])
+    assert loaded.changes()["q_value"].tolist() == pytest.approx([3.11637e-23], rel=1e-5, abs=0)
+    assert [(note, note.topic) for note in loaded.notes] == [
+        ("column 'd' is constant: left out of the fit", "other")
+    ]
+    assert (loaded.data.shape, loaded.curve.shape, loaded.settings["min_size"]) == ((120, 4), (120,), "auto")
+
+
 def test_the_tests_are_saved_without_the_series(regimes, tmp_path):
     regimes.save(tmp_path / "out", data=False)
     loaded = gs.load(tmp_path / "out")

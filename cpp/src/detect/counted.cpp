@@ -27,13 +27,17 @@ void halve_longest(Indices& rows, Index length) {
 void meet_count(Index wanted, const Partition& partition, Index shortest, Cuts& cuts) {
   // A partition misses a change in a few of its features. A tested cut gains this many usual gains more.
   constexpr double kTestedBonus = 3;
+  constexpr Index kSharpRows = 4;
   const std::vector<Cut> tested = cuts.list;
   const Index length = cuts.row(cuts.size());
   Indices rows = partition.best_of(wanted, shortest, cuts.rows(), kTestedBonus);
   while (count(rows) < wanted) halve_longest(rows, length);  // The grid has too few points.
   spread_out(rows, shortest, length);
   cuts.propose(partition, rows, shortest);
-  for (const Cut& cut : tested) {  // One whose interval holds a cut of the partition keeps its row.
+  // A test places a change of the graph better, and any that it places to within a row or so.
+  for (const Cut& cut : tested) {
+    if (cuts.strongest_kind(cut) != Kind::graph && cut.place.latest - cut.place.earliest > kSharpRows)
+      continue;
     const Index k = cuts.position_of(cut.place.earliest), row = cut.place.row;
     if (k < wanted && cuts.row(k) <= cut.place.latest &&
         std::min(row - cuts.row(k - 1), cuts.row(k + 1) - row) >= shortest)

@@ -149,7 +149,7 @@ void Cuts::place(Index k) {
   // A partition's row is the steadier, where the tests allow it and are vague. But it blurs a few edges.
   constexpr Index kVagueRows = 20;
   const Place& place = moved.place;
-  const bool seen = cut.proposed && evidence_.families()[cut.verdict.overall.family]->kind != Kind::graph;
+  const bool seen = cut.proposed && strongest_kind(cut) != Kind::graph;
   const bool stays = seen && place.earliest <= row(k) && row(k) <= place.latest &&
                      place.latest - place.earliest >= kVagueRows;
   if (!stays && then >= std::min(now, kLeastKeptMargin * now)) {

@@ -52,6 +52,7 @@ class Cuts {
   /// Of the first cut at or after that row.
   Index position_of(Index split) const;
 
+  Kind strongest_kind(const Cut& cut) const { return evidence_.families()[cut.verdict.overall.family]->kind; }
   /// A cut's surprise, less what a short side costs.
   double strength(const Cut& cut, Window sides) const;
   /// The strength that each of so many cuts needs.
@@ -91,7 +92,9 @@ class Cuts {
   void settle(Noises which, const Assumptions& assumptions, Index fewest = 1);
 
  private:
-  std::array<Index, 4> stamp(Window sides) const { return {sides.first, sides.split, sides.last, evidence_.edition()}; }
+  std::array<Index, 4> stamp(Window sides) const {
+    return {sides.first, sides.split, sides.last, evidence_.edition()};
+  }
   Cut placed(const Verdict& verdict, Interval rows) const;
 
   const Evidence& evidence_;

@@ -112,7 +112,7 @@ Family combination_family(const FloatRows& combinations, Runtime& runtime) {
 }
 
 Family size_family(const Cleaning& cleaning, const FloatColumns& errors, Runtime& runtime) {
-  // The sizes of two normal values correlate by about this times the square of the values' own correlation.
+  // The sizes of two normal values correlate by at most this times the square of the values' own correlation.
   constexpr double kSizeCorrelation = 0.88;
   constexpr Index kLags = 128;  // A narrow band rings for about this long.
   constexpr double kChanceSquare = 4, kLeastNarrowNoise = 0.2;

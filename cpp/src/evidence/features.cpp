@@ -2,8 +2,8 @@
 
 #include <utility>
 
-#include "core/ranges.hpp"
 #include "core/indices.hpp"
+#include "core/ranges.hpp"
 
 namespace graphshift {
 

@@ -125,8 +125,10 @@ class WanderingNoise {
     }
     constexpr Index kEnoughForQuantile = 64;
     std::vector<double> sample;
-    for (Index i = 0, step = 1 + count(squares) / (2 * kEnoughForQuantile); i < count(squares); i += step) sample.push_back(squares[i]);
-    const double limit = (kTrim + kNarrowTrim / width) * std::max(quantile(sample, kShare) / kQuantile, traits_.least_variance);
+    for (Index i = 0, step = 1 + count(squares) / (2 * kEnoughForQuantile); i < count(squares); i += step)
+      sample.push_back(squares[i]);
+    const double limit = (kTrim + kNarrowTrim / width) *
+                         std::max(quantile(sample, kShare) / kQuantile, traits_.least_variance);
     double sum = 0, kept = 0;
     for (const double square : squares) sum += square <= limit ? square : 0, kept += square <= limit ? 1 : 0;
     return sum / kept;
@@ -207,7 +209,7 @@ class WanderingNoise {
   /// Changes of variance every few dozen rows look like strong volatility. So the noise of wider windows
   /// grows no faster than that of daily returns does, beyond those that fit well within a segment.
   void limit_volatility(Index width, Index min_size) {
-    constexpr double kGrowthPerRow = 0.04;  // A GARCH(1, 1) with weights 0.08 and 0.9 reaches 0.035.
+    constexpr double kGrowthPerRow = 0.04;  // About that of a GARCH(1, 1) with weights 0.08 and 0.9.
     constexpr Index kWindowsPerRegime = 3;
     for (Index j = 0; j < traits_.persistence.size(); ++j) {
       if (std::isinf(within_regime_.variance[j]) || kWindowsPerRegime * width <= min_size) {

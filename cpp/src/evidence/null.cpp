@@ -10,9 +10,9 @@ namespace {
 /// The graph is the question that users come with, and its changes are the faintest, so it has two shares.
 constexpr double kGraphShares = 2;
 /// The windows of width w are worth kTries * (rows / w)^kTriesPower independent tests. A power above 1
-/// favours wide windows, and makes the sum over all widths finite. White noise gives kTries / kSafety
+/// favours wide windows, and makes the sum over all widths finite. White noise gives about kTries / kSafety
 /// (`bench/run.py calibration`); the rest is room for what cleaning leaves of a real series' habits.
-constexpr double kTries = 45, kTriesPower = 1.25, kSafety = 3;
+constexpr double kTries = 45, kTriesPower = 1.25, kSafety = 4.5;
 /// That room matters in the far tail, where a small error in the noise multiplies a p-value. It is given up
 /// between these surprises, which are p-values of 0.05 and 0.4. A series with fewer rows than this has more
 /// to give, since its narrow windows can hardly pass.

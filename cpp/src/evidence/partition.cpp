@@ -16,8 +16,8 @@ constexpr Index kFewestPoints = 48, kUsualPoints = 400, kMostPoints = 2048, kPoi
 /// The narrow windows that give a gain its unit hold this share of the rows, or so many rows.
 constexpr Index kNarrowWindows = 100, kNarrowestWindow = 4;
 
-/// The lower triangle of the gains between all `points`. A gap counts as its feature's mean, so that no pattern of
-/// gaps gains anything.
+/// The lower triangle of the gains between all `points`. A gap counts as its feature's mean, so that no
+/// pattern of gaps gains anything.
 Matrix segment_gains(const Features& features, const Indices& points, Runtime& runtime) {
   const Features::Layout& layout = features.layout();
   const Index m = count(points);
@@ -29,13 +29,15 @@ Matrix segment_gains(const Features& features, const Indices& points, Runtime& r
     const Features::Totals totals = cursor.before(points[i]);
     for (Index f = 0; f < layout.size; ++f) {
       const Index c = layout.uneven ? f : 0;
-      sums(f, i) = totals.sums[f] - whole.sums[f] * totals.counts[c] / std::max(whole.counts[c], kLeastWeight);
+      sums(f, i) =
+          totals.sums[f] - whole.sums[f] * totals.counts[c] / std::max(whole.counts[c], kLeastWeight);
     }
   }
   const Matrix inner = linalg::gram(sums, 1, &runtime);
   for (Index j = 0; j < m; ++j) {
     for (Index i = 0; i < j; ++i)
-      gains(j, i) = (inner(j, j) + inner(i, i) - 2 * inner(j, i)) / static_cast<double>(points[j] - points[i]);
+      gains(j, i) =
+          (inner(j, j) + inner(i, i) - 2 * inner(j, i)) / static_cast<double>(points[j] - points[i]);
   }
   return gains;
 }

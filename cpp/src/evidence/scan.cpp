@@ -29,7 +29,8 @@ constexpr double kKindsAlike = 1.5;
 /// A smaller surprise decides nothing, so whether it comes from a step is not asked.
 constexpr double kLeastNotable = 3;
 
-/// The window of that width at the split, within `rows`, with its outer edges on multiples of the bin, a power of two.
+/// The window of that width at the split, within `rows`, with its outer edges on multiples of the bin, a
+/// power of two.
 Window window_at(Index split, Index width, Interval rows, Index bin) {
   return {std::max(rows.start, std::max<Index>(split - width, 0) & -bin), split,
           std::min(rows.stop, (split + width + bin - 1) & -bin)};

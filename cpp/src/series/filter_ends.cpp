@@ -47,7 +47,8 @@ Index filter_start_up(const Matrix& values, Runtime& runtime) {
     return yes > no;
   };
   const auto lacks_bottom = [&](const Vector& x) {
-    return std::pow(1 - Autoregression(x, kBottomLags).coefficients(kBottomLags).sum(), -2) < kMostBottomPower;
+    return std::pow(1 - Autoregression(x, kBottomLags).coefficients(kBottomLags).sum(), -2) <
+           kMostBottomPower;
   };
   if (!mostly([](const Vector& x) { return top_power(x) < kMostTopPower; }))
     return mostly(lacks_bottom) ? longest : 0;  // Cutting off only the slowest waves takes long.
