@@ -13,8 +13,7 @@ import graphshift as gs
 def quarterly_changes() -> pd.DataFrame:
     raw = macrodata.load_pandas().data
     raw.index = pd.period_range("1959Q1", periods=len(raw), freq="Q")
-    growth = 100 * np.log(raw[["realgdp", "realcons", "realinv", "realgovt", "realdpi", "cpi", "m1"]]).diff()
-    return growth.join(raw[["tbilrate", "unemp"]].diff()).iloc[1:]
+    return 100 * np.log(raw[["realgdp", "realcons", "realinv"]]).diff().iloc[1:]
 
 
 def main() -> None:

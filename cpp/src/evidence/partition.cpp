@@ -12,7 +12,7 @@ namespace {
 /// The work grows with the square of the points, and each cut is then refined row by row. Very many features
 /// get only the points whose sums fit in a few megabytes.
 constexpr Index kFewestPoints = 48, kUsualPoints = 400, kMostPoints = 2048, kPointsPerCut = 16,
-                kMostSums = 1000000;
+                kMostGridSums = 1000000;
 /// The narrow windows that give a gain its unit hold this share of the rows, or so many rows.
 constexpr Index kNarrowWindows = 100, kNarrowestWindow = 4;
 
@@ -108,7 +108,7 @@ Partition::Partition(std::vector<FeatureSet> sets, Index cuts, Runtime& runtime)
   Index features = 0;
   for (const FeatureSet& set : sets_) features += set.features->layout().size;
   const Index most = std::clamp(kPointsPerCut * cuts, kUsualPoints, kMostPoints);
-  step_ = (rows_ - 1) / std::min(std::max({kMostSums / features, kFewestPoints, 2 * cuts}), most) + 1;
+  step_ = (rows_ - 1) / std::min(std::max({kMostGridSums / features, kFewestPoints, 2 * cuts}), most) + 1;
   Indices points;
   for (Index i = 0; points.empty() || points.back() < rows_; ++i) points.push_back(row(i));
   const Index width =

@@ -286,7 +286,7 @@ std::vector<Family> pair_families(const SharedRows& shocks, Index recordings, co
   if (kinds.has(Kind::graph)) wanted.push_back({false, 0, 0, recordings});
   if (kinds.has(Kind::memory) && p <= kWidestCrossLags) wanted.push_back({false, 1, 1, recordings});
   if (p < 2 || wanted.empty()) return {};
-  const auto [white, plain] = pair_sources(shocks, recordings, runtime);
+  auto [white, plain] = pair_sources(shocks, recordings, runtime);
   std::vector<Family> families;
   const auto add = [&](const SharedRows& source, Pairing pairing) {
     if (!source) return;
@@ -295,7 +295,8 @@ std::vector<Family> pair_families(const SharedRows& shocks, Index recordings, co
     add_with_pooled(std::move(family), recordings, each, runtime, families);
   };
   for (const Pairing pairing : wanted) add(white.rows, pairing), add(plain, pairing);
-  for (const SharedRows& source : {white.own, white.factors}) {
+  for (SharedRows* kept : {&white.own, &white.factors}) {
+    const SharedRows source = std::move(*kept);
     if (!kinds.has(Kind::graph) || !source) continue;
     Family family = combination_family(*source, runtime);
     family.auxiliary = true;

@@ -1,6 +1,8 @@
 #include "evidence/rank_features.hpp"
 
-#include "series/float_rows.hpp"
+#include <cstdint>
+#include <memory>
+
 #include "stats/quantiles.hpp"
 
 namespace graphshift {
@@ -10,6 +12,26 @@ namespace {
 constexpr Index kValueLags = 5, kMoveLags = 4, kMostOctaves = 4;
 /// An octave needs this many of its periods.
 constexpr Index kFewestPeriods = 16;
+
+/// Numbers from -1 to 1 by rows, in a byte each: a partition needs no more, and a long series has many.
+class Ranks {
+ public:
+  Ranks(Index rows, Index columns) : columns_(columns), bytes_(rows * columns) {}
+
+  Index columns() const { return columns_; }
+  void set_column(Index j, const Vector& ranks) {
+    for (Index t = 0; t < ranks.size(); ++t)
+      bytes_[t * columns_ + j] = static_cast<std::int8_t>(
+          ranks[t] == ranks[t] ? kOne * ranks[t] + std::copysign(0.5, ranks[t]) : kGap);
+  }
+  const std::int8_t* row(Index t) const { return bytes_.data() + t * columns_; }
+  static float value(std::int8_t byte) { return byte == kGap ? NAN : byte * (1.0f / kOne); }
+
+ private:
+  static constexpr int kOne = 127, kGap = -128;
+  Index columns_;
+  std::vector<std::int8_t> bytes_;
+};
 
 /// The rank of each move's size, from 0 to 1, with the move's sign.
 Vector move_ranks(const Vector& column) {
@@ -46,21 +68,22 @@ std::vector<FeatureSet> RankFeatures::sets() const {
 RankFeatures::RankFeatures(const Cleaning& cleaning, Kinds kinds, Runtime& runtime) {
   if (!kinds.has(Kind::mean)) return;
   const bool all = kinds == Kinds::all();
-  const FloatColumns measurements = cleaning.measurements();
-  const Index n = measurements.rows(), p = measurements.cols();
+  const Index n = cleaning.values().rows(), p = cleaning.values().cols();
   const Index octaves =
       std::clamp<Index>(std::ilogb(static_cast<double>(n) / kFewestPeriods), 1, kMostOctaves);
-  FloatColumns values(n, p), moves(n, all ? p : 0), swings(n, all ? octaves * p : 0);
-  runtime.parallel_for(p, 100.0 * values.size(), [&](Index j) {
+  const auto values = std::make_shared<Ranks>(n, p), moves = std::make_shared<Ranks>(n, all ? p : 0),
+             swings = std::make_shared<Ranks>(n, all ? octaves * p : 0);
+  std::vector<char> gaps(p);
+  runtime.parallel_for(p, 100.0 * cleaning.values().size(), [&](Index j) {
     runtime.poll();
-    Vector column = measurements.col(j).cast<double>();
-    values.col(j) = centred_ranks(column).cast<float>();
+    Vector column = cleaning.measurements(j);
+    gaps[j] = column.hasNaN();
+    values->set_column(j, centred_ranks(column));
     if (!all) return;
-    moves.col(j) = move_ranks(column).cast<float>();
-    for (Index k = 0; k < octaves; ++k)
-      swings.col(k * p + j) = peel_octave(column, Index{1} << k).cast<float>();
+    moves->set_column(j, move_ranks(column));
+    for (Index k = 0; k < octaves; ++k) swings->set_column(k * p + j, peel_octave(column, Index{1} << k));
   });
-  const bool uneven = measurements.hasNaN();
+  const bool uneven = std::count(gaps.begin(), gaps.end(), true) > 0;
   const auto add = [&](Kind kind, Index each, const auto& make) {
     const auto fill = [=](Index t, float* out, float* weights) {
       make(t, out);
@@ -68,33 +91,36 @@ RankFeatures::RankFeatures(const Cleaning& cleaning, Kinds kinds, Runtime& runti
     };
     sets_.emplace_back(kind, Features({n, each * p, Partition::usual_step(n), uneven}, fill, runtime));
   };
-  const auto add_plain = [&](Kind kind, const SharedRows& rows) {
-    add(kind, rows->cols() / p, [=](Index t, float* out) { std::copy_n(&(*rows)(t, 0), rows->cols(), out); });
+  const auto add_each = [&](Kind kind, const std::shared_ptr<Ranks>& ranks, const auto& of) {
+    add(kind, ranks->columns() / p, [=](Index t, float* __restrict out) {
+      const std::int8_t* row = ranks->row(t);
+      for (Index j = 0, size = ranks->columns(); j < size; ++j) out[j] = of(Ranks::value(row[j]));
+    });
   };
-  const auto add_lags = [&](Kind kind, const SharedRows& rows, Index lags) {
-    add(kind, lags, [=](Index t, float* out) {
-      for (Index k = 0; k < lags; ++k) {
-        const Index lag = Index{1} << k,
-                    last = std::clamp(t + lag / 2, std::min(lag, n - 1), n - 1);  // Centred on t.
-        const float *now = &(*rows)(last, 0), *then = &(*rows)(std::max<Index>(last - lag, 0), 0);
-        for (Index j = 0; j < p; ++j) *out++ = now[j] * then[j];
+  const auto add_lags = [&](Kind kind, const std::shared_ptr<Ranks>& ranks, Index lags) {
+    add(kind, lags, [=](Index t, float* __restrict out) {
+      for (Index k = 0; k < lags; ++k, out += p) {  // Each product is centred on t.
+        const Index lag = Index{1} << k, last = std::clamp(t + lag / 2, std::min(lag, n - 1), n - 1);
+        const std::int8_t *now = ranks->row(last), *then = ranks->row(std::max<Index>(last - lag, 0));
+        for (Index j = 0; j < p; ++j) out[j] = Ranks::value(now[j]) * Ranks::value(then[j]);
       }
     });
   };
-  const SharedRows ranks = by_rows(values);
-  add_plain(Kind::mean, ranks);
+  const auto itself = [](float rank) { return rank; };
+  add_each(Kind::mean, values, itself);
   if (!all) return;
   // Three cosines of the rank, each over the root of its frequency.
-  add(Kind::mean, 3, [=](Index t, float* out) {
+  add(Kind::mean, 3, [=](Index t, float* __restrict out) {
+    const std::int8_t* row = values->row(t);
     for (Index j = 0; j < p; ++j) {
-      const float u = (*ranks)(t, j), c = u * (1.5f - 0.5f * u * u);
+      const float u = Ranks::value(row[j]), c = u * (1.5f - 0.5f * u * u);
       out[j] = c, out[p + j] = 0.707f * (2 * c * c - 1), out[2 * p + j] = 0.577f * c * (4 * c * c - 3);
     }
   });
-  add_lags(Kind::mean, ranks, kValueLags);
-  add_lags(Kind::memory, by_rows(moves), kMoveLags);
-  add_plain(Kind::variance, by_rows(moves.cwiseAbs()));
-  add_plain(Kind::variance, by_rows(swings));
+  add_lags(Kind::mean, values, kValueLags);
+  add_lags(Kind::memory, moves, kMoveLags);
+  add_each(Kind::variance, moves, [](float rank) { return std::abs(rank); });
+  add_each(Kind::variance, swings, itself);
 }
 
 }  // namespace graphshift

@@ -34,6 +34,7 @@ class Cleaning {
 
   /// The fresh values, with a skewed column replaced by its normal scores.
   FloatColumns measurements() const;
+  Vector measurements(Index column) const;
 
   /// `values` for one column, with NaN where that is stuck.
   Vector where_moving(Index column, Vector values) const;
@@ -70,7 +71,6 @@ class Cleaning {
   FloatColumns shocks(const FloatColumns& errors, const Indices& scale_steps) const;
 
  private:
-  Vector measurements(Index column) const;
   Levels levels_of(const std::function<Vector(Index)>& make) const;
   FloatColumns by_column(const std::function<Vector(Index)>& make) const;
 

@@ -73,7 +73,8 @@ Whitened whiten(const FloatRows& shocks, const Indices& complete, Runtime& runti
   // Each is taken relative to its row's size, which volatility and heavy tails would otherwise set, and is
   // bounded.
   constexpr double kLeastRowSize = 0.1, kLargestSquare = 6;
-  FloatRows relative = FloatRows::Constant(shocks.rows(), p + factors, NAN);
+  FloatRows alone = FloatRows::Constant(shocks.rows(), p, NAN),
+            common = FloatRows::Constant(shocks.rows(), factors, NAN);
   FloatRows white = FloatRows::Constant(shocks.rows(), p, NAN);
   constexpr double kFlopsForWholeBlocks = 250;  // Gives blocks of 200 rows, enough for a fast product.
   for_each_range(runtime, n, kFlopsForWholeBlocks, [&](Index first, Index last) {
@@ -88,17 +89,18 @@ Whitened whiten(const FloatRows& shocks, const Indices& complete, Runtime& runti
       const Index t = complete[first + i];
       if (!shocks.row(t).hasNaN()) {
         const double size = linalg::dot(&apart(i, 0), &apart(i, 0), p) / p + kLeastRowSize;
-        relative.row(t) =
+        const auto relative =
             (apart.row(i).array() * (size + apart.row(i).array().square() / kLargestSquare).rsqrt())
                 .cast<float>();
+        alone.row(t) = relative.head(p), common.row(t) = relative.tail(factors);
       }
       for (Index j = 0; j < p; ++j)
         white(t, j) = std::isnan(shocks(t, j)) ? stand_in[j] : static_cast<float>(weight * part(i, j));
     }
   });
   return {std::make_shared<const FloatRows>(std::move(white)),
-          std::make_shared<const FloatRows>(relative.leftCols(p)),
-          std::make_shared<const FloatRows>(relative.rightCols(factors))};
+          std::make_shared<const FloatRows>(std::move(alone)),
+          std::make_shared<const FloatRows>(std::move(common))};
 }
 
 }  // namespace graphshift

@@ -13,7 +13,7 @@ WorkingSeries::WorkingSeries(const MatrixView& rows, bool standardize, Duplicate
     : Columns(varying_columns(rows)) {
   // The peak of `detect`, as measured: p x p matrices, copies of the series, and further numbers for each
   // row.
-  constexpr double kMatrices = 80, kMatricesWithGaps = 120, kCopies = 7, kPerRow = 5;
+  constexpr double kMatrices = 90, kMatricesWithGaps = 130, kCopies = 7, kPerRow = 5;
   const double varying = count(kept), wide = width(),
                matrices = rows.hasNaN() ? kMatricesWithGaps : kMatrices;
   runtime.require_memory(

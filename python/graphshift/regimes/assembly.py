@@ -10,6 +10,7 @@ import pandas as pd
 from .._input.arrays import Array, IntArray
 from .._input.recordings import Recordings
 from .._input.table import Table
+from ..notes import as_notes
 from .record import change_fields, segment_fields, test_fields
 from .result import Regimes
 
@@ -31,7 +32,7 @@ def from_segments(fit: Mapping[str, Any], points: dict[str, Any], table: Table) 
     return Regimes(
         **points,
         **segment_fields(fit),
-        notes=[*table.notes, *fit["notes"]],
+        notes=as_notes([*table.notes, *fit["notes"]]),
         columns=table.columns,
         index=table.index,
         n_rows=len(table.values),
@@ -79,5 +80,5 @@ def from_precisions(
         columns=columns,
         index=index,
         n_rows=len(counts),
-        notes=list(notes),
+        notes=as_notes(notes),
     )

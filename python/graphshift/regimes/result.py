@@ -48,7 +48,7 @@ class Regimes(Record):
         The size of each change, free of units. It ranks changes whose p-values are all tiny. NaN if unknown.
     curve : (rows,) or None
         The evidence for a change at each row, in standard deviations.
-    notes : list of str
+    notes : list of Note
         Every warning about the data.
     settings : dict
         The arguments of the call, as JSON can hold them. Empty unless from ``detect`` or ``compare``.

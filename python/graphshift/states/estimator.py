@@ -29,6 +29,7 @@ from .._input.recordings import Recordings, as_recordings
 from .._input.table import as_fitted, as_table, record_columns
 from ..comparison import compare
 from ..exceptions import DataWarning
+from ..notes import Note
 from ..regimes import Regimes
 from ..regimes.changes import USUAL_RATE
 from ..report.rendering import deliver
@@ -93,7 +94,7 @@ class GraphStates(BaseEstimator):
         The rows that are worth one independent row, and the degrees of freedom of the errors' Student law.
     criteria_ : ndarray
         The best criterion found for 1, 2, ... states, less that for one. Higher is better.
-    notes_ : list of str
+    notes_ : list of Note
         Every warning about the data.
 
     Examples
@@ -240,7 +241,7 @@ class GraphStates(BaseEstimator):
         with warnings.catch_warnings():  # They would be about the joins between visits.
             warnings.simplefilter("ignore", DataWarning)
             result = compare(first, second, kinds=fitted.settings["kinds"], order=order, n_jobs=self.n_jobs)  # type: ignore[arg-type]
-        return dataclasses.replace(result, columns=fitted.columns, notes=[*fitted.notes, _CHOSEN])
+        return dataclasses.replace(result, columns=fitted.columns, notes=[*fitted.notes, Note(_CHOSEN)])
 
     def summary(self, top: int = 5, *, notes: bool = True) -> str:
         """Each state with its visits and its ``top`` edges, and the ``notes``, as text."""

@@ -82,7 +82,7 @@ def _answer(states: StatesRecord, overview: pd.DataFrame) -> list[str]:
 
 def page(states: StatesRecord, compare: Callable[[int, int], Regimes], title: str, rate: float) -> str:
     overview, drawings = tables.overview(states), _drawings(states, tables.visits(states))
-    answer, notes, differences = _answer(states, overview), list(states.notes), []
+    answer, notes, differences = _answer(states, overview), states.notes, []
     shown: list[views.View] = []
     pairs = _pairs(states) if states.data is not None else []
     for a, b in (pair for pair in pairs if overview["rows"][list(pair)].min() > 1):
@@ -118,6 +118,6 @@ def page(states: StatesRecord, compare: Callable[[int, int], Regimes], title: st
         "occupancy": states.occupancy,
     }
     return render(
-        Page(title, answer, notes, states.settings, rate, drawings, shown, _timeline(states), parts),
+        Page(title, answer, list(notes), states.settings, rate, drawings, shown, _timeline(states), parts),
         "states.html",
     )
