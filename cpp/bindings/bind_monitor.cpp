@@ -26,6 +26,15 @@ py::list run_update(Monitor& monitor, const MatrixView& rows) {
   return found;
 }
 
+/// A number that changes when a column falls silent or speaks again. It costs a row far less than the notes
+/// would.
+Index silences(const Monitor& monitor) {
+  Index sum = 0;
+  for (const Note& note : monitor.notes())
+    sum += note.topic == Topic::absent ? note.rows.back() * monitor.width() + note.columns[0] : 0;
+  return sum;
+}
+
 }  // namespace
 
 // The Python package holds a lock around each call.
@@ -46,7 +55,7 @@ void bind_monitor(py::module_& module) {
              return py::dict("run_length"_a = options.run_length, "kinds"_a = names_of(options.kinds),
                              "warm_up"_a = options.warm_up);
            })
-      .def("count_notes", [](const Monitor& monitor) { return monitor.notes().size(); })
+      .def("silences", &silences)
       .def_property_readonly("width", &Monitor::width)
       .def_property_readonly("rows_seen", &Monitor::rows_seen)
       .def_property_readonly("fitted", &Monitor::fitted)

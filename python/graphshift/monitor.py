@@ -172,16 +172,14 @@ class Monitor:
             )
             if len(values) == 0:
                 return []
-            learning, noted = not self._core.fitted, self._core.count_notes()
+            learning, silences = not self._core.fitted, self._core.silences()
             found = self._core.update(values)
             self.columns_ = columns
             if learning and (notes := self._core.notes(naming(columns, None))) != self.notes_:
                 self.notes_ = notes
                 warn_of(notes)
-            elif not learning and self._core.count_notes() > noted:
-                notes = self._core.notes(naming(columns, None))[noted:]
-                self.notes_ = [*self.notes_, *notes]
-                warn_of(notes)
+            elif not learning and self._core.silences() != silences:
+                self._note_silences(self._core.notes(naming(columns, None)))
         return [
             Alarm(
                 row,
@@ -194,6 +192,19 @@ class Monitor:
             )
             for row, start, kinds, recent, fit in found
         ]
+
+    def _note_silences(self, notes: list[Note]) -> None:
+        """Follows the core's notes on absent columns. The others keep the words that they were given at the fit."""
+
+        def among(note: Note, others: list[Note]) -> bool:
+            return any(
+                (note.topic, note.rows, note.columns) == (other.topic, other.rows, other.columns)
+                for other in others
+            )
+
+        new = [note for note in notes if note.topic == "absent" and not among(note, self.notes_)]
+        self.notes_ = [note for note in self.notes_ if note.topic != "absent" or among(note, notes)] + new
+        warn_of(new)
 
     def to_bytes(self) -> bytes:
         """The state as C++ saves it, which is without the names of the columns."""

@@ -95,9 +95,19 @@ def test_a_sensor_that_dies_is_named(notes_of):
     assert note.startswith("column 'c' has no value from row 1500")
 
 
-def test_one_that_dies_in_a_stream_is_named_once():
-    (note,) = watched(dead_sensor()).notes_
+def test_one_that_dies_in_a_stream_is_named_once_and_until_it_returns():
+    monitor = watched(dead_sensor())
+    monitor.update(dead_sensor()[1500:])
+    (note,) = monitor.notes_
     assert (note.topic, note.rows[0], note.columns) == ("absent", 500, ["c"])
+    monitor.update(dead_sensor()[:100])
+    assert monitor.notes_ == []
+
+
+def test_one_that_died_in_the_reference_is_not_named_again():
+    monitor = gs.Monitor().fit(dead_sensor())
+    monitor.update(dead_sensor()[1500:])
+    assert [note.rows for note in monitor.notes_] == [[1500, 1999]]
 
 
 def test_one_that_begins_late_is_named_and_one_that_reports_seldom_is_not():

@@ -47,7 +47,7 @@ def test_a_habit_is_no_change(habit, kinds):
     ],
 )
 def test_a_change_of_graph_shows_through_a_habit(habit):
-    series = (gs.simulate.with_habit(habit, [750, 750], 10, 6, seed)[0] for seed in range(10))
+    series = (gs.simulate.with_habit(habit, [750, 750], 10, 6, seed)[0] for seed in SEEDS)
     found = [gs.detect(x, kinds="graph").change_points for x in series]
     assert np.mean([gs.metrics.matched_f1(points, [750], 50) for points in found]) >= 0.8
 

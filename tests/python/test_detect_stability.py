@@ -121,6 +121,13 @@ def test_n_changes_is_met_however_little_room_there_is(rows, wanted, min_size):
     assert np.diff(regimes.bounds).min() >= (2 if min_size == "auto" else min_size)
 
 
+@pytest.mark.parametrize("habit", ["drifting", "volatile"])
+def test_cuts_that_were_asked_for_or_let_in_keep_honest_p_values(habit):
+    series = [gs.simulate.with_habit(habit, [1500], 6, 4, seed)[0] for seed in range(30)]
+    assert sum(gs.detect(x, n_changes=2).p_values.min() < 0.01 for x in series) <= 3
+    assert sum(bool(cuts(x, false_alarm_rate=0.1)) for x in series) <= 8
+
+
 def test_two_sensors_come_loose():
     found = [gs.detect(gs.simulate.decoupled(900, 16, seed)[0]) for seed in range(20)]
     assert np.mean([matched_f1(regimes.change_points, [300], 30) for regimes in found]) >= 0.8

@@ -25,8 +25,8 @@ void halve_longest(Indices& rows, Index length) {
 }  // namespace
 
 void meet_count(Index wanted, const Partition& partition, Index shortest, Cuts& cuts) {
-  // A partition misses a change in a few of its features. A tested cut gains this many usual gains more.
-  constexpr double kTestedBonus = 3;
+  // A partition misses a change in a few of its features. A tested cut gains this much more.
+  constexpr double kTestedBonus = 1;
   constexpr Index kSharpRows = 4;
   const std::vector<Cut> tested = cuts.list;
   const Index length = cuts.row(cuts.size());

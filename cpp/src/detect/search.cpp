@@ -53,6 +53,7 @@ class ChangeSearch {
     SearchResult result;
     if (options_.n_changes) {
       const Partition partition(sets_of(input_, changing_kinds()), *options_.n_changes, evidence_.runtime());
+      confirm();  // It leaves the noise by which the cuts get their p-values.
       meet_count(*options_.n_changes, partition, options_.min_size ? min_size_ : shortest_, cuts_);
     } else {
       const bool changes = confirm();
@@ -103,7 +104,7 @@ class ChangeSearch {
   bool confirm() {
     Cuts strict = cuts_;
     strict.demands.trusts_proposed = false;
-    strict.settle(Noises::wandering, input_.assumptions);
+    strict.settle(Noises::wandering, input_.assumptions, 0);
     if (strict.size() < kFewestPlain) {
       if (cuts_.size() > 1 && !input_.seasonal) doubted_ = cuts_.rows();
       cuts_.list = strict.list, cuts_.demands = strict.demands;

@@ -11,10 +11,11 @@ namespace {
 
 /// The work grows with the square of the points, and each cut is then refined row by row. Very many features
 /// get only the points whose sums fit in a few megabytes.
-constexpr Index kFewestPoints = 48, kUsualPoints = 400, kMostPoints = 2048, kPointsPerCut = 16,
+constexpr Index kFewestPoints = 48, kUsualPoints = 400, kMostPoints = 2048, kPointsPerCut = 50,
                 kMostGridSums = 1000000;
-/// The narrow windows that give a gain its unit hold this share of the rows, or so many rows.
-constexpr Index kNarrowWindows = 100, kNarrowestWindow = 4;
+/// The narrow windows that give a gain its unit hold this share of the rows, and of a segment, or so many
+/// rows.
+constexpr Index kNarrowWindows = 100, kWindowsPerCut = 20, kNarrowestWindow = 4;
 
 /// The lower triangle of the gains between all `points`. A gap counts as its feature's mean, so that no
 /// pattern of gaps gains anything.
@@ -111,8 +112,11 @@ Partition::Partition(std::vector<FeatureSet> sets, Index cuts, Runtime& runtime)
   step_ = (rows_ - 1) / std::min(std::max({kMostGridSums / features, kFewestPoints, 2 * cuts}), most) + 1;
   Indices points;
   for (Index i = 0; points.empty() || points.back() < rows_; ++i) points.push_back(row(i));
-  const Index width =
-      std::max<Index>(round_up(std::max<Index>(rows_ / kNarrowWindows, kNarrowestWindow), step_) / step_, 1);
+  const Index width = std::max<Index>(
+      round_up(std::max<Index>(rows_ / std::max(kNarrowWindows, kWindowsPerCut * cuts), kNarrowestWindow),
+               step_) /
+          step_,
+      1);
   gain_.setZero(count(points), count(points));
   for (Index s = 0; s < count(sets_); ++s) {
     const Matrix gains = segment_gains(*sets_[s].features, points, runtime);

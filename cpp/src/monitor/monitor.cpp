@@ -54,6 +54,7 @@ void pass_notes(Archive& archive, std::vector<Note>& notes) {
   for (Index i = 0; i < count(notes); ++i) {
     archive(notes[i].rows, notes[i].columns, notes[i].retained);
     if (archive.reading()) notes[i].topic = static_cast<Topic>(topics[i]);
+    archive.expect(notes[i].topic != Topic::absent || !(notes[i].rows.empty() || notes[i].columns.empty()));
   }
 }
 
@@ -70,7 +71,7 @@ struct Monitor::State {
   /// Changes nothing if it throws. The reference's rows are numbered from `first_row` in the notes.
   void learn(const MatrixView& reference, Index first_row, bool continues, const Control& control);
   void warm_up();
-  /// Notes the first time that each column falls silent.
+  /// Keeps a note on each column that has fallen silent, until it speaks again.
   void note_silence();
 
   void fields(Archive& archive) {
@@ -142,16 +143,21 @@ void Monitor::State::warm_up() {
 
 void Monitor::State::note_silence() {
   for (Index j = 0; j < history.width(); ++j) {
-    if (!std::isnan(history.before_latest(0, j))) continue;
+    const auto names_it = [j](const Note& note) {
+      return note.topic == Topic::absent && note.retained && note.columns[0] == j;
+    };
+    const auto noted = std::find_if(notes.begin(), notes.end(), names_it);
+    if (noted == notes.end() && !std::isnan(history.before_latest(0, j))) continue;
     Attendance seen;
     for (Index age = history.size() - 1; age >= 0; --age) {
       if (!std::isnan(history.before_latest(age, j))) seen.add(rows_seen - 1 - age);
     }
-    const auto names_it = [j](const Note& note) {
-      return note.topic == Topic::absent && count(note.columns) == 1 && note.columns[0] == j;
-    };
-    if (seen.is_absence(rows_seen - 1 - seen.last) && std::none_of(notes.begin(), notes.end(), names_it))
-      notes.push_back({Topic::absent, {seen.last + 1, rows_seen - 1}, {j}});
+    if (noted != notes.end()) {
+      if (seen.values > 0 && seen.last >= noted->rows[0]) notes.erase(noted);
+    } else if (seen.is_absence(rows_seen - 1 - seen.last) &&
+               !seen.is_absence(-seen.last)) {  // Else the fit said it.
+      notes.push_back({Topic::absent, {std::max<Index>(seen.last + 1, 0), rows_seen - 1}, {j}, true});
+    }
   }
 }
 

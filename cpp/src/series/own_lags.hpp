@@ -11,7 +11,7 @@ class OwnLags {
  public:
   static constexpr Index kLargestOrder = 4;
 
-  /// Fits by least squares on the rows whose lags are all observed. Without an `order`, each column gets the
+  /// Without an `order`, each column gets the
   /// lags for which there is evidence, in it or across the columns.
   OwnLags(const MatrixView& rows, std::optional<Index> order, Runtime& runtime);
 
@@ -21,15 +21,6 @@ class OwnLags {
  private:
   Runtime& runtime_;
   Matrix coefficients_;
-};
-
-/// Least-squares autoregressions of one series, of each order up to `largest`.
-struct LagFits {
-  LagFits() = default;
-  LagFits(const Vector& series, Index largest);
-
-  std::vector<Vector> coefficients;  ///< Per order. Orders with too few complete rows are absent.
-  std::vector<double> gains;         ///< Twice the log-likelihood that each order adds to the one before.
 };
 
 }  // namespace graphshift

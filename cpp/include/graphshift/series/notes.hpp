@@ -42,7 +42,7 @@ struct Note {
   Topic topic;
   Indices rows, columns;  ///< In the caller's numbering.
   /// Whether the duplicates, combinations or outliers stayed in the fit: outliers as their column's median,
-  /// and the others as they are.
+  /// and the others as they are. For an absent column, whether it is so now, in a monitor's stream.
   bool retained = false;
   Index recording = -1;  ///< The one that it concerns, among several, or -1. The rows count within it.
 };
