@@ -10,7 +10,7 @@ import pandas as pd
 from joblib import Parallel, delayed
 
 import graphshift as gs
-from bench_changes import MARGIN, REPEATS, quietly
+from bench_score import MARGIN, REPEATS, quietly
 from harness import Row, data_path
 
 SEEDS = range(4000, 4000 + 2 * REPEATS)

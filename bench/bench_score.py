@@ -18,7 +18,8 @@ from harness import DOCS, Row, data_path, many_stocks
 from sources import SPLICED, Recording, from_tables, ftse_returns, labelled_recordings
 
 FIRST_SEED = int(os.environ.get("SEED", "3000"))
-SEEDS = range(FIRST_SEED, FIRST_SEED + int(os.environ.get("REPEATS", "100")))
+REPEATS = int(os.environ.get("REPEATS", "100"))
+SEEDS = range(FIRST_SEED, FIRST_SEED + REPEATS)
 ROWS, STEP_ROW, MARGIN = 1500, 450, 50
 STEP_KINDS = {"level_step": "mean", "scale_step": "variance"}
 Draw = Callable[[int], tuple[np.ndarray, list[int]]]

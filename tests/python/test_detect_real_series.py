@@ -80,6 +80,23 @@ def test_a_trend_or_a_random_walk_draws_a_warning(trend):
         gs.detect(x)
 
 
+@pytest.mark.parametrize(
+    "run",
+    [
+        *("01", "04", "05", "07", "11"),
+        pytest.param(
+            "06",
+            marks=pytest.mark.xfail(strict=True, reason="its noise is measured after the plant has stopped"),
+        ),
+    ],
+)
+@pytest.mark.filterwarnings("ignore::graphshift.DataWarning")
+def test_a_plant_s_first_change_is_its_fault(data, run):
+    assert gs.detect(np.load(data / "plant" / f"fault_{run}.npz")["X"]).change_points[0] == pytest.approx(
+        160, abs=10
+    )
+
+
 def test_changes_every_few_dozen_rows_are_found():
     rng = np.random.default_rng(0)
     x = rng.standard_normal((1200, 2)) * np.repeat([[1, 1], [4, 4]] * 15, 40, axis=0)

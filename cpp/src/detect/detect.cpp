@@ -31,7 +31,7 @@ Index check(const DetectOptions& options, Index n, Index variables) {
   return min_size;
 }
 
-/// Fills in the changes, their curve and the notes of `regimes`. `cleaning` has `n` rows of some recordings,
+/// Fills in the changes, their curve and the notes of `regimes`. `whole` has `n` rows of some recordings,
 /// side by side, and `keep` is given the notes on its columns.
 void find_changes(const Cleaning& whole, Index n, Index recordings, const DetectOptions& options,
                   const std::function<void(std::vector<Note>)>& keep, Runtime& runtime, Regimes& regimes) {

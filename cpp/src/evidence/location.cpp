@@ -82,6 +82,8 @@ Place locate(const Evidence& evidence, const Verdict& verdict, Interval rows, co
     for (Index i = 0; i < count(used) && finding.surprise > kWeakSurprise; ++i) {
       const Family& other = *evidence.families()[used[i].family];
       if (other.kind == family.kind && other.reach > family.reach) weights[i] = 0, blur = family.reach;
+      if (other.auxiliary && !family.auxiliary)
+        weights[i] = 0;  // A change of another kind leaks into it early.
     }
   }
   Kinds kinds;

@@ -121,7 +121,11 @@ class WanderingNoise {
     if (!traits_.mostly_stuck.empty() && traits_.mostly_stuck[feature]) {
       const auto still =
           std::stable_partition(squares.begin(), squares.end(), [](double x) { return x > kStill; });
-      if (still - squares.begin() > kLeastMovingShare * count(squares)) squares.erase(still, squares.end());
+      if (still - squares.begin() > kLeastMovingShare * count(squares)) {
+        squares.erase(still, squares.end());
+      } else if (std::isfinite(narrowest_.variance[feature])) {
+        return kMissing;  // Only the stuck stretch holds windows this wide, and it says nothing of the rest.
+      }
     }
     constexpr Index kEnoughForQuantile = 64;
     std::vector<double> sample;
@@ -165,8 +169,9 @@ class WanderingNoise {
       const double contrasts = quiet.worth * count(squares[j]);
       if (std::isinf(before[j]) ? contrasts < kLeastAtFirst : contrasts < needed || !all) continue;
       const double share = traits_.understatement.size() > 0 ? traits_.understatement[j] : 1;
-      seen.variance[j] =
-          std::max(trimmed_mean(std::move(squares[j]), j, width) / share, traits_.least_variance);
+      const double mean = trimmed_mean(std::move(squares[j]), j, width);
+      if (std::isnan(mean)) continue;
+      seen.variance[j] = std::max(mean / share, traits_.least_variance);
       seen.uncertainty[j] = 2 / contrasts;
     }
     return seen;

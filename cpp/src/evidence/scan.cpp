@@ -16,6 +16,9 @@ constexpr Index kUsualFinestStep = 4;
 constexpr Index kNarrowestSide = 4;
 /// Products need more rows before their sums are near normal.
 constexpr Index kNarrowestProductSide = 8;
+/// Cleaning errs over about this many rows beside a step, and that is all that fewer would show of near
+/// copies.
+constexpr Index kNarrowestAuxiliarySide = 64;
 /// The tests of a kind at one split, allowing for the widths, for the three other kinds, and for a split that
 /// was chosen where the evidence is strongest.
 constexpr double kTriesInPlace = 100;
@@ -53,8 +56,9 @@ class Evidence::WindowTests {
     double strongest = -kInfinity, by_kind[kEveryKind.size()] = {};
     for (Index f = 0; f < count(contrasts_); ++f) {
       const Family& family = *evidence_.families_[f];
-      const Index bin = family.features.layout().bin,
-                  least = family.wanders() ? kNarrowestSide : kNarrowestProductSide;
+      const Index bin = family.features.layout().bin, least = family.auxiliary   ? kNarrowestAuxiliarySide
+                                                              : family.wanders() ? kNarrowestSide
+                                                                                 : kNarrowestProductSide;
       if (width < std::max(bin, least) || std::min(split - rows_.start, rows_.stop - split) < least) continue;
       if (!verdict && (split & (bin - 1)) != 0) continue;
       const Window window = window_at(split, width, rows_, bin);
