@@ -95,18 +95,19 @@ class Evidence::WindowTests {
 
 Evidence::Evidence(std::vector<Family>& families, Runtime& runtime)
     : rows_(families.empty() ? 0 : families[0].features.layout().rows), null_(rows_), runtime_(runtime) {
-  constexpr double kAuxiliaryWeight = 0.3;
+  // An auxiliary family's share comes out of the margin for real series, and so costs the others no power.
+  constexpr double kAuxiliaryWeight = 0.2;
   const auto weight = [](const Family& family) { return family.auxiliary ? kAuxiliaryWeight : 1; };
   Kinds kinds;
   double weights[kEveryKind.size()] = {};
   for (Family& family : families) {
     families_.push_back(&family);
     kinds.add(family.kind);
-    weights[static_cast<int>(family.kind)] += weight(family);
+    weights[static_cast<int>(family.kind)] += !family.auxiliary;
   }
   for (const Family& family : families) {
-    share_costs_.push_back(
-        -std::log(share_of(family.kind, kinds) * weight(family) / weights[static_cast<int>(family.kind)]));
+    share_costs_.push_back(-std::log(share_of(family.kind, kinds) * weight(family) /
+                                     std::max(weights[static_cast<int>(family.kind)], 1.0)));
   }
 }
 
