@@ -1,5 +1,6 @@
 """The graphical lasso beside R's huge and glasso, and scikit-learn."""
 
+import contextlib
 import warnings
 from collections.abc import Iterator
 from functools import partial
@@ -57,4 +58,25 @@ def stocks() -> Iterator[Row]:
         }
 
 
-TABLES = [stocks, speed]
+def latent() -> Iterator[Row]:
+    from gglasso.solver.single_admm_solver import ADMM_SGL
+
+    returns, alpha, beta = many_stocks(452), 0.1, 2.0
+    correlation, eigh = np.corrcoef(returns.T), eigh_time(452)
+    model = gs.LatentGraphicalLasso(alpha, beta, n_jobs=1)
+    with warnings.catch_warnings(), contextlib.redirect_stdout(None):
+        warnings.simplefilter("ignore")
+        solve = partial(ADMM_SGL, lambda1=alpha, mu1=beta, latent=True)
+        solve(S=np.eye(3), Omega_0=np.eye(3))  # It compiles on its first call.
+        theirs, (fit, _) = timed(partial(solve, S=correlation, Omega_0=np.eye(452)))
+        ours, _ = timed(partial(model.fit, returns))
+    sparse, low_rank = fit["Theta"], fit["L"]
+    penalty = alpha * (np.abs(sparse).sum() - sparse.trace()) + beta * low_rank.trace()
+    for name, seconds, value, gap in [
+        ("graphshift", ours, model.objective_, f"{model.duality_gap_:.1g}"),
+        ("GGLasso", theirs, objective(sparse - low_rank, correlation, 0) + penalty, "none"),
+    ]:
+        yield {"solver": name, "s": seconds, "eighs": seconds / eigh, "objective": f"{value:.4f}", "gap": gap}
+
+
+TABLES = [stocks, speed, latent]

@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from .autoregressive import AutoregressiveGraph
     from .fused_graph import GroupFusedGraphicalLasso, IndependentFusedGraphicalLasso
     from .glasso import GraphicalLasso, graphical_lasso
+    from .latent import LatentGraphicalLasso
     from .regression import SparseGroupFusedLasso
     from .segmentation import GraphSegmentation, SegmentNode
     from .states import GraphStates
@@ -34,6 +35,7 @@ _MODULE_OF = {
     "GraphicalLasso": "glasso",
     "GroupFusedGraphicalLasso": "fused_graph",
     "IndependentFusedGraphicalLasso": "fused_graph",
+    "LatentGraphicalLasso": "latent",
     "SegmentNode": "segmentation",
     "SparseGroupFusedLasso": "regression",
     "graphical_lasso": "glasso",
@@ -49,6 +51,7 @@ __all__ = [
     "GraphicalLasso",
     "GroupFusedGraphicalLasso",
     "IndependentFusedGraphicalLasso",
+    "LatentGraphicalLasso",
     "Monitor",
     "Note",
     "Progress",

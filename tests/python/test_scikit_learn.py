@@ -9,6 +9,7 @@ import graphshift as gs
 
 ESTIMATORS = [
     gs.GraphicalLasso(),
+    gs.LatentGraphicalLasso(),
     gs.GroupFusedGraphicalLasso(),
     gs.IndependentFusedGraphicalLasso(),
     gs.GraphSegmentation(),

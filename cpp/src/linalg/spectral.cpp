@@ -19,6 +19,10 @@ Spectrum eigen_decomposition(const MatrixView& a) {
   return part_of_spectrum(kernels::Eigensolver(kernels::view(a)), 0, a.rows(), a.rows());
 }
 
+Spectrum leading_spectrum(const MatrixView& a, Index number) {
+  return part_of_spectrum(kernels::Eigensolver(kernels::view(a)), a.rows() - number, a.rows(), a.rows());
+}
+
 Matrix compose(const MatrixView& vectors, const Vector& values) {
   Matrix scaled = vectors;
   for (Index i = 0; i < scaled.rows(); ++i) scaled.row(i) *= std::sqrt(values[i]);

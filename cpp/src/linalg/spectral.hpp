@@ -12,6 +12,9 @@ struct Spectrum {
 /// Of a symmetric matrix.
 Spectrum eigen_decomposition(const MatrixView& a);
 
+/// Its `number` largest values alone.
+Spectrum leading_spectrum(const MatrixView& a, Index number);
+
 /// The sum of values[i] v_i v_i' over the rows v_i of `vectors`. No value is negative.
 Matrix compose(const MatrixView& vectors, const Vector& values);
 

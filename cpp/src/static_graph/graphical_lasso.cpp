@@ -1,13 +1,12 @@
 #include "graphshift/static_graph/graphical_lasso.hpp"
 
-#include "core/memory.hpp"
 #include "core/require.hpp"
 #include "core/rounding.hpp"
 #include "glasso/selection.hpp"
 #include "glasso/solver.hpp"
 #include "graphshift/covariance/nearest.hpp"
-#include "graphshift/series/columns.hpp"
 #include "linalg/dense.hpp"
+#include "static_graph/standard_rows.hpp"
 
 namespace graphshift {
 namespace {
@@ -60,10 +59,7 @@ GlassoOptions narrowed(GlassoOptions options, const Columns& columns) {
 GlassoFit fit(const Matrix& covariance, const GlassoOptions& options, Runtime& runtime) {
   const Index p = covariance.rows();
   require_stopping_rule(options.tol, options.max_iterations);
-  for (Index j = 0; j < p; ++j) {
-    require(covariance(j, j) > 0, "variable ", j,
-            " has zero variance, so its precision is unbounded; leave it out");
-  }
+  require_variances(covariance);
   Matrix alpha = checked_penalty(options, p);
   alpha.diagonal().setZero();
   GlassoSolution start = checked_start(options.initial_precision, p), solution;
@@ -101,29 +97,18 @@ GlassoFit graphical_lasso(const MatrixView& covariance, const GlassoOptions& opt
 
 GlassoFit fit_graphical_lasso(const MatrixView& rows, const GlassoOptions& options, const Control& control) {
   Runtime runtime(control);
-  ScatterSeries series = ScatterSeries::from_rows(rows);
-  Columns columns = varying_columns(rows);
-  const Index p = count(columns.kept);
   const bool select = !options.alpha && options.alpha_matrix.size() == 0;
-  runtime.require_memory((select ? 3 : 1) * kMatricesPerFit * p * p + 2.0 * rows.cols() * rows.cols() +
-                             kSeriesCopies * rows.size(),
-                         wide_table_hint(rows.rows(), rows.cols()));
-  screen_duplicates(rows, Duplicates::retain, columns);
-  screen_combinations(rows, Duplicates::retain, columns);
-  if (!columns.all_kept()) series.keep_columns(columns.kept);
-  const Scaling scaling = options.standardize ? series.standardize() : Scaling::identity(p);
-  const Matrix covariance = series.covariance(0, series.size());
-  GlassoOptions chosen = narrowed(options, columns);
-  if (select) chosen.alpha = covariance.diagonal().minCoeff() > 0 ? select_alpha(series, runtime) : 0;
+  const StandardRows standard(rows, options.standardize, (select ? 3 : 1) * kMatricesPerFit, runtime);
+  GlassoOptions chosen = narrowed(options, standard.columns);
+  if (select)
+    chosen.alpha = standard.covariance.diagonal().minCoeff() > 0 ? select_alpha(standard.series, runtime) : 0;
   if (chosen.initial_precision.size() > 0)
-    chosen.initial_precision = scaling.restore_covariance(chosen.initial_precision);
-  GlassoFit result = fit(covariance, chosen, runtime);
-  result.precision =
-      columns.widen_matrix(scaling.restore_precision(result.precision), columns.own_variance.cwiseInverse());
-  result.covariance =
-      columns.widen_matrix(scaling.restore_covariance(result.covariance), columns.own_variance);
-  result.location = columns.widen_vector(scaling.center, columns.own_mean);
-  result.notes = columns.notes;
+    chosen.initial_precision = standard.scaling.restore_covariance(chosen.initial_precision);
+  GlassoFit result = fit(standard.covariance, chosen, runtime);
+  result.precision = standard.restore_precision(result.precision);
+  result.covariance = standard.restore_covariance(result.covariance);
+  result.location = standard.location();
+  result.notes = standard.columns.notes;
   return result;
 }
 

@@ -18,7 +18,17 @@ from .designs import (
     stationary_series,
 )
 from .habits import HABITS
-from .scenarios import decoupled, market, recurring, rewired, subjects, surrogate, with_habit
+from .scenarios import (
+    decoupled,
+    market,
+    recurring,
+    rewired,
+    subjects,
+    surrogate,
+    under_load,
+    with_factors,
+    with_habit,
+)
 
 __all__ = [
     "HABITS",
@@ -43,5 +53,7 @@ __all__ = [
     "stationary_series",
     "subjects",
     "surrogate",
+    "under_load",
+    "with_factors",
     "with_habit",
 ]

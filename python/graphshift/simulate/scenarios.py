@@ -17,6 +17,11 @@ _SENSOR_NOISE = 0.25  # Beside a signal of size 1, which gives correlations of 0
 _MOST_DRAWS = 100_000  # A few seconds' worth. Heavy rewiring seldom leaves a matrix that is definite.
 
 
+def _stream(seed: Seed, number: int) -> Generator:
+    """One whose draws are independent of the rows that the seed gave."""
+    return np.random.default_rng(seed if seed is None or isinstance(seed, Generator) else [seed, number])
+
+
 def _chain(p: int, rng: Generator) -> Array:
     """A precision matrix with a unit diagonal: a chain in random order, with random signs."""
     order, precision = rng.permutation(integer(p, "p", 1)), np.eye(p)
@@ -142,6 +147,37 @@ def market(
     return x, np.cumsum(sizes)[:-1].tolist()
 
 
+def with_factors(sizes: Sequence[int], p: int, edges: int, factors: int, seed: Seed = None) -> GraphSeries:
+    """:func:`rewired`, with hidden factors added. The precision matrices are those given the factors.
+
+    Examples
+    --------
+    >>> import graphshift as gs
+    >>> X, change_points, precisions = gs.simulate.with_factors([100, 100], p=8, edges=2, factors=1, seed=0)
+    """
+    series, rng = rewired(sizes, p, edges, seed), _stream(seed, 3)
+    loadings = rng.normal(0, 0.6, (integer(factors, "factors"), p)) + 0.9 * np.eye(factors, 1)
+    return series._replace(values=series.values + rng.standard_normal((sum(sizes), factors)) @ loadings)
+
+
+def under_load(sizes: Sequence[int], p: int, edges: int, seed: Seed = None, shift: int = 360) -> GraphSeries:
+    """:func:`rewired`, driven by a load that goes on and off every ``shift`` rows, and raises the noise too.
+
+    The load is one more column, the last.
+
+    Examples
+    --------
+    >>> import graphshift as gs
+    >>> gs.simulate.under_load([1000], p=6, edges=4, seed=0).values.shape
+    (1000, 7)
+    """
+    series, rng = rewired(sizes, p, edges, seed), _stream(seed, 4)
+    on = np.arange(sum(sizes)) // integer(shift, "shift", 1) % 2
+    load = (on + 0.05 * rng.standard_normal(len(on)))[:, None]
+    x = series.values * (1 + 0.5 * load) + rng.uniform(2, 4, p) * load + rng.normal(0, 1, p) * load**2
+    return series._replace(values=np.hstack([x, load]))
+
+
 def with_habit(name: str, sizes: Sequence[int], p: int, edges: int, seed: Seed = None) -> GraphSeries:
     """:func:`rewired`, seen through one of ``HABITS``. One size gives a series whose graph never changes.
 
@@ -153,9 +189,7 @@ def with_habit(name: str, sizes: Sequence[int], p: int, edges: int, seed: Seed =
     >>> X, change_points, precisions = gs.simulate.with_habit("gappy", [100, 100], p=5, edges=2, seed=0)
     """
     habit, series = _chosen(HABITS, name, "name"), rewired(sizes, p, edges, seed)
-    # A stream of its own keeps the habit's draws independent of the rows.
-    rng = np.random.default_rng(seed if seed is None or isinstance(seed, Generator) else [seed, 1])
-    return series._replace(values=habit(series.values, rng))
+    return series._replace(values=habit(series.values, _stream(seed, 1)))
 
 
 def surrogate(x: ArrayLike, seed: Seed = None) -> Array:
