@@ -7,6 +7,8 @@ void bind_compare(py::module_& module) {
   module.def("compare_at", [](const MatrixView& rows, const Indices& change_rows, const py::dict& given) {
     CompareOptions options;
     read(given, "order", options.order);
+    read(given, "factors", options.factors);
+    options.conditions = conditions_from(given);
     if (given.contains("kinds")) options.kinds = kinds_named(given["kinds"].cast<std::vector<std::string>>());
     const Control control = control_from(given);
     Regimes regimes = without_gil([&] { return compare_at(rows, change_rows, options, control); });

@@ -9,6 +9,8 @@ py::dict run_detect(const MatrixView& rows, const py::dict& given) {
   DetectOptions options;
   read(given, "min_size", options.min_size);
   read(given, "order", options.order);
+  read(given, "factors", options.factors);
+  options.conditions = conditions_from(given);
   read(given, "false_alarm_rate", options.false_alarm_rate);
   read_choice(given, "method",
               {{"auto", Candidates::scan},
@@ -32,6 +34,7 @@ py::dict run_detect(const MatrixView& rows, const py::dict& given) {
 py::dict run_clean(const MatrixView& rows, const py::dict& given) {
   CleanOptions options;
   read(given, "independent_rows", options.independent_rows);
+  options.conditions = conditions_from(given);
   const Control control = control_from(given);
   Cleaned cleaned = without_gil([&] { return clean(rows, options, control); });
   py::list decisions;

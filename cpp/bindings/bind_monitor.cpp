@@ -8,6 +8,7 @@ Monitor make_monitor(const py::dict& given) {
   MonitorOptions options;
   read(given, "run_length", options.run_length);
   read(given, "warm_up", options.warm_up);
+  options.conditions = conditions_from(given);
   options.kinds = kinds_named(given["kinds"].cast<std::vector<std::string>>());
   return Monitor(options);
 }
@@ -26,10 +27,10 @@ py::list run_update(Monitor& monitor, const MatrixView& rows) {
   return found;
 }
 
-/// A number that changes when a column falls silent or speaks again. It costs a row far less than the notes
+/// A number that changes when a note comes or goes. It costs a row far less than the notes
 /// would.
 Index silences(const Monitor& monitor) {
-  Index sum = 0;
+  Index sum = static_cast<Index>(monitor.notes().size());
   for (const Note& note : monitor.notes())
     sum += note.topic == Topic::absent ? note.rows.back() * monitor.width() + note.columns[0] : 0;
   return sum;
@@ -53,7 +54,11 @@ void bind_monitor(py::module_& module) {
            [](const Monitor& monitor) {
              const MonitorOptions& options = monitor.options();
              return py::dict("run_length"_a = options.run_length, "kinds"_a = names_of(options.kinds),
-                             "warm_up"_a = options.warm_up);
+                             "warm_up"_a = options.warm_up,
+                             "conditions"_a = py::dict("given"_a = options.conditions.given,
+                                                       "categories"_a = options.conditions.categories,
+                                                       "cycles"_a = options.conditions.cycles,
+                                                       "clock"_a = options.conditions.clock));
            })
       .def("silences", &silences)
       .def_property_readonly("width", &Monitor::width)

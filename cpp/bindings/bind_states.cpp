@@ -12,6 +12,7 @@ py::dict run_fit_states(const MatrixView& rows, const Indices& lengths, const py
   read(given, "order", options.order);
   read(given, "own_units", options.own_units);
   read(given, "random_state", options.seed);
+  options.conditions = conditions_from(given);
   options.kinds = kinds_named(given["kinds"].cast<std::vector<std::string>>());
   const Control control = control_from(given);
   GraphStates fit = without_gil([&] { return fit_states({rows, lengths}, options, control); });
@@ -22,8 +23,8 @@ py::dict run_fit_states(const MatrixView& rows, const Indices& lengths, const py
                   "occupancy"_a = to_array(std::move(fit.occupancy)),
                   "dwell_times"_a = to_array(std::move(fit.dwell_times)), "switch_cost"_a = fit.switch_cost,
                   "dispersion"_a = fit.dispersion, "degrees"_a = fit.degrees, "own_units"_a = fit.own_units,
-                  "criteria"_a = to_array(fit.criteria), "notes"_a = worded(fit.notes, given),
-                  **segments_dict(fit.states));
+                  "adjusted"_a = to_array(std::move(fit.adjusted)), "criteria"_a = to_array(fit.criteria),
+                  "notes"_a = worded(fit.notes, given), **segments_dict(fit.states));
 }
 
 /// Applies a method of the saved model to recordings.

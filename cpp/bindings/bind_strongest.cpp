@@ -15,6 +15,8 @@ py::dict run_strongest(
     all.changes.push_back({row, p_value, evidence, row, row, effect, kinds_named(kinds)});
   DetectOptions options;
   read(given, "order", options.order);
+  read(given, "factors", options.factors);
+  options.conditions = conditions_from(given);
   const Control control = control_from(given);
   Indices lengths;
   read(given, "lengths", lengths);

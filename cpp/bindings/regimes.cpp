@@ -38,6 +38,17 @@ Kinds kinds_named(const std::vector<std::string>& names) {
   return kinds;
 }
 
+Conditions conditions_from(const py::dict& options) {
+  Conditions conditions;
+  py::dict given;
+  read(options, "conditions", given);
+  read(given, "given", conditions.given);
+  read(given, "categories", conditions.categories);
+  read(given, "cycles", conditions.cycles);
+  read(given, "clock", conditions.clock);
+  return conditions;
+}
+
 py::dict regimes_dict(Regimes& regimes, const py::dict& options) {
   FlatTable changes, items, variables, by_kind;
   py::list kinds;
@@ -53,6 +64,9 @@ py::dict regimes_dict(Regimes& regimes, const py::dict& options) {
                   "variable_tests"_a = variables.array(), "kind_p_values"_a = by_kind.array(),
                   "curve"_a = to_array(regimes.curve), "order"_a = regimes.order,
                   "lag_coefs"_a = to_array(std::move(regimes.lag_coefficients)),
+                  "loadings"_a = to_array(std::move(regimes.loadings)),
+                  "sparse_precisions"_a = to_array(std::move(regimes.sparse_precisions)),
+                  "adjusted"_a = to_array(std::move(regimes.adjusted)),
                   "notes"_a = worded(regimes.notes, options), **segments_dict(regimes.segments));
 }
 

@@ -10,9 +10,9 @@ from ._engine.control import ProgressCallback, control
 from ._engine.native import core
 from ._engine.warning import warn_of
 from ._input.arrays import Array, IntArray
+from ._input.conditions import ConditionReader, Cycles, Given
 from ._input.names import naming
 from ._input.parameters import integer_or_auto
-from ._input.table import as_series
 from .notes import Note, as_notes
 
 
@@ -20,7 +20,7 @@ from .notes import Note, as_notes
 class Cleaned:
     """A series taken apart by the model ``row = level + memory of earlier rows + scale * shock``.
 
-    The three arrays have the shape of the series, and NaN where a cell has nothing to say.
+    The three arrays have the shape of the series without its conditions, and NaN where a cell has nothing to say.
 
     Attributes
     ----------
@@ -69,6 +69,8 @@ class Cleaned:
 def clean(
     X: Any,
     *,
+    given: Given = None,
+    cycles: Cycles = None,
     order: int | Literal["auto"] = "auto",
     n_jobs: int | None = None,
     progress: ProgressCallback | None = None,
@@ -80,7 +82,7 @@ def clean(
     X : array, table or path of (rows, variables)
     order : int or "auto"
         0 declares the rows independent. Otherwise each column's own autoregression is as long as it needs.
-    n_jobs, progress
+    given, cycles, n_jobs, progress
         As in :func:`detect`.
 
     Examples
@@ -90,11 +92,16 @@ def clean(
     >>> len(gs.clean(X).level_steps)
     1
     """
-    table, lags = as_series(X), integer_or_auto(order, "order")
+    read = ConditionReader(given, cycles)
+    table, lags = read(X), integer_or_auto(order, "order")
     if lags is not None and lags < 0:
         raise ValueError(f"order must not be negative, got {lags}")
-    options = {"independent_rows": lags == 0} | control(n_jobs, progress) | naming(table.columns, table.index)
-    fit = core.clean(table.values, options)
+    options = (
+        {"independent_rows": lags == 0}
+        | control(n_jobs, progress)
+        | naming([*table.columns, *read.conditions.names], table.index)
+    )
+    fit = core.clean(table.joined, options | read.conditions.options(len(table.columns)))
     warn_of(fit["notes"])
     fit["decisions"] = pd.DataFrame(fit["decisions"], index=pd.Index(table.columns, tupleize_cols=False))
     fit["notes"] = as_notes([*table.notes, *fit["notes"]])

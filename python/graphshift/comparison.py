@@ -6,10 +6,10 @@ from typing import Any, Literal
 from ._engine.control import ProgressCallback, control
 from ._engine.native import core
 from ._engine.warning import warn_of
+from ._input.conditions import ConditionReader, Cycles, Given
 from ._input.names import naming
 from ._input.parameters import integer_or_auto, kind_names
 from ._input.samples import rows_at, stacked
-from ._input.table import as_series
 from .regimes import Regimes, assembly
 
 
@@ -19,6 +19,9 @@ def compare(
     *,
     at: Any = None,
     kinds: str | Iterable[str] = "all",
+    given: Given = None,
+    cycles: Cycles = None,
+    factors: int | Literal["auto"] = "auto",
     order: int | Literal["auto"] = "auto",
     n_jobs: int | None = None,
     progress: ProgressCallback | None = None,
@@ -37,6 +40,8 @@ def compare(
         chosen by looking at the series; :func:`detect` allows for a search.
     kinds : "all", or one or several of "mean", "variance", "memory" and "graph"
         What counts for the p-value.
+    given, cycles, factors
+        As in :func:`detect`. Cycles that are given in rows go on counting from ``A`` into ``B``.
     order : int or "auto"
         The lags in the models; "auto" chooses up to 4. Give 0 if the rows are independent, as people are.
     n_jobs : int or None
@@ -55,16 +60,17 @@ def compare(
         raise ValueError(
             "give either a second sample, or at= with the row or date where the later part starts"
         )
+    read = ConditionReader(given, cycles)
     if B is None:
-        table = as_series(A, "A")
+        table = read(A, "A")
         rows = rows_at(table, at)
     else:
-        table, first_rows = stacked(A, B)
+        table, first_rows = stacked(A, B, read)
         rows = [first_rows]
-    options = {"kinds": kind_names(kinds), "order": integer_or_auto(order, "order")}
-    fit = core.compare_at(
-        table.values, rows, options | control(n_jobs, progress) | naming(table.columns, table.index)
-    )
+    numbers = {"order": integer_or_auto(order, "order"), "factors": integer_or_auto(factors, "factors")}
+    options, conditions = {"kinds": kind_names(kinds), **numbers}, read.conditions
+    others = naming([*table.columns, *conditions.names], table.index) | conditions.options(len(table.columns))
+    fit = core.compare_at(table.joined, rows, options | control(n_jobs, progress) | others)
     warn_of(fit["notes"])
-    settings = options | {"order": "auto" if options["order"] is None else options["order"], "at": rows}
-    return assembly.from_tested(fit, table, settings)
+    settings = options | {name: "auto" for name, number in numbers.items() if number is None} | {"at": rows}
+    return assembly.from_tested(fit, table, settings, conditions)

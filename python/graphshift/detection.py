@@ -6,6 +6,7 @@ from typing import Any, Literal
 from ._engine.control import ProgressCallback, control
 from ._engine.native import core
 from ._engine.warning import warn_of
+from ._input.conditions import ConditionReader, Cycles, Given
 from ._input.durations import Size, rows_or_share
 from ._input.names import naming
 from ._input.parameters import (
@@ -18,7 +19,6 @@ from ._input.parameters import (
     seed_from,
 )
 from ._input.recordings import as_recordings
-from ._input.table import as_series
 from .regimes import Regimes, assembly
 
 Method = Literal["auto", "segmentation", "group_fused", "independent_fused"]
@@ -28,6 +28,9 @@ def detect(
     X: Any,
     *,
     kinds: str | Iterable[str] = "all",
+    given: Given = None,
+    cycles: Cycles = None,
+    factors: int | Literal["auto"] = "auto",
     n_changes: int | None = None,
     min_size: Size = "auto",
     min_effect: float | Literal["auto"] = "auto",
@@ -50,6 +53,14 @@ def detect(
     kinds : "all", or one or several of "mean", "variance", "memory" and "graph"
         What counts as a change. "graph" alone asks when the dependence between the variables changed, and is
         blind to their levels, drift, seasons, volatility and filtering.
+    given : name or position, or a list of them
+        Columns that are known conditions, such as a load, and no variables. What they explain, in level and in
+        scale, is no change. Text and booleans are categories.
+    cycles : duration or number of rows, or a list of them
+        Known periods, such as ``["1D", "7D"]``. They are conditions too.
+    factors : int or "auto"
+        The hidden factors in each segment's model; "auto" has as many as the series shows. Edges are then given
+        the factors, and 0 gives the plain graph.
     n_changes : int or None
         Report the best partition with so many changes, whatever their p-values.
     min_size : int, float, duration or "auto"
@@ -79,8 +90,8 @@ def detect(
     >>> gs.detect(X, kinds="graph").kinds
     [('graph',)]
     """
-    recordings = as_recordings(X, as_series)
-    table = recordings.tables[0]
+    recordings = as_recordings(X, read := ConditionReader(given, cycles))
+    table, conditions = recordings.tables[0], read.conditions
     seed_from(random_state)  # Only checked.
     options = {
         "kinds": kind_names(kinds),
@@ -88,16 +99,18 @@ def detect(
         "min_size": None if is_auto(min_size) else rows_or_share(min_size, table.index),
         "min_effect": None if is_auto(min_effect) else real(min_effect, "min_effect"),
         "order": integer_or_auto(order, "order"),
+        "factors": integer_or_auto(factors, "factors"),
         "false_alarm_rate": real(false_alarm_rate, "false_alarm_rate"),
         "method": method,
     }
     lengths = recordings.lengths if len(recordings.tables) > 1 else None
-    names = naming(table.columns, recordings.common_index)
-    fit = core.detect(recordings.values, options | control(n_jobs, progress) | names | {"lengths": lengths})
+    names = naming([*table.columns, *conditions.names], recordings.common_index)
+    others = control(n_jobs, progress) | names | conditions.options(len(table.columns)) | {"lengths": lengths}
+    fit = core.detect(recordings.joined, options | others)
     warn_of(fit["notes"])
     settings = options | {
-        name: "auto" for name in ("min_size", "min_effect", "order") if options[name] is None
+        name: "auto" for name in ("min_size", "min_effect", "order", "factors") if options[name] is None
     }
     if lengths:
-        return assembly.from_shared(fit, recordings, settings)
-    return assembly.from_tested(fit, table, settings)
+        return assembly.from_shared(fit, recordings, settings, conditions)
+    return assembly.from_tested(fit, table, settings, conditions)

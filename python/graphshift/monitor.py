@@ -1,5 +1,6 @@
 """Watching a live stream."""
 
+import copy
 import threading
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass, field
@@ -13,17 +14,21 @@ from ._engine.control import ProgressCallback, control
 from ._engine.native import core
 from ._engine.warning import warn_of
 from ._files import PathLike
+from ._input import conditions as known
+from ._input.conditions import ConditionReader, Conditions, Cycles, Given
+from ._input.arrays import Array
 from ._input.names import naming
 from ._input.parameters import integer, kind_names, real
-from ._input.stream import first_rows, next_rows
-from ._input.table import Table, as_series
+from ._input.stream import first_rows, next_rows, rows_with_conditions
+from ._input.table import Table
 from .notes import Note, as_notes
 from .regimes import Regimes, assembly, labels, saved_notes
 from .regimes.changes import USUAL_RATE
 from .regimes.record import ITEM_FIELDS
 
 FORMAT = "graphshift-monitor"
-VERSION = 1
+VERSION = 2
+_OF_STREAM = ("absent", "unseen_condition", "unknown_condition", "assumed_time")
 _SIGNATURE = FORMAT.encode()  # With which the state that C++ saves begins.
 
 
@@ -76,6 +81,9 @@ class Monitor:
         What counts as a change, as in :func:`detect`.
     warm_up : int
         Unless :meth:`fit` is called, so many first rows of the stream are the reference.
+    given, cycles
+        Known conditions, as in :func:`detect`. The stream's rows need the given columns too, and for durations
+        their times. Cycles that are given in rows go on counting from the reference.
 
     Attributes
     ----------
@@ -99,7 +107,13 @@ class Monitor:
     """
 
     def __init__(
-        self, run_length: float = 10_000, *, kinds: str | Iterable[str] = "all", warm_up: int = 1000
+        self,
+        run_length: float = 10_000,
+        *,
+        kinds: str | Iterable[str] = "all",
+        warm_up: int = 1000,
+        given: Given = None,
+        cycles: Cycles = None,
     ) -> None:
         options = {
             "run_length": real(run_length, "run_length"),
@@ -107,6 +121,7 @@ class Monitor:
             "warm_up": integer(warm_up, "warm_up"),
         }
         self._core = core.Monitor(options)
+        self._conditions = ConditionReader(given, cycles).conditions
         self._lock = threading.RLock()
         self.columns_: list[Hashable] | None = None
         self.notes_: list[Note] = []
@@ -127,6 +142,27 @@ class Monitor:
         """As given."""
         return self._setting("warm_up")
 
+    @property
+    def given(self) -> list[Hashable]:
+        """The columns that are conditions."""
+        return list(self._conditions.given)
+
+    @property
+    def cycles(self) -> list[str | float]:
+        """Durations as text, and numbers of rows."""
+        return list(self._conditions.cycles)
+
+    @property
+    def row_columns(self) -> list[Hashable] | None:
+        """The variables and the given columns, in the order of a row that has no names."""
+        return self.columns_ and self._conditions.among(self.columns_)
+
+    def _new_core(self, conditions: Conditions, variables: int) -> Any:
+        return core.Monitor(self._core.options() | conditions.options(variables, conditions.places))
+
+    def _naming(self, index: pd.Index | None = None) -> dict[str, Any]:
+        return naming([*(self.columns_ or ()), *self._conditions.names], index)
+
     def _setting(self, name: str) -> Any:
         with self._lock:
             return self._core.options()[name]
@@ -145,7 +181,7 @@ class Monitor:
 
     @property
     def watching(self) -> bool:
-        """False during the warm-up, and while a new regime is learnt after an alarm."""
+        """False during the warm-up, while a new regime is learnt after an alarm, and under unknown conditions."""
         with self._lock:
             return self._core.watching
 
@@ -153,11 +189,17 @@ class Monitor:
         self, X: Any, *, n_jobs: int | None = None, progress: ProgressCallback | None = None
     ) -> "Monitor":
         """Learn normal behaviour from a reference of (rows, variables), and count the stream's rows from 0 again."""
-        table = as_series(X)
+        read = ConditionReader(self.given, self.cycles)
+        table, conditions = read(X), read.conditions
+        p, places = len(table.columns), conditions.places
+        order = np.argsort([*(j for j in range(p + len(places)) if j not in places), *places])
+        rows = np.hstack([table.joined[:, order], table.joined[:, len(order) :]]) if places else table.joined
         with self._lock:
-            self._core.fit(table.values, control(n_jobs, progress))
-            notes = self._core.notes(naming(table.columns, table.index))
-            self.columns_, self.notes_ = table.columns, as_notes([*table.notes, *notes])
+            fresh = self._new_core(conditions, p)
+            fresh.fit(np.ascontiguousarray(rows), control(n_jobs, progress))
+            self._core, self._conditions, self.columns_ = fresh, conditions, table.columns
+            notes = fresh.notes(self._naming(table.index))
+            self.notes_ = as_notes([*table.notes, *notes])
         warn_of(notes)
         return self
 
@@ -167,19 +209,22 @@ class Monitor:
         Named values are matched to the columns by name. If any row has the wrong width or an infinity, none is taken.
         """
         with self._lock:
-            values, columns = (
-                first_rows(rows) if self.columns_ is None else (next_rows(rows, self.columns_), self.columns_)
-            )
+            values, columns, conditions = self._arranged(rows)
             if len(values) == 0:
                 return []
-            learning, silences = not self._core.fitted, self._core.silences()
-            found = self._core.update(values)
-            self.columns_ = columns
-            if learning and (notes := self._core.notes(naming(columns, None))) != self.notes_:
+            own = (
+                self._new_core(conditions, len(columns))
+                if conditions and not self._core.width
+                else self._core
+            )
+            learning, silences = not own.fitted, own.silences()
+            found = own.update(values)
+            self._core, self._conditions, self.columns_ = own, conditions, columns
+            if learning and (notes := own.notes(self._naming())) != self.notes_:
                 self.notes_ = notes
                 warn_of(notes)
-            elif not learning and self._core.silences() != silences:
-                self._note_silences(self._core.notes(naming(columns, None)))
+            elif not learning and own.silences() != silences:
+                self._follow_notes(own.notes(self._naming()))
         return [
             Alarm(
                 row,
@@ -187,14 +232,24 @@ class Monitor:
                 kinds,
                 fit
                 and assembly.from_tested(
-                    fit, Table(recent, columns, None), {"at": [len(recent) - (row + 1 - start)]}
+                    fit, Table(recent, columns, None), {"at": [len(recent) - (row + 1 - start)]}, conditions
                 ),
             )
             for row, start, kinds, recent, fit in found
         ]
 
-    def _note_silences(self, notes: list[Note]) -> None:
-        """Follows the core's notes on absent columns. The others keep the words that they were given at the fit."""
+    def _arranged(self, rows: Any) -> tuple[Array, list[Hashable], Conditions]:
+        """The values for the core, the variables, and the conditions with what these rows add to them."""
+        if self._conditions:
+            learn = not self._core.fitted
+            conditions = copy.deepcopy(self._conditions) if learn else self._conditions
+            return *rows_with_conditions(rows, self.columns_, conditions, learn=learn), conditions
+        if self.columns_ is None:
+            return *first_rows(rows), self._conditions
+        return next_rows(rows, self.columns_), self.columns_, self._conditions
+
+    def _follow_notes(self, notes: list[Note]) -> None:
+        """Those that the core makes of the stream. The others keep the words that they were given at the fit."""
 
         def among(note: Note, others: list[Note]) -> bool:
             return any(
@@ -202,7 +257,7 @@ class Monitor:
                 for other in others
             )
 
-        new = [note for note in notes if note.topic == "absent" and not among(note, self.notes_)]
+        new = [note for note in notes if note.topic in _OF_STREAM and not among(note, self.notes_)]
         self.notes_ = [note for note in self.notes_ if note.topic != "absent" or among(note, notes)] + new
         warn_of(new)
 
@@ -216,7 +271,14 @@ class Monitor:
         """A monitor that goes on where :meth:`to_bytes`, or ``Monitor::save`` in C++, left off."""
         monitor = cls()
         monitor._core = core.Monitor.load(bytes(state))
-        monitor.columns_ = list(range(monitor._core.width)) or None
+        saved, width = monitor._core.options()["conditions"], monitor._core.width
+        if saved["clock"] not in (-1, width - 1):
+            raise ValueError("in Python, the column of a monitor's clock must be its last")
+        places, periods = saved["given"], saved["cycles"]
+        cycles = [f"{period}s" for period in periods] if saved["clock"] >= 0 else periods
+        categories: dict[int, list[str]] = {places.index(j): [] for j in saved["categories"]}
+        monitor._conditions = Conditions(list(places), cycles, categories, periods, places if width else [])
+        monitor.columns_ = [j for j in range(width) if j not in (*places, saved["clock"])] or None
         monitor.notes_ = monitor._core.notes({})
         return monitor
 
@@ -233,6 +295,7 @@ class Monitor:
                 "columns": columns,
                 **saved_notes.encode(self.notes_),
                 "extra": dict(extra or {}),
+                **known.to_header(self._conditions, labels.encode_label),
             }
             state = np.frombuffer(self.to_bytes(), np.uint8)
         _archive.write(path, header, {"state": state})
@@ -246,10 +309,11 @@ class Monitor:
 
         def build(contents: _archive.Contents) -> "Monitor":
             monitor, header = cls.from_bytes(contents.array("state").tobytes()), contents.header
-            if len(header["columns"] or ()) != monitor._core.width:
+            if len(header["columns"] or ()) != len(monitor.columns_ or ()):
                 raise ValueError("its names do not fit its columns")
             monitor.columns_ = header["columns"] and [labels.decode_label(name) for name in header["columns"]]
             monitor.notes_, monitor.extra_ = saved_notes.decode(header), dict(header["extra"])
+            monitor._conditions = known.from_header(header, labels.decode_label) or monitor._conditions
             return monitor
 
         return _archive.read(path, FORMAT, VERSION, build)
@@ -261,11 +325,13 @@ class Monitor:
                 "columns": self.columns_,
                 "notes": self.notes_,
                 "extra": self.extra_,
+                "conditions": self._conditions,
             }
 
     def __setstate__(self, saved: dict[str, Any]) -> None:
         vars(self).update(vars(self.from_bytes(saved["state"])))
         self.columns_, self.notes_, self.extra_ = saved["columns"], as_notes(saved["notes"]), saved["extra"]
+        self._conditions = saved.get("conditions", self._conditions)
 
     def __repr__(self) -> str:
         return f"Monitor(run_length={self.run_length:g}, kinds={self.kinds}, {self.rows_seen} rows seen)"

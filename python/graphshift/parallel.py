@@ -101,13 +101,13 @@ def penalty_grid(
     return [fit for path in paths for fit in path]
 
 
-def _resampled_edges(rows: Array, order: int, seed: list[int]) -> pd.DataFrame:
+def _resampled_edges(rows: Array, order: int, factors: int, seed: list[int]) -> pd.DataFrame:
     length = max(round(np.sqrt(len(rows))), 4 * order) if order else 1
     starts = np.random.default_rng(seed).integers(0, max(len(rows) - length, 0) + 1, -(-len(rows) // length))
     gap = np.full((min(order, 1), rows.shape[1]), np.nan)  # No lag reaches across a joint.
     sample = np.vstack([part for start in starts for part in (rows[start : start + length], gap)])
     table = as_series(sample)
-    fit = core.compare_at(table.values, [], {"order": order, **control(1, None)})
+    fit = core.compare_at(table.values, [], {"order": order, "factors": factors, **control(1, None)})
     return assembly.from_tested(fit, table, {}).edges(0)
 
 
@@ -129,9 +129,9 @@ def edge_stability(
     if regimes.data is None:
         raise ValueError("resampling needs the series, which this result does not hold")
     seed, resamples = seed_from(random_state), integer(n_resamples, "n_resamples", 1)
-    parts = np.split(regimes.data, regimes.change_points)
+    parts = np.split(regimes.data if regimes.adjusted is None else regimes.adjusted, regimes.change_points)
     jobs = (
-        partial(_resampled_edges, rows, regimes.order, [seed, k, i])
+        partial(_resampled_edges, rows, regimes.order, regimes.n_factors, [seed, k, i])
         for k, rows in enumerate(parts)
         for i in range(resamples)
     )

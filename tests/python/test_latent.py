@@ -20,7 +20,7 @@ def rows(n, p, factors, seed):
 
 
 @pytest.mark.parametrize(
-    ("n", "alpha", "beta"), [(200, 0.1, 0.3), (200, 0.02, 0.1), (6, 0.1, 0.4), (6, 0.03, 0.2), (60, 2, 0.05)]
+    ("n", "alpha", "beta"), [(200, 0.1, 0.3), (200, 0.02, 0.1), (6, 0.1, 0.4), (6, 0.03, 0.1), (60, 2, 0.05)]
 )
 def test_matches_cvxpy(n, alpha, beta):
     x = rows(n, 10, 2, n)

@@ -27,9 +27,9 @@ void judge_known_change(const DiscoveriesByKind& found, Kinds kinds, const Worki
     const Discoveries& discoveries = found[static_cast<int>(kind)];
     if (!tested.has(kind) || discoveries.surprise < -std::log(kUsualRate * share_of(kind, tested))) continue;
     change.kinds.add(kind);
-    total += kind == Kind::mean       ? moments.mean
-             : kind == Kind::variance ? moments.variance
-                                      : discoveries.squared_distance;
+    total += discoveries.further_distance + (kind == Kind::mean       ? moments.mean
+                                             : kind == Kind::variance ? moments.variance
+                                                                      : discoveries.squared_distance);
   }
   change.effect = std::sqrt(total);
   if (tested.empty()) regimes.notes.push_back({Topic::nothing_compared, {change.row}, {}});
@@ -37,27 +37,22 @@ void judge_known_change(const DiscoveriesByKind& found, Kinds kinds, const Worki
 
 }  // namespace
 
-Indices Regimes::labels(Index rows) const {
-  Indices result(rows);
-  for (Index t = 0, segment = 0; t < rows; ++t) {
-    segment += segment < count(changes) && changes[segment].row == t;
-    result[t] = segment;
-  }
-  return result;
-}
-
-Regimes compare_at(const MatrixView& rows, const Indices& change_rows, const CompareOptions& options,
+Regimes compare_at(const MatrixView& given, const Indices& change_rows, const CompareOptions& options,
                    const Control& control) {
   Regimes regimes;
   for (const Index row : change_rows) regimes.changes.push_back({row, kMissing, kMissing, row, row});
   Runtime runtime(control);
+  const Adjustment adjustment(given, options.conditions, runtime);
+  const MatrixView rows = adjustment.rows();
   const WorkingSeries series(rows, true, Duplicates::leave_out, runtime);
   check_explanation(regimes, options.order, rows.rows());
   require_testable(options.kinds, options.order, series.values.cols());
   keep_screening(rows, series, regimes);
+  keep_adjustment(adjustment, regimes);
   const Cleaning cleaning(series.values, runtime);
   keep_habits(note_habits(cleaning, change_rows, runtime), series, regimes);
-  const std::vector<DiscoveriesByKind> found = explain(series, cleaning, options.order, runtime, regimes);
+  const std::vector<DiscoveriesByKind> found = explain(
+      series, cleaning, model_options(options.order, options.factors, adjustment, regimes), runtime, regimes);
   for (Index k = 0; k < count(found); ++k) judge_known_change(found[k], options.kinds, series, k, regimes);
   return regimes;
 }

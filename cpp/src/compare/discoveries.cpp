@@ -94,4 +94,33 @@ Discoveries discover(KindTests tests, Index variables, double share, bool establ
   return found;
 }
 
+void discover_further(const std::vector<FurtherTest>& tests, double share, Discoveries& found) {
+  if (tests.empty()) return;
+  double theirs = 0;
+  for (const FurtherTest& test : tests) theirs += test.share;
+  std::vector<double> log_ratios;
+  Vector shares = Vector::Zero(found.by_variable.size());
+  for (const FurtherTest& test : tests) {
+    log_ratios.push_back(-test.surprise - std::log(test.share / theirs));
+    if (test.difference.target >= 0) shares[test.difference.target] += test.share;
+  }
+  const std::vector<double> log_rates = step_up(log_ratios);
+  const double any = -*std::min_element(log_rates.begin(), log_rates.end()) + std::log(theirs);
+  found.surprise = std::max(std::fmax(found.surprise + std::log(1 - theirs), any), 0.0);
+  for (Index j = 0; j < shares.size(); ++j) {
+    if (shares[j] > 0) found.by_variable[j] = std::fmax(found.by_variable[j] + std::log(1 - theirs), 0);
+  }
+  for (Index i = 0; i < count(tests); ++i) {
+    Difference item = tests[i].difference;
+    item.p_value = std::exp(-tests[i].surprise);
+    item.q_value =
+        std::exp(std::max({log_rates[i], std::min(-any - std::log(share), 0.0), -tests[i].surprise}));
+    if (item.q_value <= kUsualDiscoveryRate) found.further_distance += tests[i].squared_distance;
+    if (item.q_value <= kLargestCompleteRate || i < kMostOtherItems) found.further.push_back(item);
+    if (item.target < 0) continue;
+    double& own = found.by_variable[item.target];
+    own = std::max(own, tests[i].surprise + std::log(theirs * tests[i].share / shares[item.target]));
+  }
+}
+
 }  // namespace graphshift

@@ -4,21 +4,24 @@
 #include <map>
 
 #include "compare/discoveries.hpp"
+#include "compare/factor_choice.hpp"
 #include "graphshift/series/models.hpp"
 #include "series/cleaning.hpp"
 
 namespace graphshift {
-
-using Pair = std::pair<Index, Index>;  ///< Of columns, the larger first.
 
 /// Each segment is fitted on the edges that it or a neighbouring segment shows, and every pair is then
 /// corrected by one scoring step (Liu 2013; Jankova and van de Geer 2015). The variance comes from the
 /// residuals' own fourth moments and autocorrelation. Values are on Fisher's scale, atanh.
 class EdgeEstimates {
  public:
-  EdgeEstimates(const FloatColumns& shocks, const Indices& bounds, bool independent_rows, Runtime& runtime);
+  EdgeEstimates(const FloatColumns& shocks, const Indices& bounds, bool independent_rows,
+                std::optional<Index> factors, Runtime& runtime);
 
   Index segments() const { return static_cast<Index>(tables_.size()); }
+  Index variables() const { return tables_[0].rows(); }
+  /// The edges are those given these.
+  FactorChoice factors() const { return choice_; }
   /// For i > j.
   Estimate unbiased(Index segment, Index i, Index j) const {
     return {tables_[segment](i, j), tables_[segment](j, i)};
@@ -30,6 +33,9 @@ class EdgeEstimates {
   /// this has a variance halfway to that of the unbiased estimate.
   Estimate cautious(Index segment, Index i, Index j) const;
 
+  /// The mean square of the eigenvalues of the correlations between the pairs' estimates, beside that change.
+  double redundancy(Index change) const { return std::max(overlaps_[change], overlaps_[change + 1]); }
+
   /// Between segments `change` and `change` + 1.
   KindTests test(Index change) const;
 
@@ -37,6 +43,7 @@ class EdgeEstimates {
   std::vector<Matrix> tables_;  ///< Values below the diagonal, and their variances above.
   std::vector<std::map<Pair, Estimate>> links_;
   std::vector<double> overlaps_;
+  FactorChoice choice_;
 };
 
 }  // namespace graphshift

@@ -12,7 +12,7 @@ namespace {
 /// The square of a product of two normal values has this variance.
 constexpr double kProductSquareVariance = 8;
 
-/// Each variable's residual on its neighbours, with a mean square of 1, and 0 in its gaps.
+/// Each variable's residual on its neighbours and the factors, with a mean square of 1, and 0 in its gaps.
 Matrix unit_residuals(const SegmentGraph& graph, const FloatColumns& shocks, Interval rows, Matrix& seen) {
   const GraphSample& sample = graph.sample;
   const Interval middle = middle_rows(rows.size());
@@ -24,7 +24,8 @@ Matrix unit_residuals(const SegmentGraph& graph, const FloatColumns& shocks, Int
   }
   seen = (values.array() == values.array()).cast<double>();
   values = (seen.array() > 0).select(values, 0);
-  linalg::multiply(values, graph.unit, residuals);
+  if (graph.factors.number > 0) values.array().rowwise() /= graph.scales.transpose().array();
+  linalg::multiply(values, graph.factors.number > 0 ? graph.whole_precision() : graph.unit, residuals);
   residuals.array() *= seen.array();
   const Vector squares = linalg::column_totals(residuals.cwiseAbs2());
   residuals.array().rowwise() *=
@@ -71,6 +72,36 @@ Matrix variance_factors(const SegmentGraph& graph, const FloatColumns& shocks, I
   // The autocorrelation of a product of independent columns is the product of theirs.
   const Matrix memory = residual_memory((seen.array() > 0).select(residuals, kMissing).cast<float>());
   return factors.array() * (1 + linalg::gram(memory, 2, &runtime).array()).max(1);
+}
+
+Vector link_variances(const SegmentGraph& graph) {
+  constexpr Index kMostInverted =
+      400;  // Parameters. A factor then has a hundred variables to show itself in.
+  const Index p = graph.scales.size(), size = p + count(graph.links);
+  if (graph.factors.number == 0 || size > kMostInverted) return {};
+  // The parameters are the diagonal of R, doubled, and then its links.
+  const Matrix m = graph.inverse_beside_factors();
+  const auto ends = [&](Index e) {
+    return e < p ? std::pair(e, e) : std::pair(graph.links[e - p].a, graph.links[e - p].b);
+  };
+  Matrix covariance(size, size);
+  for (Index e = 0; e < size; ++e) {
+    for (Index f = 0; f <= e; ++f) {
+      const auto [a, b] = ends(e);
+      const auto [c, d] = ends(f);
+      covariance(e, f) = m(a, c) * m(b, d) + m(a, d) * m(b, c);
+    }
+  }
+  if (!std::isfinite(linalg::invert(covariance))) return Vector::Constant(count(graph.links), kInfinity);
+  Vector variances(count(graph.links));
+  for (Index e = p; e < size; ++e) {
+    const auto [a, b] = ends(e);
+    const double r = graph.unit(a, b);
+    variances[e - p] = (covariance(e, e) - 2 * r * (covariance(e, a) + covariance(e, b)) +
+                        r * r * (covariance(a, a) + 2 * covariance(a, b) + covariance(b, b))) /
+                       std::pow(1 - r * r, 2);
+  }
+  return variances;
 }
 
 }  // namespace graphshift

@@ -11,4 +11,8 @@ namespace graphshift {
 Matrix variance_factors(const SegmentGraph& graph, const FloatColumns& shocks, Interval rows,
                         bool independent_rows, Runtime& runtime);
 
+/// For each link of a graph with factors: the variance of its estimate from one normal row, on Fisher's
+/// scale. A graph of few variables can trade much with its factors. Empty for a large one, which cannot.
+Vector link_variances(const SegmentGraph& graph);
+
 }  // namespace graphshift

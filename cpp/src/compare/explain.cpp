@@ -3,6 +3,8 @@
 #include "compare/joint_graphs.hpp"
 #include "compare/joint_lags.hpp"
 #include "compare/lag_selection.hpp"
+#include "compare/response_items.hpp"
+#include "compare/spread_tests.hpp"
 #include "core/indices.hpp"
 #include "core/require.hpp"
 #include "evidence/level_tests.hpp"
@@ -28,28 +30,44 @@ void keep_listed_kinds(const DiscoveriesByKind& found, Kinds& kinds) {
   Kinds kept;
   bool any_listed = false;
   for (const Kind kind : kEveryKind) {
-    const std::vector<ItemTest>& items = found[static_cast<int>(kind)].items;
-    const auto is_listed = [](const ItemTest& item) { return item.q_value <= kUsualDiscoveryRate; };
-    const bool listed = kinds.has(kind) && std::any_of(items.begin(), items.end(), is_listed);
+    const auto lists = [](const auto& items) {
+      return std::any_of(items.begin(), items.end(),
+                         [](const auto& item) { return item.q_value <= kUsualDiscoveryRate; });
+    };
+    const Discoveries& own = found[static_cast<int>(kind)];
+    const bool listed = kinds.has(kind) && (lists(own.items) || lists(own.further));
     if (listed || (kinds.has(kind) && (kind == Kind::memory || kind == Kind::graph))) kept.add(kind);
     any_listed = any_listed || listed;
   }
   if (any_listed) kinds = kept;
 }
 
+/// The value at which the rising function from `values` to `features` reaches `level`, between the nearest
+/// two.
+double value_at_feature(const float* features, const Vector& values, double level) {
+  double below = -kInfinity, above = kInfinity, low = kMissing, high = kMissing;
+  for (Index t = 0; t < values.size(); ++t) {
+    const double feature = std::isnan(values[t]) ? kMissing : features[t];
+    if (feature <= level && feature > below) below = feature, low = values[t];
+    if (feature > level && feature < above) above = feature, high = values[t];
+  }
+  return std::isnan(low + high) ? std::fmax(low, high)
+                                : low + (high - low) * (level - below) / (above - below);
+}
+
 class Explainer {
  public:
-  Explainer(const WorkingSeries& series, const Cleaning& cleaning, std::optional<Index> order,
+  Explainer(const WorkingSeries& series, const Cleaning& cleaning, const ModelOptions& options,
             Runtime& runtime, Regimes& regimes)
       : series_(series),
         cleaning_(cleaning),
         runtime_(runtime),
         regimes_(regimes),
-        given_order_(order),
+        options_(options),
         p_(series.values.cols()) {
     for (const ChangePoint& change : regimes.changes) cuts_.push_back(change.row);
     bounds_ = bounds_of(cuts_, series.values.rows());
-    order_ = order.value_or(
+    order_ = options.order.value_or(
         std::clamp<Index>(kMostLagCells * segments() / series.values.size(), 2, OwnLags::kLargestOrder));
     if (order_ > 0) testable_.add(Kind::memory);
     if (p_ > 1) testable_.add(Kind::graph);
@@ -62,17 +80,19 @@ class Explainer {
   std::vector<DiscoveriesByKind> run() {
     constexpr Index kStages = 3;
     runtime_.report({"refitting", 0, kStages});
-    if (!cuts_.empty()) test_features(Kind::mean, cleaning_.measurements());
+    if (!cuts_.empty()) test_means();
     Matrix innovations;
     FloatColumns errors = remove_memory(innovations);
-    if (!cuts_.empty()) test_features(Kind::variance, cleaning_.sizes(errors));
+    if (!cuts_.empty()) test_variances(errors);
     runtime_.report({"refitting", 1, kStages});
     errors = shocks_of(errors);
-    const EdgeEstimates edges(errors, bounds_, order_ == 0, runtime_);
+    const EdgeEstimates edges(errors, bounds_, order_ == 0, options_.factors, runtime_);
+    test_graphs(edges, errors);
     errors.resize(0, 0);
-    test_each_change(Kind::graph, [&](Index change) { return edges.test(change); });
     runtime_.report({"refitting", 2, kStages});
-    keep_graphs(fit_joint_graphs(innovations, bounds_, edges, found(Kind::graph), runtime_));
+    regimes_.n_factors = edges.factors().factors;
+    keep_graphs(fit_joint_graphs(innovations, bounds_, edges, found(Kind::graph), runtime_), series_, bounds_,
+                runtime_, regimes_);
 
     std::vector<DiscoveriesByKind> by_change(cuts_.size());
     for (Index change = 0; change < count(cuts_); ++change) {
@@ -95,18 +115,69 @@ class Explainer {
     return regimes_.changes[change].kinds.has(kind) && regimes_.changes[change].p_value <= kUsualRate;
   }
 
-  void test_each_change(Kind kind, const std::function<KindTests(Index)>& test) {
+  using Further = std::vector<FurtherTest>;
+
+  /// `more` has a `reserved` part of the rate, and is given what the usual items of a change have shown.
+  void test_each_change(Kind kind, const std::function<KindTests(Index)>& test, double reserved = 0,
+                        const std::function<Further(Index, const Discoveries&)>& more = {}) {
     found(kind).resize(cuts_.size());
     runtime_.parallel_for(count(cuts_), kInfinity, [&](Index change) {
       runtime_.poll();
-      found(kind)[change] = discover(test(change), p_, share_of(kind, testable_), established(change, kind));
+      const double share = share_of(kind, testable_);
+      Discoveries& own = found(kind)[change] =
+          discover(test(change), p_, share * (1 - reserved), established(change, kind));
+      if (more) discover_further(more(change, own), established(change, kind) ? 1 : share, own);
     });
   }
 
-  void test_features(Kind kind, const FloatColumns& features) {
-    test_each_change(kind, [&](Index change) {
+  /// Each item's estimates come back as the values of `raw` that they stand for. Its features rise with
+  /// those.
+  void test_features(Kind kind, const FloatColumns& features,
+                     const std::function<Vector(Index, Interval)>& raw) {
+    const auto test = [&](Index change) {
       return test_levels(features, rows(change), rows(change + 1), order_ == 0, established(change, kind));
+    };
+    if (options_.responses) {
+      test_each_change(kind, test, kResponseShare, [&](Index change, const Discoveries&) {
+        return response_items(options_.responses(kind, change), kind, series_.kept);
+      });
+    } else {
+      test_each_change(kind, test);
+    }
+    runtime_.parallel_for(count(cuts_), 10.0 * features.size(), [&](Index change) {
+      const Interval both{bounds_[change], bounds_[change + 2]};
+      for (ItemTest& item : found(kind)[change].items) {
+        const Vector values = raw(item.target, both);
+        for (Estimate* side : {&item.before, &item.after})
+          side->value = value_at_feature(&features(both.start, item.target), values, side->value);
+      }
     });
+  }
+
+  void test_means() {
+    test_features(Kind::mean, cleaning_.measurements(), [&](Index j, Interval span) -> Vector {
+      return series_.values.col(j).segment(span.start, span.size());
+    });
+  }
+
+  void test_variances(const FloatColumns& errors) {
+    test_features(Kind::variance, cleaning_.sizes(errors), [&](Index j, Interval span) -> Vector {
+      return errors.col(j).segment(span.start, span.size()).cwiseAbs().cast<double>();
+    });
+  }
+
+  void test_graphs(const EdgeEstimates& edges, const FloatColumns& shocks) {
+    const auto spread = [&](Index change, const Discoveries& listed) {
+      Further tests;
+      if (const auto [factors, stands_out] = edges.factors(); stands_out)
+        tests =
+            test_factors(shocks, rows(change), rows(change + 1), std::max<Index>(factors, 1), order_ == 0);
+      for (const FurtherTest& test : test_strength(edges, change, listed)) tests.push_back(test);
+      return tests;
+    };
+    test_each_change(
+        Kind::graph, [&](Index change) { return edges.test(change); },
+        kStrengthShare + (edges.factors().stands_out ? kFactorShare : 0), spread);
   }
 
   /// Fits and tests the lags. Gives what they leave of the values, and returns the cleaned errors.
@@ -115,7 +186,7 @@ class Explainer {
         p_, bounds_, [&](Index j) { return cleaning_.where_moving(j, series_.values.col(j)); }, runtime_);
     std::vector<LagModel> models;
     if (order_ > 0) {
-      data.fill_gaps(given_order_, runtime_);
+      data.fill_gaps(options_.order, runtime_);
       models = fit_lags(data);
     }
     const bool crosses = keep_lags(models);
@@ -164,7 +235,7 @@ class Explainer {
   bool keep_lags(const std::vector<LagModel>& models) {
     const Index width = series_.width();
     bool crosses = false;
-    regimes_.order = given_order_.value_or(0);
+    regimes_.order = options_.order.value_or(0);
     for (Index i = 0; i < count(models); ++i) {
       for (Index c = 0; c < count(models[i].lagged); ++c) {
         if (models[i].coefficients.col(c).isZero(0)) continue;
@@ -184,21 +255,11 @@ class Explainer {
     return crosses;
   }
 
-  void keep_graphs(const std::vector<SegmentGraph>& graphs) {
-    regimes_.segments = series_.blank_models(segments());
-    runtime_.parallel_for(segments(), 10.0 * series_.values.size(), [&](Index k) {
-      const Vector inverse = graphs[k].sample.deviations.cwiseInverse();
-      series_.describe(
-          k, series_.values.middleRows(rows(k).start, rows(k).size()), graphs[k].sample.variables,
-          graphs[k].precision().cwiseProduct(inverse.lazyProduct(inverse.transpose())), regimes_.segments);
-    });
-  }
-
   const WorkingSeries& series_;
   const Cleaning& cleaning_;
   Runtime& runtime_;
   Regimes& regimes_;
-  const std::optional<Index> given_order_;
+  const ModelOptions& options_;
   const Index p_;
   Index order_ = 0;  ///< The most lags that are tried.
   Indices cuts_, bounds_;
@@ -228,10 +289,33 @@ void require_testable(Kinds kinds, std::optional<Index> order, Index variables) 
       "none of these kinds can be tested: graph needs two columns that vary, and memory an order above 0");
 }
 
+void check_factors(std::optional<Index> factors, Index variables) {
+  require(factors.value_or(0) >= 0 && factors.value_or(0) < variables, "factors must be from 0 to ",
+          variables - 1, ", one less than the columns that vary; got ", factors.value_or(0));
+}
+
 void keep_screening(const MatrixView& rows, const WorkingSeries& series, Regimes& regimes) {
   regimes.outliers = series.outliers;
   regimes.notes = series.notes;
   for (Note& note : note_sensors(rows, series.kept)) regimes.notes.push_back(std::move(note));
+}
+
+void keep_adjustment(const Adjustment& adjustment, Regimes& regimes) {
+  if (adjustment.empty()) return;
+  adjustment.add_notes(regimes.notes);
+  regimes.outliers += adjustment.outliers();
+  regimes.adjusted = adjustment.rows();
+}
+
+ModelOptions model_options(std::optional<Index> order, std::optional<Index> factors,
+                           const Adjustment& adjustment, const Regimes& regimes) {
+  if (adjustment.empty()) return {order, factors};
+  Indices cuts;
+  for (const ChangePoint& change : regimes.changes) cuts.push_back(change.row);
+  return {order, factors,
+          [&adjustment, bounds = bounds_of(cuts, adjustment.length())](Kind kind, Index change) {
+            return adjustment.test_responses(kind, {bounds[change], bounds[change + 2]}, bounds[change + 1]);
+          }};
 }
 
 void keep_habits(std::vector<Note> habits, const WorkingSeries& series, Regimes& regimes) {
@@ -243,8 +327,9 @@ void keep_habits(std::vector<Note> habits, const WorkingSeries& series, Regimes&
 }
 
 std::vector<DiscoveriesByKind> explain(const WorkingSeries& series, const Cleaning& cleaning,
-                                       std::optional<Index> order, Runtime& runtime, Regimes& regimes) {
-  return Explainer(series, cleaning, order, runtime, regimes).run();
+                                       const ModelOptions& options, Runtime& runtime, Regimes& regimes) {
+  check_factors(options.factors, series.values.cols());
+  return Explainer(series, cleaning, options, runtime, regimes).run();
 }
 
 }  // namespace graphshift

@@ -1,52 +1,64 @@
 #include "compare/findings.hpp"
 
 #include "core/indices.hpp"
-#include "core/require.hpp"
 #include "stats/step_up.hpp"
 #include "stats/tails.hpp"
 
 namespace graphshift {
 namespace {
 
-/// An edge's weight in one segment's model, and by the segment's own estimate.
+/// Whether one segment's model has an edge, and the weight that was tested.
 struct EdgeWeights {
-  double fitted, own;
+  bool fitted;
+  double tested;
 };
 
 EdgeWeights edge_weights(const Difference& edge, const Estimate& estimate, double units,
-                         const Regimes& regimes, Index segment) {
+                         const Regimes& regimes, Index change, Index segment) {
   const Index width = regimes.segments.means.cols(), i = edge.target, j = edge.source;
   if (edge.lag == 0) {
-    const auto precision = [&](Index a, Index b) {
-      return regimes.segments.precisions(segment, a * width + b);
-    };
-    return {0 - precision(i, j) / (std::sqrt(precision(i, i)) * std::sqrt(precision(j, j))),
-            std::tanh(estimate.value)};
+    const Matrix& graphs = regimes.n_factors > 0 ? regimes.sparse_precisions : regimes.segments.precisions;
+    return {graphs(segment, i * width + j) != 0, std::tanh(estimate.value)};
   }
-  const double ratio =
-      std::sqrt(regimes.segments.variances(segment, j)) / std::sqrt(regimes.segments.variances(segment, i));
-  return {regimes.lag_coefficients.cols() < edge.lag * width * width
-              ? 0
-              : regimes.lag_coefficients(segment, ((edge.lag - 1) * width + i) * width + j) * ratio,
+  // Both sides are in the same units, or a coefficient that rose could be seen to fall.
+  const auto spread = [&](Index v) {
+    return std::sqrt(regimes.segments.variances.col(v).segment(change, 2).sum());
+  };
+  const double ratio = spread(j) / spread(i);
+  return {edge.lag <= regimes.order &&
+              regimes.lag_coefficients(segment, ((edge.lag - 1) * width + i) * width + j) != 0,
           estimate.value * units * ratio};
 }
 
-/// The weights are those of the models. Where a model's zero or tie is not supported, they are the segments'
-/// own estimates.
+/// A side reads zero only if its model lacks the edge and its test agrees.
 void describe_edge(const ItemTest& item, double units, const Regimes& regimes, Index change,
                    Difference& edge) {
-  const EdgeWeights before = edge_weights(edge, item.before, units, regimes, change),
-                    after = edge_weights(edge, item.after, units, regimes, change + 1);
-  const bool fitted_apart = item.q_value <= kUsualDiscoveryRate;
-  edge.before = before.fitted, edge.after = after.fitted;
-  if (before.fitted == 0 && after.fitted != 0 && is_negligible_beside(item.before, item.after)) {
-    edge.what = Difference::What::appeared;
-  } else if (after.fitted == 0 && before.fitted != 0 && is_negligible_beside(item.after, item.before)) {
-    edge.what = Difference::What::vanished;
-  } else {
-    if (!fitted_apart || before.fitted == 0) edge.before = before.own;
-    if (!fitted_apart || after.fitted == 0) edge.after = after.own;
+  const EdgeWeights before = edge_weights(edge, item.before, units, regimes, change, change),
+                    after = edge_weights(edge, item.after, units, regimes, change, change + 1);
+  edge.before = before.tested, edge.after = after.tested;
+  if (!before.fitted && after.fitted && is_negligible_beside(item.before, item.after)) {
+    edge.what = Difference::What::appeared, edge.before = 0;
+  } else if (!after.fitted && before.fitted && is_negligible_beside(item.after, item.before)) {
+    edge.what = Difference::What::vanished, edge.after = 0;
   }
+}
+
+/// The values are the segments' moments. The tests rest on ranks, so a few far values can turn those the
+/// other way; the values are then the typical ones that were tested.
+void describe_moment(const ItemTest& item, Kind kind, const WorkingSeries& series, const Regimes& regimes,
+                     Index change, Difference& moment) {
+  const Matrix& values = kind == Kind::mean ? regimes.segments.means : regimes.segments.variances;
+  moment.what = kind == Kind::mean ? Difference::What::mean : Difference::What::variance;
+  moment.before = values(change, moment.target), moment.after = values(change + 1, moment.target);
+  if (!((moment.after - moment.before) * (item.after.value - item.before.value) < 0)) return;
+  if (kind == Kind::mean) {
+    const double center = series.scaling.center[item.target], scale = series.scaling.scale[item.target];
+    moment.before = center + scale * item.before.value, moment.after = center + scale * item.after.value;
+    return;
+  }
+  const double first = std::pow(item.before.value, 2), second = std::pow(item.after.value, 2);
+  const double unit = (moment.before + moment.after) / (first + second);
+  moment.before = unit * first, moment.after = unit * second;
 }
 
 std::vector<Involvement> involvements(const DiscoveriesByKind& found, const WorkingSeries& series) {
@@ -77,16 +89,6 @@ std::vector<Involvement> involvements(const DiscoveriesByKind& found, const Work
 
 }  // namespace
 
-std::vector<Difference> Explanation::changes(double false_discovery_rate) const {
-  require(false_discovery_rate > 0 && false_discovery_rate <= 1,
-          "false_discovery_rate must be above 0 and at most 1, got ", false_discovery_rate);
-  std::vector<Difference> listed;
-  for (const Difference& difference : tested) {
-    if (difference.q_value <= false_discovery_rate) listed.push_back(difference);
-  }
-  return listed;
-}
-
 Explanation explanation_of(const DiscoveriesByKind& found, const WorkingSeries& series,
                            const Regimes& regimes, Index change) {
   Explanation explanation{{}, involvements(found, series)};
@@ -104,14 +106,15 @@ Explanation explanation_of(const DiscoveriesByKind& found, const WorkingSeries& 
                             std::exp(-item.surprise),
                             item.q_value};
       if (kind == Kind::mean || kind == Kind::variance) {
-        const Matrix& values = kind == Kind::mean ? regimes.segments.means : regimes.segments.variances;
-        difference.what = kind == Kind::mean ? Difference::What::mean : Difference::What::variance;
-        difference.before = values(change, difference.target);
-        difference.after = values(change + 1, difference.target);
+        describe_moment(item, kind, series, regimes, change, difference);
       } else {
         const double units = series.scaling.scale[item.target] / series.scaling.scale[item.source];
         describe_edge(item, units, regimes, change, difference);
       }
+      if (difference.before != difference.after) explanation.tested.push_back(difference);
+    }
+    for (Difference difference : discoveries.further) {
+      if (difference.target >= 0) difference.target = series.kept[difference.target];
       if (difference.before != difference.after) explanation.tested.push_back(difference);
     }
   }

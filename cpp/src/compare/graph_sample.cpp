@@ -48,4 +48,6 @@ GraphSample::GraphSample(const MatrixView& values) : positions(values.cols(), -1
   rows.array().rowwise() /= deviations.transpose().array();
 }
 
+double GraphSample::usual_pairs() const { return complete() ? size : linalg::total(pairs) / pairs.size(); }
+
 }  // namespace graphshift

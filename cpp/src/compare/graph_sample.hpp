@@ -21,6 +21,7 @@ struct GraphSample {
 
   bool complete() const { return pairs.size() == 0; }
   double seen(Index a, Index b) const { return complete() ? size : pairs(a, b); }
+  double usual_pairs() const;
 };
 
 /// Fewer values than this, in a segment that has more rows, give a variable no edges.

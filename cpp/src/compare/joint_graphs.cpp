@@ -6,6 +6,7 @@
 #include "compare/edge_prior.hpp"
 #include "core/indices.hpp"
 #include "graphshift/compare/regimes.hpp"
+#include "linalg/dense.hpp"
 
 namespace graphshift {
 namespace {
@@ -58,6 +59,15 @@ std::set<Pair> changed_pairs(const EdgeEstimates& estimates, Index p, Index chan
   return changed;
 }
 
+/// Whether a change is spread over the edges, so that none may be tied across it.
+bool moves_all_edges(const Discoveries& found, Index factors) {
+  return std::any_of(found.further.begin(), found.further.end(), [&](const Difference& spread) {
+    return spread.q_value <= kUsualDiscoveryRate &&
+           (spread.what == Difference::What::strength ||
+            (spread.what == Difference::What::correlation && factors == 0));
+  });
+}
+
 std::vector<EdgeRun> kept_runs(const EdgeEstimates& estimates, Index p,
                                const std::vector<Discoveries>& discoveries, Runtime& runtime) {
   std::map<Pair, Indices> changed_at;
@@ -101,12 +111,19 @@ std::vector<SegmentGraph> fit_joint_graphs(const Matrix& innovations, const Indi
                                            const std::vector<Discoveries>& discoveries, Runtime& runtime) {
   std::vector<SegmentGraph> graphs(estimates.segments());
   runtime.parallel_for(count(graphs), kInfinity, [&](Index k) {
-    graphs[k].sample = GraphSample(innovations.middleRows(bounds[k], bounds[k + 1] - bounds[k]));
+    const GraphSample& sample = graphs[k].sample =
+        GraphSample(innovations.middleRows(bounds[k], bounds[k + 1] - bounds[k]));
+    if (const Index factors = estimates.factors().factors; factors > 0)
+      graphs[k].factors = SegmentFactors(sample, leading_components(sample, factors), factors);
   });
   std::vector<double> weights;
+  std::vector<char> untied;
+  for (const Discoveries& found : discoveries)
+    untied.push_back(moves_all_edges(found, estimates.factors().factors));
   for (const EdgeRun& run : kept_runs(estimates, innovations.cols(), discoveries, runtime)) {
     bool used = false;
     for (Index k = run.first; k < run.last; ++k) {
+      if (used && untied[k - 1]) weights.push_back(-std::tanh(run.estimate.value)), used = false;
       const Index a = graphs[k].sample.positions[run.i], b = graphs[k].sample.positions[run.j];
       if (std::min(a, b) < 0) continue;
       graphs[k].links.push_back({a, b, count(weights)});
@@ -117,6 +134,36 @@ std::vector<SegmentGraph> fit_joint_graphs(const Matrix& innovations, const Indi
   fit_tied_graphs(graphs, Eigen::Map<const Vector>(weights.data(), count(weights)),
                   {kRidgeRows * count(graphs) / innovations.rows(), kWeightTolerance}, runtime);
   return graphs;
+}
+
+void keep_graphs(const std::vector<SegmentGraph>& graphs, const WorkingSeries& series, const Indices& bounds,
+                 Runtime& runtime, Regimes& regimes) {
+  const Index factors = regimes.n_factors;
+  regimes.segments = series.blank_models(count(graphs));
+  SegmentModels given_factors = series.blank_models(factors > 0 ? count(graphs) : 0);
+  regimes.loadings.setZero(count(graphs), series.width() * factors);
+  runtime.parallel_for(count(graphs), 10.0 * series.values.size(), [&](Index k) {
+    const SegmentGraph& graph = graphs[k];
+    const Indices& variables = graph.sample.variables;
+    const Vector inverse = graph.sample.deviations.cwiseInverse();
+    const auto describe = [&](const Matrix& precision, SegmentModels& models) {
+      series.describe(k, series.values.middleRows(bounds[k], bounds[k + 1] - bounds[k]), variables,
+                      precision.cwiseProduct(inverse.lazyProduct(inverse.transpose())), models);
+    };
+    describe(graph.whole_precision(), regimes.segments);
+    if (factors > 0) describe(graph.precision(), given_factors);
+    const Matrix loadings = graph.factors.excess.loadings(graph.factors.number);
+    for (Index f = 0; f < loadings.rows(); ++f) {
+      const double sign = std::copysign(1.0, linalg::total(loadings.row(f)));
+      for (Index a = 0; a < count(variables); ++a) {
+        const Index j = series.kept[variables[a]];
+        if (regimes.segments.variances(k, j) > 0)
+          regimes.loadings(k, j * factors + f) =
+              sign * loadings(f, a) * series.scaling.scale[variables[a]] / inverse[a];
+      }
+    }
+  });
+  regimes.sparse_precisions = std::move(given_factors.precisions);
 }
 
 }  // namespace graphshift

@@ -24,6 +24,8 @@ constexpr double kEmMove = 0.07;
 /// start.
 constexpr double kEmTolerance = 1;
 
+bool has_unknowns(const SegmentGraph& graph) { return !graph.sample.complete() || graph.factors.most > 0; }
+
 /// A point holds the weights, and then the logarithms of each segment's scales. A step (w, s) from it moves
 /// D R D by D V D, with V = w + s R + R s. Call that map J: the Fisher information is n J' (R^-1 . R^-1) J.
 class TiedFit {
@@ -68,13 +70,21 @@ class TiedFit {
   bool complete_samples() {
     std::vector<char> moved(graphs_.size());
     runtime_.parallel_for(count(graphs_), kInfinity, [&](Index k) {
-      GraphSample& sample = graphs_[k].sample;
-      if (sample.complete()) return;
-      Expectation expected = expected_moments({sample.mean, graphs_[k].precision()}, sample.rows, runtime_);
-      const Matrix move = expected.covariance - sample.covariance;
+      SegmentGraph& graph = graphs_[k];
+      GraphSample& sample = graph.sample;
+      if (!has_unknowns(graph)) return;
+      Matrix move = graph.target();
+      if (!sample.complete()) {
+        Expectation expected =
+            expected_moments({sample.mean, graph.whole_precision()}, sample.rows, runtime_);
+        sample.mean = std::move(expected.mean);
+        sample.covariance = std::move(expected.covariance);
+      }
+      if (graph.factors.most > 0) graph.factors.refit(sample, graph.precision());
+      move -= graph.target();
+      if (graph.factors.number > 0)
+        move.array() *= graph.scales.lazyProduct(graph.scales.transpose()).array();
       moved[k] = linalg::inner(move, move) / move.size() > kEmMove * kEmMove / sample.size;
-      sample.mean = std::move(expected.mean);
-      sample.covariance = std::move(expected.covariance);
     });
     return std::count(moved.begin(), moved.end(), 1) > 0;
   }
@@ -88,7 +98,7 @@ class TiedFit {
   }
 
   double variance(const SegmentGraph& graph, Index a) const {
-    return (1 + limits_.ridge) * graph.sample.covariance(a, a);
+    return graph.target()(a, a) + limits_.ridge * graph.sample.covariance(a, a);
   }
 
   /// Shrinks the weights until they are definite, and then fits each scale in turn.
@@ -96,10 +106,10 @@ class TiedFit {
     point_.setZero(offsets_.back());
     for (double shrinkage = 0.01;; shrinkage = std::min(2 * shrinkage, 1.0)) {
       point_.head(weights.size()) = (1 - shrinkage) * weights;
-      if (std::isfinite(evaluate(point_)) || shrinkage == 1) break;
+      if (std::isfinite(evaluate(point_, false)) || shrinkage == 1) break;
     }
     for_each_graph([&](SegmentGraph& graph, Index k) {
-      const Matrix pulls = graph.unit.cwiseProduct(graph.sample.covariance);
+      const Matrix pulls = graph.unit.cwiseProduct(graph.target());
       Vector& scales = graph.scales;
       for (int sweep = 0; sweep < kScaleSweeps; ++sweep) {
         for (Index a = 0; a < scales.size(); ++a) {
@@ -113,8 +123,9 @@ class TiedFit {
     });
   }
 
-  /// The deviance; infinite unless every R is definite. It leaves R's Cholesky factor in `unit_inverse`.
-  double evaluate(const Vector& point) {
+  /// The deviance; infinite unless every R is definite. It leaves R's Cholesky factor in `unit_inverse`. The
+  /// factors are profiled out: unless told otherwise, they move to their best for this point.
+  double evaluate(const Vector& point, bool move_factors = true) {
     Vector values = Vector::Zero(count(graphs_));
     for_each_graph([&](SegmentGraph& graph, Index k) {
       const Index p = count(graph.sample.variables);
@@ -122,15 +133,17 @@ class TiedFit {
       graph.unit.setIdentity(p, p);
       double sum = 0;
       for (Index a = 0; a < p; ++a)
-        sum += scales[a] * scales[a] * variance(graph, a) - 2 * point[offsets_[k] + a];
+        sum += scales[a] * scales[a] * (1 + limits_.ridge) * graph.sample.covariance(a, a) -
+               2 * point[offsets_[k] + a];
       for (const auto& [a, b, weight] : graph.links) {
         graph.unit(a, b) = graph.unit(b, a) = point[weight];
         sum += 2 * point[weight] * scales[a] * scales[b] * graph.sample.covariance(a, b);
       }
       graph.unit_inverse = graph.unit;
-      values[k] = linalg::cholesky(graph.unit_inverse)
-                      ? graph.sample.size * (sum - linalg::factor_log_det(graph.unit_inverse))
-                      : kInfinity;
+      if (!linalg::cholesky(graph.unit_inverse)) return void(values[k] = kInfinity);
+      if (move_factors && graph.factors.number > 0)
+        sum -= graph.factors.follow(graph.sample, graph.precision());
+      values[k] = graph.sample.size * (sum - linalg::factor_log_det(graph.unit_inverse));
     });
     return linalg::total(values);
   }
@@ -184,21 +197,26 @@ class TiedFit {
 
   /// It also turns the factors into inverses.
   Vector gradient() {
-    rounded_.resize(graphs_.size());
+    rounded_.resize(graphs_.size()), beside_factors_.resize(graphs_.size());
     return gather([&](SegmentGraph& graph, Index k) {
       linalg::factor_invert(graph.unit_inverse);
+      if (graph.factors.number > 0) beside_factors_[k] = graph.inverse_beside_factors();
       const bool well_posed = graph.unit_inverse.diagonal().maxCoeff() < GraphPattern::kMostRoundedInverse;
-      rounded_[k] = well_posed ? FloatRows(graph.unit_inverse.cast<float>()) : FloatRows();
+      rounded_[k] = well_posed ? FloatRows(curvature(k).cast<float>()) : FloatRows();
       const Vector& scales = graph.scales;
       OnGraph m{Vector(count(graph.links)), Vector(scales.size())};
       for (Index a = 0; a < scales.size(); ++a)
         m.diagonal[a] = scales[a] * scales[a] * variance(graph, a) - graph.unit_inverse(a, a);
       for (Index e = 0; e < count(graph.links); ++e) {
         const Index a = graph.links[e].a, b = graph.links[e].b;
-        m.links[e] = scales[a] * scales[b] * graph.sample.covariance(a, b) - graph.unit_inverse(a, b);
+        m.links[e] = scales[a] * scales[b] * graph.target()(a, b) - graph.unit_inverse(a, b);
       }
       return pull_back(graph, std::move(m));
     });
+  }
+
+  const Matrix& curvature(Index k) const {
+    return graphs_[k].factors.number > 0 ? beside_factors_[k] : graphs_[k].unit_inverse;
   }
 
   Vector times_information(const Vector& step) {
@@ -210,7 +228,7 @@ class TiedFit {
         v.links[e] = step[weight] + point_[weight] * (scales[a] + scales[b]);
       }
       return pull_back(graph, rounded_[k].size() > 0 ? patterns_[k].sandwich(rounded_[k], v)
-                                                     : patterns_[k].sandwich(graph.unit_inverse, v));
+                                                     : patterns_[k].sandwich(curvature(k), v));
     });
   }
 
@@ -265,6 +283,7 @@ class TiedFit {
   Indices offsets_;  ///< Of each segment's scales in a point.
   std::vector<GraphPattern> patterns_;
   std::vector<FloatRows> rounded_;  ///< Each inverse, or empty.
+  std::vector<Matrix> beside_factors_;
   double flops_ = 0;
   Vector point_;
 };
@@ -273,11 +292,23 @@ class TiedFit {
 
 Matrix SegmentGraph::precision() const { return unit.cwiseProduct(scales.lazyProduct(scales.transpose())); }
 
+Matrix SegmentGraph::whole_precision() const {
+  const Matrix sparse = precision();
+  return factors.number > 0 ? Matrix(sparse - linalg::gram(factors.low_rank_root(sparse))) : sparse;
+}
+
+Matrix SegmentGraph::inverse_beside_factors() const {
+  // A little of each direction stays, so that a graph that could pass for a factor still has an inverse
+  // information.
+  constexpr double kTakenShare = 0.99;
+  return unit_inverse -
+         linalg::gram(factors.excess.vectors.topRows(factors.number) * scales.asDiagonal(), kTakenShare);
+}
+
 void fit_tied_graphs(std::vector<SegmentGraph>& graphs, const Vector& weights, const TiedLimits& limits,
                      Runtime& runtime) {
   TiedFit fit(graphs, weights, limits, runtime);
-  const auto has_gaps = [](const SegmentGraph& graph) { return !graph.sample.complete(); };
-  bool moves = std::any_of(graphs.begin(), graphs.end(), has_gaps);
+  bool moves = std::any_of(graphs.begin(), graphs.end(), has_unknowns);
   for (int step = 0; moves && step < kMostEmSteps; ++step) {
     fit.solve(kEmTolerance);
     moves = fit.complete_samples();

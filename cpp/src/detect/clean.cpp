@@ -8,8 +8,10 @@
 
 namespace graphshift {
 
-Cleaned clean(const MatrixView& rows, const CleanOptions& options, const Control& control) {
+Cleaned clean(const MatrixView& given, const CleanOptions& options, const Control& control) {
   Runtime runtime(control);
+  const Adjustment adjustment(given, options.conditions, runtime);
+  const MatrixView rows = adjustment.rows();
   const WorkingSeries series(rows, true, Duplicates::leave_out, runtime);
   const Cleaning whole(series.values, runtime);
   const bool memory = !options.independent_rows;
@@ -19,6 +21,7 @@ Cleaned clean(const MatrixView& rows, const CleanOptions& options, const Control
       clean_in_stages(cleaning, Kind::variance, {default_min_size(rows.rows(), 0), !memory}, runtime).parts;
   Regimes noted;
   keep_screening(rows, series, noted);
+  adjustment.add_notes(noted.notes);
   keep_habits(note_habits(whole, parts.level_steps, runtime), series, noted);
 
   const auto widened = [&](const auto& part) {
@@ -38,8 +41,9 @@ Cleaned clean(const MatrixView& rows, const CleanOptions& options, const Control
   for (Index j = 0; j < count(series.kept); ++j) {
     ColumnDecisions& column = cleaned.columns[series.kept[j]];
     column = {true, cleaning.is_skewed(j), parts.seasonal[j] != 0, parts.orders[j]};
-    column.outliers =
-        series.values.col(j).array().isNaN().count() - rows.col(series.kept[j]).array().isNaN().count();
+    column.outliers = series.values.col(j).array().isNaN().count() -
+                      rows.col(series.kept[j]).array().isNaN().count() +
+                      adjustment.outliers_in(series.kept[j]);
     column.repeated = count(cleaning.repeats()[j].filled);
     for (const Interval run : cleaning.repeats()[j].stuck) column.stuck += run.size();
   }

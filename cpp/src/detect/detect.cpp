@@ -6,6 +6,7 @@
 #include "detect/candidates.hpp"
 #include "detect/curve.hpp"
 #include "detect/panel.hpp"
+#include "detect/response_changes.hpp"
 #include "detect/search.hpp"
 #include "detect/stages.hpp"
 #include "evidence/rank_features.hpp"
@@ -28,13 +29,17 @@ Index check(const DetectOptions& options, Index n, Index variables) {
   require(changes == 0 || changes < n / min_size, "n_changes is ", changes, ", but ", n,
           " rows hold at most ", n / min_size, " segments of min_size (", min_size, " rows)");
   require_testable(options.kinds, options.order, variables);
+  check_factors(options.factors, variables);
   return min_size;
 }
 
 /// Fills in the changes, their curve and the notes of `regimes`. `whole` has `n` rows of some recordings,
 /// side by side, and `keep` is given the notes on its columns.
-void find_changes(const Cleaning& whole, Index n, Index recordings, const DetectOptions& options,
-                  const std::function<void(std::vector<Note>)>& keep, Runtime& runtime, Regimes& regimes) {
+void find_changes(const Cleaning& whole, Index n, Index recordings, const Adjustment& adjustment,
+                  DetectOptions options, const std::function<void(std::vector<Note>)>& keep, Runtime& runtime,
+                  Regimes& regimes) {
+  const double response_rate = adjustment.empty() ? 0 : kResponseSearchShare * options.false_alarm_rate;
+  options.false_alarm_rate -= response_rate;
   const bool too_short = n < 2 * regimes.min_size;
   const Assumptions assumptions{regimes.min_size, options.order == 0, recordings};
   const Kinds kinds = too_short && options.min_size ? Kinds{} : options.kinds;
@@ -58,29 +63,35 @@ void find_changes(const Cleaning& whole, Index n, Index recordings, const Detect
           options.n_changes.value_or(0), ", but nothing in these rows can be tested");
   regimes.changes = found.changes;
   regimes.curve = evidence_curve(found.changes, evidence, n);
+  if (!adjustment.empty()) add_response_changes(adjustment, options, response_rate, regimes);
   const auto moves_slowly = [](const Note& note) {
     return note.topic == Topic::drift || note.topic == Topic::wandering;
   };
   const bool said_unsteady = std::any_of(regimes.notes.begin(), regimes.notes.end(), moves_slowly);
   for (const Note& note : found.notes) {
-    if (note.topic != Topic::unsteady || !said_unsteady) regimes.notes.push_back(note);
+    if (note.topic != Topic::unsteady || (!said_unsteady && regimes.changes.size() == found.changes.size()))
+      regimes.notes.push_back(note);
   }
-  if (too_short && found.changes.empty() && options.n_changes != 0)
+  if (too_short && regimes.changes.empty() && options.n_changes != 0)
     regimes.notes.push_back({Topic::nothing_tested, {n, regimes.min_size}, {}});
 }
 
 }  // namespace
 
-Regimes detect(const MatrixView& rows, const DetectOptions& options, const Control& control) {
+Regimes detect(const MatrixView& given, const DetectOptions& options, const Control& control) {
   Runtime runtime(control);
+  const Adjustment adjustment(given, options.conditions, runtime);
+  const MatrixView rows = adjustment.rows();
   const WorkingSeries series(rows, true, Duplicates::leave_out, runtime);
   Regimes regimes;
   keep_screening(rows, series, regimes);
+  keep_adjustment(adjustment, regimes);
   regimes.min_size = check(options, rows.rows(), series.values.cols());
   const Cleaning cleaning(series.values, runtime);
   const auto keep = [&](std::vector<Note> habits) { keep_habits(std::move(habits), series, regimes); };
-  find_changes(cleaning, rows.rows(), 1, options, keep, runtime, regimes);
-  explain(series, cleaning, options.order, runtime, regimes);
+  find_changes(cleaning, rows.rows(), 1, adjustment, options, keep, runtime, regimes);
+  explain(series, cleaning, model_options(options.order, options.factors, adjustment, regimes), runtime,
+          regimes);
   return regimes;
 }
 
@@ -88,11 +99,13 @@ Regimes detect_shared(const Recordings& recordings, const DetectOptions& options
   if (recordings.size() == 1) return detect(recordings.rows(), options, control);
   require(options.candidates == Candidates::scan, "for several recordings, the method must be 'auto'");
   Runtime runtime(control);
-  const Panel panel(recordings, runtime);
+  const Adjustment adjustment(recordings.rows(), recordings.bounds(), options.conditions, runtime);
+  const Panel panel(adjustment.rows(), recordings.bounds(), runtime);
   Regimes regimes;
   regimes.notes = panel.notes();
   for (const Note& note : regimes.notes)
     regimes.outliers += note.topic == Topic::outliers ? count(note.rows) : 0;
+  keep_adjustment(adjustment, regimes);
   const Index p = panel.stacked().values.cols();
   regimes.min_size = check(options, panel.rows(), p);
   // The moments of each recording's products, and further copies of the rows.
@@ -102,9 +115,10 @@ Regimes detect_shared(const Recordings& recordings, const DetectOptions& options
   {
     const Matrix wide = panel.side_by_side();
     const auto keep = [&](const std::vector<Note>& habits) { panel.keep_habits(habits, regimes); };
-    find_changes(Cleaning(wide, runtime), panel.rows(), recordings.size(), options, keep, runtime, regimes);
+    find_changes(Cleaning(wide, runtime), panel.rows(), recordings.size(), adjustment, options, keep, runtime,
+                 regimes);
   }
-  panel.explain(options.order, runtime, regimes);
+  panel.explain(model_options(options.order, options.factors, adjustment, regimes), runtime, regimes);
   return regimes;
 }
 

@@ -13,12 +13,11 @@ namespace graphshift {
 namespace {
 
 /// A column that is constant in only some recordings says nothing there, and is missing.
-Matrix in_own_units(const Recordings& recordings, std::vector<Note>& notes) {
-  const Index n = recordings.span(0).size(), width = recordings.rows().cols();
-  Matrix values = recordings.rows();
+Matrix in_own_units(Matrix values, const Indices& bounds, std::vector<Note>& notes) {
+  const Index n = bounds[1], width = values.cols(), recordings = count(bounds) - 1;
   std::vector<Indices> still(width);
-  for (Index r = 0; r < recordings.size(); ++r) {
-    require(recordings.span(r).size() == n, "recording ", r, " has ", recordings.span(r).size(),
+  for (Index r = 0; r < recordings; ++r) {
+    require(bounds[r + 1] - bounds[r] == n, "recording ", r, " has ", bounds[r + 1] - bounds[r],
             " rows, and recording 0 has ", n,
             ". Recordings that share their changes have one length; GraphStates takes any lengths, and "
             "detect_many treats each alone");
@@ -34,16 +33,16 @@ Matrix in_own_units(const Recordings& recordings, std::vector<Note>& notes) {
       note.recording = r, notes.push_back(std::move(note));
     own = Scaling::standard(own).apply(own);
   }
-  std::vector<Indices> unused(recordings.size());
+  std::vector<Indices> unused(recordings);
   for (Index j = 0; j < width; ++j) {
     for (const Index r : still[j]) {
       auto column = values.block(r * n, j, n, 1);
-      const bool everywhere = count(still[j]) == recordings.size();
+      const bool everywhere = count(still[j]) == recordings;
       if (!everywhere && !column.array().isNaN().all()) unused[r].push_back(j);
       column *= everywhere ? 0 : kMissing;
     }
   }
-  for (Index r = 0; r < recordings.size(); ++r) {
+  for (Index r = 0; r < recordings; ++r) {
     if (!unused[r].empty()) notes.push_back({Topic::constant_columns, {}, unused[r], false, r});
   }
   return values;
@@ -51,13 +50,13 @@ Matrix in_own_units(const Recordings& recordings, std::vector<Note>& notes) {
 
 }  // namespace
 
-Panel::Panel(const Recordings& recordings, Runtime& runtime)
-    : recordings_(recordings.size()),
-      rows_(recordings.span(0).size()),
-      standard_(in_own_units(recordings, notes_)),
+Panel::Panel(const MatrixView& rows, const Indices& bounds, Runtime& runtime)
+    : recordings_(count(bounds) - 1),
+      rows_(bounds[1]),
+      standard_(in_own_units(rows, bounds, notes_)),
       stacked_(standard_, true, Duplicates::leave_out, runtime) {
   require(rows_ >= 2, "each recording needs at least 2 rows, got ", rows_);
-  const std::vector<Note> common = notes_by_recording(stacked_.notes, recordings.bounds());
+  const std::vector<Note> common = notes_by_recording(stacked_.notes, bounds);
   notes_.insert(notes_.begin(), common.begin(), common.end());
 }
 
@@ -89,7 +88,7 @@ void Panel::keep_habits(const std::vector<Note>& habits, Regimes& regimes) const
   graphshift::keep_habits(std::move(notes), stacked_, regimes);
 }
 
-void Panel::explain(std::optional<Index> order, Runtime& runtime, Regimes& regimes) const {
+void Panel::explain(const ModelOptions& options, Runtime& runtime, Regimes& regimes) const {
   Indices cuts;
   for (const ChangePoint& change : regimes.changes) cuts.push_back(change.row);
   const Indices bounds = bounds_of(cuts, rows_);
@@ -100,7 +99,7 @@ void Panel::explain(std::optional<Index> order, Runtime& runtime, Regimes& regim
       stretches.push_back({r * rows_ + bounds[k], r * rows_ + bounds[k + 1]});
   }
   const WorkingSeries joined(join_stretches(standard_, stretches), true, Duplicates::leave_out, runtime);
-  graphshift::explain(joined, Cleaning(joined.values, runtime), order, runtime, regimes);
+  graphshift::explain(joined, Cleaning(joined.values, runtime), options, runtime, regimes);
   for (Index k = 0; k < count(cuts); ++k) regimes.changes[k].row = cuts[k];
 }
 

@@ -1,9 +1,6 @@
 #pragma once
 
-#include <optional>
-
-#include "graphshift/compare/regimes.hpp"
-#include "graphshift/series/recordings.hpp"
+#include "compare/explain.hpp"
 #include "series/working_series.hpp"
 
 namespace graphshift {
@@ -11,7 +8,8 @@ namespace graphshift {
 /// Recordings of one length, each centred and scaled by itself.
 class Panel {
  public:
-  Panel(const Recordings& recordings, Runtime& runtime);
+  /// They lie between the `bounds` of `rows`.
+  Panel(const MatrixView& rows, const Indices& bounds, Runtime& runtime);
 
   Index rows() const { return rows_; }
   const WorkingSeries& stacked() const { return stacked_; }
@@ -23,7 +21,7 @@ class Panel {
   void keep_habits(const std::vector<Note>& habits, Regimes& regimes) const;
 
   /// As `explain`, with the rows that all recordings have in each segment.
-  void explain(std::optional<Index> order, Runtime& runtime, Regimes& regimes) const;
+  void explain(const ModelOptions& options, Runtime& runtime, Regimes& regimes) const;
 
  private:
   Index recordings_, rows_;

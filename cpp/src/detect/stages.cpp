@@ -22,7 +22,9 @@ Stages clean_in_stages(const Cleaning& cleaning, Kinds kinds, const Assumptions&
   const Index recordings = assumptions.recordings, p = count(cleaning.repeats()) / recordings;
   std::array<std::vector<Family>, kEveryKind.size()> by_kind;
   const auto of = [&](Kind kind) -> std::vector<Family>& { return by_kind[static_cast<int>(kind)]; };
+  const auto comovement = recordings == 1 ? Comovement::of(cleaning.values()) : nullptr;
   const auto add = [&](Family family) {
+    family.comovement = comovement;
     std::vector<Family>& families = of(family.kind);
     add_with_pooled(std::move(family), recordings, p, runtime, families);
   };

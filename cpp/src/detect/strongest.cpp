@@ -34,8 +34,10 @@ Regimes strongest(const MatrixView& rows, const Regimes& regimes, Index count, c
   Regimes result = regimes;
   result.changes = strongest_changes(regimes.changes, count);
   Runtime runtime(control);
-  const WorkingSeries series(rows, true, Duplicates::leave_out, runtime);
-  explain(series, Cleaning(series.values, runtime), options.order, runtime, result);
+  const Adjustment adjustment(rows, options.conditions, runtime);
+  const WorkingSeries series(adjustment.rows(), true, Duplicates::leave_out, runtime);
+  explain(series, Cleaning(series.values, runtime),
+          model_options(options.order, options.factors, adjustment, result), runtime, result);
   return result;
 }
 
@@ -46,7 +48,9 @@ Regimes strongest_shared(const Recordings& recordings, const Regimes& regimes, I
   Regimes result = regimes;
   result.changes = strongest_changes(regimes.changes, count);
   Runtime runtime(control);
-  Panel(recordings, runtime).explain(options.order, runtime, result);
+  const Adjustment adjustment(recordings.rows(), recordings.bounds(), options.conditions, runtime);
+  Panel(adjustment.rows(), recordings.bounds(), runtime)
+      .explain(model_options(options.order, options.factors, adjustment, result), runtime, result);
   return result;
 }
 

@@ -183,6 +183,16 @@ Index Contrast::normalize_tails(double least) {
   return found;
 }
 
+std::pair<double, double> Contrast::redundancies(const NoiseAtWidth& noise, Window window) const {
+  if (!family_.comovement) return {noise.redundancy, noise.third_redundancy};
+  // Sizes and products are correlated by the square of what their columns are.
+  const double raised = family_.comovement->raised(window.first, window.last),
+               p = family_.comovement->columns();
+  const double shared = family_.kind == Kind::mean ? raised : raised * raised;
+  return {std::max(noise.redundancy, 1 + (p - 1) * shared * shared),
+          std::max(noise.third_redundancy, std::pow(1 + (p - 1) * shared, 3) / p)};
+}
+
 double Contrast::surprise(Window window) {
   compare(window, window.split - window.first, window.last - window.split);
   if (present_ == 0) return 0;
@@ -204,10 +214,11 @@ double Contrast::surprise(Window window) {
       total -= squares_[j] - square, peak = std::max(peak, square);
     }
   }
-  const double redundancy = std::min(noise.redundancy, present_);
+  const auto [local, local_third] = redundancies(noise, window);
+  const double redundancy = std::min(local, present_);
   const double variance = 2 * present_ * redundancy + noise.common_uncertainty * present_ * (present_ - 1);
-  const double third = std::max(8 * present_ * std::min(noise.third_redundancy, present_ * present_),
-                                2 * variance * variance / present_);
+  const double third =
+      std::max(8 * present_ * std::min(local_third, present_ * present_), 2 * variance * variance / present_);
   double many = skewed_surprise(total - present_, variance, third);
   if (!family_.wanders()) {  // Where a few common factors make up the sum, it has the tail of their products.
     const double factors = 8 * std::pow(variance, 3) / (third * third);

@@ -42,6 +42,8 @@ class Contrast {
   Index list_above(double least);
   /// The same, with their squares on the scale of a normal tail in `normalized_`.
   Index normalize_tails(double least);
+  /// The second and the third, in that window.
+  std::pair<double, double> redundancies(const NoiseAtWidth& noise, Window window) const;
   double local_variance(Index first, Index last) const;
   const NoiseAtWidth& noise_at(double width) const;
   void variance_at(double width, Vector& variance) const;

@@ -4,6 +4,7 @@
 #include <tuple>
 
 #include "evidence/assumptions.hpp"
+#include "evidence/comovement.hpp"
 #include "evidence/features.hpp"
 #include "graphshift/series/kinds.hpp"
 #include "graphshift/series/models.hpp"
@@ -56,6 +57,7 @@ struct Family {
   bool follows_memory = false;  ///< As well as its own kind.
   Index reach = 0;              ///< Of sizes: the rows over which one loud value raises them.
   Indices steps{};              ///< Where cleaning found this kind to change. They are no part of its noise.
+  std::shared_ptr<const Comovement> comovement{};  ///< Only if each feature belongs to one column.
 
   Index narrowest = 1;  ///< The width of noise[0]; each further entry doubles it.
   std::vector<NoiseAtWidth> noise{};

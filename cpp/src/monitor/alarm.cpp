@@ -10,7 +10,7 @@ std::vector<Difference> Alarm::changes(double false_discovery_rate) const {
                                     : comparison.changes[0].explanation.changes(false_discovery_rate);
 }
 
-void explain_alarm(Kinds watched, Alarm& alarm) {
+void explain_alarm(Kinds watched, const Adjustment& adjustment, Alarm& alarm) {
   // The rows were chosen for being unusual, so a further kind needs more than the usual evidence.
   constexpr double kFurtherKindRate = 1e-4;
   const Index split = alarm.recent.rows() - (alarm.row + 1 - alarm.change_point);
@@ -21,7 +21,8 @@ void explain_alarm(Kinds watched, Alarm& alarm) {
     Runtime runtime({});
     const WorkingSeries series(alarm.recent, true, Duplicates::leave_out, runtime);
     check_explanation(regimes, {}, alarm.recent.rows());
-    explain(series, Cleaning(series.values, runtime), {}, runtime, regimes);
+    explain(series, Cleaning(series.values, runtime), model_options({}, {}, adjustment, regimes), runtime,
+            regimes);
   } catch (const InvalidArgument&) {
     return;  // No column varies, or no row is left from before. The alarm stands.
   } catch (const TooLarge&) {

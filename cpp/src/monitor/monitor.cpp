@@ -7,11 +7,12 @@
 #include "monitor/detector.hpp"
 #include "monitor/history.hpp"
 #include "series/sensors.hpp"
+#include "series/stream_adjustment.hpp"
 
 namespace graphshift {
 namespace {
 
-constexpr Archive::Format kMonitorFormat{"graphshift-monitor", 1, "monitor"};
+constexpr Archive::Format kMonitorFormat{"graphshift-monitor", 2, "monitor"};
 /// Relearning after an alarm takes a hundred rows, so a shorter run length would mean nothing.
 constexpr double kLeastRunLength = 100;
 constexpr Index kFewestReferenceRows = 20, kLongestWarmUp = 1000000;
@@ -67,12 +68,22 @@ struct Monitor::State {
   History history{};  ///< Of the present regime, or of the warm-up.
   Detector detector{};
   std::vector<Note> notes{};
+  /// With conditions, and once it is fitted: `history` has the adjusted variables, and `given` the same rows
+  /// as they came.
+  StreamAdjustment adjustment{};
+  History given{};
+
+  bool adjusts() const { return !adjustment.model().empty(); }
 
   /// Changes nothing if it throws. The reference's rows are numbered from `first_row` in the notes.
-  void learn(const MatrixView& reference, Index first_row, bool continues, const Control& control);
+  void learn(const MatrixView& given_reference, Index first_row, bool continues, const Control& control);
   void warm_up();
   /// Keeps a note on each column that has fallen silent, until it speaks again.
   void note_silence();
+  /// The variables of the next row, without their conditions. Notes the first row of each sort that cannot be
+  /// adjusted.
+  const double* adjusted(const double* row);
+  Alarm raise(const Trigger& trigger);
 
   void fields(Archive& archive) {
     archive(options.run_length, options.warm_up, rows_seen, fitted, history);
@@ -80,12 +91,22 @@ struct Monitor::State {
     pass_notes(archive, notes);
     if (fitted) archive(detector);
     archive.expect(detector.fits(history.width()));
+    if (archive.version() < 2) return;
+    pass_conditions(archive, options.conditions);
+    if (!fitted || options.conditions.empty()) return;
+    archive(adjustment, given);
+    archive.expect(given.width() == adjustment.model().regressors.width() && given.size() == history.size() &&
+                   history.width() == count(adjustment.model().responses));
   }
 };
 
-void Monitor::State::learn(const MatrixView& reference, Index first_row, bool continues,
+void Monitor::State::learn(const MatrixView& given_reference, Index first_row, bool continues,
                            const Control& control) {
-  require_series(reference, true);
+  require_series(given_reference, true);
+  std::optional<Runtime> adjusting(control);
+  const Adjustment fit(given_reference, options.conditions, *adjusting);
+  adjusting.reset();
+  const MatrixView reference = fit.rows();
   require(observed_rows(reference) >= kFewestReferenceRows, "the reference needs at least ",
           kFewestReferenceRows, " rows with values, got ", observed_rows(reference));
   const Index n = reference.rows(), width = reference.cols(),
@@ -119,16 +140,21 @@ void Monitor::State::learn(const MatrixView& reference, Index first_row, bool co
   for (Note& note : found) {
     for (Index& row : note.rows) row += first_row + start;
   }
+  fit.add_notes(found, first_row);
   const auto used = reference.bottomRows(n - (changes.retained ? start : last_start));
   if (observed_rows(used) < ample)
     found.push_back({Topic::short_reference, {observed_rows(used), ample}, {}});
 
   Runtime runtime(control);
   Detector learnt(used, regimes.wandering, options, runtime);
-  History kept(kHistoryRows, width);
-  for (Index t = std::max<Index>(used.rows() - kHistoryRows, 0); t < used.rows(); ++t)
-    kept.add(used.row(t).data());
-  if (!continues) kept.add(Vector::Constant(width, kMissing).eval().data());
+  const auto latest = [&](const MatrixView& rows) {
+    History kept(kHistoryRows, rows.cols());
+    for (Index t = n - std::min(used.rows(), kHistoryRows); t < n; ++t) kept.add(rows.row(t).data());
+    if (!continues) kept.add(Vector::Constant(rows.cols(), kMissing).eval().data());
+    return kept;
+  };
+  History kept = latest(reference);
+  if (!fit.empty()) adjustment = StreamAdjustment(fit, given_reference), given = latest(given_reference);
   detector = std::move(learnt), history = std::move(kept), notes = std::move(found), fitted = true;
 }
 
@@ -136,7 +162,7 @@ void Monitor::State::warm_up() {
   try {
     learn(history.rows(), rows_seen - history.size(), true, {});
   } catch (const InvalidArgument&) {  // Too little has moved so far.
-    notes = {{Topic::idle_warm_up, {rows_seen - 1}, {}}};
+    notes = {{options.conditions.empty() ? Topic::idle_warm_up : Topic::unfit_warm_up, {rows_seen - 1}, {}}};
     history.keep_latest(options.warm_up / 2);
   }
 }
@@ -159,6 +185,43 @@ void Monitor::State::note_silence() {
       notes.push_back({Topic::absent, {std::max<Index>(seen.last + 1, 0), rows_seen - 1}, {j}, true});
     }
   }
+}
+
+const double* Monitor::State::adjusted(const double* row) {
+  given.add(row);
+  const double* values = adjustment.next(row);
+  const auto note_once = [&](Topic topic, Index condition) {
+    const Index column = history.width() + condition;
+    const auto same = [&](const Note& note) {
+      return note.topic == topic &&
+             (condition < 0 || (count(note.columns) == 1 && note.columns[0] == column));
+    };
+    if (std::none_of(notes.begin(), notes.end(), same))
+      notes.push_back({topic, {rows_seen}, condition < 0 ? Indices{} : Indices{column}});
+  };
+  const Conditions& conditions = options.conditions;
+  if (conditions.clock >= 0 && std::isnan(row[conditions.clock])) note_once(Topic::assumed_time, -1);
+  if (adjustment.known()) return values;
+  const Regressors& regressors = adjustment.model().regressors;
+  if (const Index unseen = regressors.unseen(row); unseen >= 0) note_once(Topic::unseen_condition, unseen);
+  for (Index c = 0; c < count(conditions.given); ++c) {
+    if (regressors.spans()[c].plain > 0 && std::isnan(row[conditions.given[c]]))
+      note_once(Topic::unknown_condition, c);
+  }
+  return values;
+}
+
+Alarm Monitor::State::raise(const Trigger& trigger) {
+  Alarm alarm{rows_seen - 1, rows_seen - trigger.rows, trigger.kind, history.rows()};
+  const Matrix as_given = given.rows();
+  explain_alarm(options.kinds, Adjustment(as_given, adjustment.model(), adjustment.rows() - given.size()),
+                alarm);
+  // Rows from before the responses are learnt again would differ from those after.
+  const bool relearns = adjusts() && !options.conditions.given.empty() &&
+                        (alarm.kinds.has(Kind::mean) || alarm.kinds.has(Kind::variance));
+  if (relearns) adjustment.relearn();
+  for (History* own : {&history, &given}) own->keep_latest(relearns ? 0 : trigger.rows);
+  return alarm;
 }
 
 Monitor::Monitor(const MonitorOptions& options) : state_(new State{options}) { check(options); }
@@ -188,6 +251,10 @@ std::vector<Alarm> Monitor::update(const MatrixView& rows) {
     }
   }
   if (width() == 0 && rows.rows() > 0) {
+    variable_columns(state.options.conditions, rows.cols());
+    for (const double period : state.options.conditions.cycles)
+      require(state.options.conditions.clock >= 0 || 2 * period <= state.options.warm_up,
+              "warm_up must hold each cycle twice, and one lasts ", period, " rows");
     constexpr double kCopies = 10, kMatrices = 120;  // As learning them will take.
     Runtime({}).require_memory((kCopies * state.options.warm_up + kMatrices * rows.cols()) * rows.cols(),
                                "Lower warm_up, or select fewer columns.");
@@ -196,25 +263,26 @@ std::vector<Alarm> Monitor::update(const MatrixView& rows) {
   std::vector<Alarm> alarms;
   for (Index t = 0; t < rows.rows(); ++t) {
     const double* row = rows.data() + t * rows.outerStride();
+    if (state.adjusts()) row = state.adjusted(row);
     state.history.add(row);
-    const Index number = state.rows_seen++;
+    ++state.rows_seen;
     if (state.fitted && state.rows_seen % kRowsBetweenRollCalls == 0) state.note_silence();
     if (!state.fitted) {
       if (state.history.full()) state.warm_up();
     } else if (const std::optional<Trigger> trigger = state.detector.next(row)) {
-      alarms.push_back({number, number + 1 - trigger->rows, trigger->kind, state.history.rows()});
-      state.history.keep_latest(trigger->rows);
-      explain_alarm(state.options.kinds, alarms.back());
+      alarms.push_back(state.raise(*trigger));
     }
   }
   return alarms;
 }
 
 const MonitorOptions& Monitor::options() const { return state_->options; }
-Index Monitor::width() const { return state_->history.width(); }
+Index Monitor::width() const { return (state_->adjusts() ? state_->given : state_->history).width(); }
 Index Monitor::rows_seen() const { return state_->rows_seen; }
 bool Monitor::fitted() const { return state_->fitted; }
-bool Monitor::watching() const { return fitted() && state_->detector.watching(); }
+bool Monitor::watching() const {
+  return fitted() && state_->detector.watching() && state_->adjustment.known();
+}
 const std::vector<Note>& Monitor::notes() const { return state_->notes; }
 
 std::string Monitor::save() const {

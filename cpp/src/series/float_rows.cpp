@@ -5,6 +5,7 @@
 #include "linalg/dense.hpp"
 #include "linalg/spectral.hpp"
 #include "stats/sampling.hpp"
+#include "stats/tails.hpp"
 
 namespace graphshift {
 namespace {
@@ -56,9 +57,7 @@ Whitened whiten(const FloatRows& shocks, const Indices& complete, Runtime& runti
   std::vector<float> stand_in;
   for (Index j = 0; j < p; ++j)
     stand_in.push_back(shocks.col(j).array().isNaN().count() > kToleratedGaps * n ? NAN : 0);
-  // Chance alone gives eigenvalues up to this (Marchenko and Pastur).
-  const double chance = std::pow(1 + std::sqrt(static_cast<double>(p) / n), 2);
-  const Index factors = std::max<Index>((spectrum.values.array() > chance).count(), 1);
+  const Index factors = std::max<Index>((spectrum.values.array() > noise_eigenvalue(p, n)).count(), 1);
   // Maps a row to each column given the rest, and then to each factor. All have a variance of 1.
   Matrix parts(p + factors, p);
   const Vector variances = spectrum.values.cwiseMax(0);

@@ -102,6 +102,33 @@ std::string words_for(const Note& note, const Namer& name_column, const Namer& n
              "sines and cosines";
     case Topic::absent:
       return each_stretch(" has no value") + ": nothing is known of it there";
+    case Topic::idle_conditions:
+      return "the condition(s) " + listing(columns, ", ", column) +
+             " are constant or empty, and explain nothing";
+    case Topic::condition_gaps:
+      return number(0) + " row(s) lack a value of the condition(s) " + listing(columns, ", ", column) +
+             ", and are treated as missing. To use them, fill those gaps";
+    case Topic::explained_columns:
+      return each_column(" is a copy or a function of the conditions") + ": left out of the fit";
+    case Topic::confounded:
+      return "the condition " + column(0) + " steps at row(s) " + listing(count(note.rows), ", ", row) +
+             ", and in no such way elsewhere. Its effect and a change of the means or variances there cannot "
+             "be told "
+             "apart, and both were taken out";
+    case Topic::unseen_condition:
+      return "at row " + row(0) + ", the condition " + column(0) +
+             " has a new category, or a value far beyond the reference. Such rows are not watched; fit to a "
+             "reference "
+             "that has them";
+    case Topic::unknown_condition:
+      return "at row " + row(0) + ", the condition " + column(0) + " is missing. Such rows are not watched";
+    case Topic::unfit_warm_up:
+      return "nothing could be learnt by row " + row(0) +
+             ", so the warm-up goes on. It must hold each cycle twice, "
+             "and rows in which the conditions are known and the variables move; raise warm_up if it cannot";
+    case Topic::assumed_time:
+      return "row " + row(0) +
+             " has no time. For the cycles, such a row is taken to come one usual step after the last";
     case Topic::nothing_tested:
       require(count(note.rows) == 2, "the note needs the number of rows and min_size");
       return concatenate("nothing could be tested, as two segments of min_size (", note.rows[1],
@@ -156,14 +183,22 @@ const char* name_of(Topic topic) {
                               "slight_changes",
                               "unsteady",
                               "wrapping",
-                              "absent"};
-  static_assert(kNames.size() == static_cast<std::size_t>(Topic::absent) + 1);
+                              "absent",
+                              "idle_conditions",
+                              "condition_gaps",
+                              "explained_columns",
+                              "confounded",
+                              "unseen_condition",
+                              "unknown_condition",
+                              "unfit_warm_up",
+                              "assumed_time"};
+  static_assert(kNames.size() == static_cast<std::size_t>(Topic::assumed_time) + 1);
   return kNames.at(static_cast<std::size_t>(topic));
 }
 
 bool names_rows(Topic topic) {
   return topic != Topic::nothing_tested && topic != Topic::unsupported_states &&
-         topic != Topic::most_states && topic != Topic::short_reference;
+         topic != Topic::most_states && topic != Topic::short_reference && topic != Topic::condition_gaps;
 }
 
 std::string describe(const Note& note, const Namer& name_column, const Namer& name_row) {

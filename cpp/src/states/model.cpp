@@ -9,14 +9,40 @@
 namespace graphshift {
 namespace {
 
-constexpr Archive::Format kStatesFormat{"graphshift-states", 1, "model of states"};
+constexpr Archive::Format kStatesFormat{"graphshift-states", 2, "model of states"};
 
 struct Evaluation {
   Densities densities;
   double log_units = 0;
 };
 
-Evaluation evaluate(const StateModel::Parts& parts, const Recordings& recordings, Runtime& runtime) {
+/// Without what their conditions explain. Empty if there are none.
+std::optional<Recordings> adjusted(const StateModel::Parts& parts, const Recordings& recordings,
+                                   Runtime& runtime) {
+  if (parts.conditions.empty()) return {};
+  const Matrix& rows = recordings.rows();
+  Matrix values(rows.rows(), parts.preparation.width());
+  Indices lengths;
+  for (Index r = 0; r < recordings.size(); ++r) {
+    const auto own =
+        rows.middleRows(recordings.span(r).start, lengths.emplace_back(recordings.span(r).size()));
+    const Adjustment adjustment = parts.responses.empty()
+                                      ? Adjustment(own, {0, own.rows()}, parts.conditions, runtime, true)
+                                      : Adjustment(own, parts.responses, 0);
+    require(adjustment.rows().cols() == values.cols(), "the rows have ", adjustment.rows().cols(),
+            " variables, and the states were fitted to ", values.cols());
+    if (const std::optional<Index> row = adjustment.first_unseen())
+      throw InvalidArgument(concatenate(
+          "at row ", *row,
+          ", a condition has a new category, or a value far beyond those that the states were fitted to"));
+    values.middleRows(recordings.span(r).start, own.rows()) = adjustment.rows();
+  }
+  return Recordings(std::move(values), lengths);
+}
+
+Evaluation evaluate(const StateModel::Parts& parts, const Recordings& given, Runtime& runtime) {
+  const std::optional<Recordings> own = adjusted(parts, given, runtime);
+  const Recordings& recordings = own ? *own : given;
   constexpr double kCopies = 7;
   const Index n = recordings.rows().rows();
   runtime.require_memory(kCopies * recordings.rows().size() + 3.0 * n * count(parts.states),
@@ -37,6 +63,7 @@ Evaluation evaluate(const StateModel::Parts& parts, const Recordings& recordings
 void StateModel::Parts::fields(Archive& archive) {
   archive(preparation, gaps.persistence, gaps.needs_lag, states, degrees, dispersion, switch_cost,
           usual_cost);
+  if (archive.version() >= 2) pass_conditions(archive, conditions), archive(responses);
   const Index p = count(preparation.kept());
   archive.expect(!states.empty() && gaps.persistence.size() == p && gaps.needs_lag.size() == p);
   for (const State& state : states)
@@ -64,8 +91,11 @@ double StateModel::score(const Recordings& recordings, const Control& control) c
          recordings.rows().rows();
 }
 
-Matrix StateModel::rows_of(const Recordings& recordings, const Indices& labels, Index state,
+Matrix StateModel::rows_of(const Recordings& given, const Indices& labels, Index state,
                            const Control& control) const {
+  Runtime runtime(control);
+  const std::optional<Recordings> own = adjusted(*parts_, given, runtime);
+  const Recordings& recordings = own ? *own : given;
   require(state >= 0 && state < n_states(), "there is no state ", state, "; they are numbered 0 to ",
           n_states() - 1);
   require(count(labels) == recordings.rows().rows(), "there are ", count(labels), " labels for ",
@@ -80,7 +110,6 @@ Matrix StateModel::rows_of(const Recordings& recordings, const Indices& labels, 
   }
   const Preparation& preparation = parts_->preparation;
   if (preparation.keeps_levels()) return join_stretches(recordings.rows(), visits);
-  Runtime runtime(control);
   const Matrix values =
       preparation.apply(preparation.working_values(recordings), recordings.bounds(), runtime).values;
   Matrix rows = recordings.rows();

@@ -117,13 +117,17 @@ Indices appearances(const Indices& labels, Index states) {
 
 GraphStates fit_states(const Recordings& recordings, const StatesOptions& options, const Control& control) {
   Runtime runtime(control);
-  const WorkingSeries series(recordings.rows(), true, Duplicates::leave_out, runtime);
+  const Adjustment adjustment(recordings.rows(), recordings.bounds(), options.conditions, runtime, true);
+  const WorkingSeries series(adjustment.rows(), true, Duplicates::leave_out, runtime);
   check(options, series, runtime);
   const Indices& bounds = recordings.bounds();
   std::vector<Note> notes = notes_by_recording(series.notes, bounds);
+  adjustment.add_notes(notes);
   const Preparation preparation(series, options.kinds, options.order == 0, notes, runtime);
   Attempt best = best_attempt(series, recordings, preparation, options, runtime);
   const auto parts = std::make_shared<StateModel::Parts>(std::move(best.parts));
+  parts->conditions = options.conditions;
+  if (!adjustment.empty() && recordings.size() == 1) parts->responses = adjustment.model();
   const Index states = best.clustering.size(), n = series.values.rows();
 
   Indices labels = most_probable(
@@ -153,6 +157,7 @@ GraphStates fit_states(const Recordings& recordings, const StatesOptions& option
   fit.own_units = parts->preparation.own_units;
   fit.criteria = std::move(best.criteria);
   fit.notes = std::move(notes);
+  if (!adjustment.empty()) fit.adjusted = adjustment.rows();
   return fit;
 }
 

@@ -51,6 +51,12 @@ inline double two_sided_deviate(double surprise) {
   return std::max(z, 0.0);
 }
 
+/// The largest eigenvalue that chance alone gives the correlations of so many variables (Marchenko and
+/// Pastur).
+inline double noise_eigenvalue(double variables, double rows) {
+  return std::pow(1 + std::sqrt(variables / rows), 2);
+}
+
 /// log(exp(a) + exp(b)), of which one at least is finite.
 inline double log_sum(double a, double b) { return std::max(a, b) + std::log1p(std::exp(-std::abs(a - b))); }
 

@@ -31,6 +31,16 @@ class Recordings:
         return np.vstack([table.values for table in self.tables]) if self.several else self.tables[0].values
 
     @property
+    def joined(self) -> Array:
+        """The same with their conditions."""
+        return np.vstack([table.joined for table in self.tables]) if self.several else self.tables[0].joined
+
+    @property
+    def condition_values(self) -> Array | None:
+        parts = [table.conditions for table in self.tables if table.conditions is not None]
+        return np.vstack(parts) if parts else None
+
+    @property
     def notes(self) -> list[str]:
         return list(dict.fromkeys(note for table in self.tables for note in table.notes))
 

@@ -9,7 +9,8 @@ import numpy as np
 import pandas as pd
 
 from .._engine.warning import warn_of
-from .table import Table, as_series, loaded
+from .conditions import ConditionReader
+from .table import Table
 
 _MOST_NAMED = 10
 
@@ -54,10 +55,10 @@ def _joined_index(first: pd.Index | None, second: pd.Index | None) -> pd.Index |
     return joined if joined.is_monotonic_increasing else None
 
 
-def stacked(A: Any, B: Any) -> tuple[Table, int]:
+def stacked(A: Any, B: Any, read: ConditionReader) -> tuple[Table, int]:
     """The rows of both, and the number that the first has."""
-    A, B = loaded(A), loaded(B)
-    first, second = as_series(A, "A"), as_series(B, "B")
+    A, B = (read.loaded(data) for data in (A, B))
+    first, second = read(A, "A"), read(B, "B")
     notes: list[str] = []
     if isinstance(A, pd.DataFrame) and isinstance(B, pd.DataFrame):
         first, second, notes = _matched(first, second)
@@ -66,9 +67,10 @@ def stacked(A: Any, B: Any) -> tuple[Table, int]:
     warn_of(notes)
     columns = second.columns if first.index is None else first.columns
     values, index = np.vstack([first.values, second.values]), _joined_index(first.index, second.index)
-    return Table(values, columns, index, [*dict.fromkeys(first.notes + second.notes), *notes]), len(
-        first.values
-    )
+    table = Table(values, columns, index, [*dict.fromkeys(first.notes + second.notes), *notes])
+    if first.conditions is not None and second.conditions is not None:
+        table = replace(table, conditions=np.vstack([first.conditions, second.conditions]))
+    return table, len(first.values)
 
 
 def _row_at(table: Table, place: Any) -> int:

@@ -33,12 +33,21 @@ class Table:
     """The caller's columns that are no variables."""
     reading: str | None = None
     """How its file was read."""
+    conditions: Array | None = None
+    """The values of its known conditions, which are not among ``values``."""
+
+    @property
+    def joined(self) -> Array:
+        """The variables and then the conditions, as the core takes them."""
+        return self.values if self.conditions is None else np.hstack([self.values, self.conditions])
 
 
-def loaded(data: Any) -> Any:
+def loaded(data: Any, given: Sequence[Hashable] = ()) -> Any:
     """A DataFrame or a Series for a path or anything with named columns; anything else as it is."""
     is_file = callable(getattr(data, "read", None))  # A table may have a column of that name.
-    return read_table(data) if is_file or isinstance(data, str | os.PathLike) else as_pandas(data)
+    return (
+        read_table(data, given=given) if is_file or isinstance(data, str | os.PathLike) else as_pandas(data)
+    )
 
 
 def _of_frame(frame: pd.DataFrame, name: str, missing: str | None, rules: Rules) -> Table:
@@ -80,10 +89,10 @@ def as_table(
     return table
 
 
-def as_series(data: Any, name: str = "X") -> Table:
+def as_series(data: Any, name: str = "X", rules: Rules = named.SERIES) -> Table:
     """A table that may have gaps, or a single variable."""
     if isinstance(data := loaded(data), pd.Series | pd.DataFrame):
-        return as_table(data if data.ndim == 2 else data.to_frame(), missing=None, name=name)
+        return as_table(data if data.ndim == 2 else data.to_frame(), missing=None, name=name, rules=rules)
     values = as_array(data, name, missing=None)
     return as_table(values[:, None] if values.ndim == 1 else values, missing=None, name=name)
 
@@ -107,12 +116,16 @@ def require_fitted_columns(estimator: Any, columns: list[Hashable]) -> None:
         raise ValueError(f"The feature names should match those that were passed during fit: {fitted}")
 
 
-def as_fitted(estimator: Any, data: Any, **options: Any) -> Table:
-    """More rows of the series that ``estimator`` was fitted to. Its columns are what they were then."""
+def fitted_rules(estimator: Any) -> Rules:
+    """Under which its columns are what they were at the fit."""
     variables = frozenset(getattr(estimator, "feature_names_in_", ()))
-    rules = replace(
+    return replace(
         named.SERIES, variables=variables, unused=frozenset(getattr(estimator, "_unused_columns", ()))
     )
-    table = as_table(data, **{"min_rows": 1, **options}, rules=rules)
+
+
+def as_fitted(estimator: Any, data: Any, **options: Any) -> Table:
+    """More rows of the series that ``estimator`` was fitted to."""
+    table = as_table(data, **{"min_rows": 1, **options}, rules=fitted_rules(estimator))
     require_fitted_columns(estimator, table.columns)
     return table

@@ -49,6 +49,10 @@ def _size(text: str) -> float | str:
     return text if duration(text) is not None else float(text)
 
 
+def _cycles(text: str) -> list[float | str]:
+    return [_size(part) for part in names(text)]
+
+
 def _kinds(text: str) -> list[str]:
     kinds = names(text)
     if unknown := [kind for kind in kinds if kind not in (*KINDS, "all")]:
@@ -78,8 +82,37 @@ def _add_kinds(command: argparse.ArgumentParser, counts: str) -> None:
     )
 
 
+def _add_conditions(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument
+    add(
+        "--given",
+        type=names,
+        action="extend",
+        metavar="A,B",
+        help="columns that are known conditions, such as a load; what they explain is no change",
+    )
+    add(
+        "--cycles",
+        type=_cycles,
+        action="extend",
+        metavar="A,B",
+        help="known periods: rows, or times such as 1D,7D",
+    )
+
+
+def _add_factors(command: argparse.ArgumentParser) -> None:
+    command.add_argument(
+        "--factors",
+        type=_or_auto(_count),
+        default="auto",
+        metavar="N",
+        help="hidden factors to model; 0 for the plain graph",
+    )
+
+
 def _add_model(command: argparse.ArgumentParser, counts: str) -> None:
     _add_kinds(command, counts)
+    _add_conditions(command)
     command.add_argument(
         "--order",
         type=_or_auto(int),
@@ -175,6 +208,7 @@ def _add_watch(watch: argparse.ArgumentParser) -> None:
         help="the mean number of rows between false alarms (default: 10000)",
     )
     _add_kinds(watch, "change")
+    _add_conditions(watch)
     add("--state", metavar="FILE", help="go on from this file if it exists, and keep it up to date")
     add("--quiet", action="store_true", help="only alarms, warnings and errors")
     _add_listing(add, "changes with each alarm")
@@ -205,6 +239,7 @@ def parser() -> argparse.ArgumentParser:
         help="further recordings of the same length, which share their changes",
     )
     _add_model(detect, "change")
+    _add_factors(detect)
     detect.add_argument(
         "--n-changes", type=_count, metavar="N", help="report the best N changes, whatever their p-values"
     )
@@ -247,6 +282,7 @@ def parser() -> argparse.ArgumentParser:
         help="in place of a second file: the date or row number where the later part starts",
     )
     _add_model(compare, "difference")
+    _add_factors(compare)
     _add_regimes_output(compare, saves=True)
 
     _add_states(command(commands.states))

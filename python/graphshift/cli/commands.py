@@ -14,7 +14,7 @@ from .._input.names import time_labels
 from ..regimes.changes import with_tests
 from ..regimes.record import KINDS
 from ..regimes.text import all_notes
-from .inputs import read_input, read_inputs
+from .inputs import conditions_in, read_input, read_inputs
 from .outputs import check_outputs, print_result, records, report_title
 from .terminal import progress_display
 
@@ -53,6 +53,8 @@ def _present(regimes: "gs.Regimes", arguments: Namespace, *, warned: bool) -> No
         "rows": regimes.n_rows,
         "columns": regimes.columns,
         "order": regimes.order,
+        "n_factors": regimes.n_factors,
+        "conditions": regimes.conditions.names,
         "segments": records(segments),
         "kind_p_values": None if by_kind is None else records(pd.DataFrame(by_kind, columns=list(KINDS))),
         "changes": leading(changes),
@@ -67,9 +69,9 @@ def detect(arguments: Namespace) -> None:
     """Find when a series changed, and what changed."""
     check_outputs(arguments)
     frame = read_inputs(arguments)
-    names = "kinds", "n_changes", "min_size", "min_effect", "order", "false_alarm_rate", "method"
+    names = "kinds", "n_changes", "min_size", "min_effect", "order", "false_alarm_rate", "method", "factors"
     options = {name: getattr(arguments, name) for name in names}
-    options["kinds"] = arguments.kinds or "all"
+    options |= {"kinds": arguments.kinds or "all", **conditions_in(arguments, frame)}
     with progress_display(arguments.quiet) as progress:
         regimes = gs.detect(
             frame, random_state=arguments.seed, n_jobs=arguments.threads, progress=progress, **options
@@ -100,6 +102,7 @@ def compare(arguments: Namespace) -> None:
     second = read_input(arguments, file=arguments.second) if arguments.at is None else None
     at = None if arguments.at is None else _place(first, arguments.at)
     options = {"kinds": arguments.kinds or "all", "order": arguments.order, "n_jobs": arguments.threads}
+    options |= {"factors": arguments.factors, **conditions_in(arguments, first)}
     with progress_display(arguments.quiet) as progress:
         regimes = gs.compare(first, second, at=at, progress=progress, **options)
     _present(regimes, arguments, warned=True)
@@ -158,6 +161,7 @@ def states(arguments: Namespace) -> None:
     options |= {
         "kinds": arguments.kinds or "all",
         "own_units": "auto" if arguments.own_units is None else arguments.own_units,
+        **conditions_in(arguments, frames),
     }
     with progress_display(arguments.quiet) as progress:
         fit = gs.GraphStates(

@@ -11,6 +11,8 @@ import pandas as pd
 from .._engine.warning import warn_of
 from ..reading import read_table
 from ..reading.options import listing
+from ..reading.selection import find
+from ..reading.sheet import Column
 from .terminal import say
 
 _PASSED_ON = "exclude rows since until table sheet header header_line dayfirst date_format transpose long"
@@ -156,6 +158,7 @@ def read_input(
     options = {name: getattr(arguments, name) for name in _PASSED_ON.split()}
     columns = arguments.columns and list(dict.fromkeys(arguments.columns + (also or [])))
     time = None if arguments.time.lower() == "none" else arguments.time
+    options["given"] = getattr(arguments, "given", None) or ()
     frame = read_table(
         file or arguments.file, columns=columns, time=time, na_values=_codes(arguments.na), **options
     )
@@ -164,7 +167,25 @@ def read_input(
     if frame.shape[1] > 2 * len(frame) and arguments.transpose is None:
         _note(frame, "there are far more columns than rows; if rows are variables, give --transpose")
     differenced = arguments.diff or arguments.log_returns
-    return _differenced(frame, arguments.log_returns) if differenced else frame
+    if not differenced:
+        return frame
+    # A category or a switch has no size, and stays as it is.
+    kept = [
+        name
+        for name in conditions_in(arguments, frame)["given"]
+        if frame[name].dtype.kind != "f" or frame[name].nunique() <= 2
+    ]
+    result = _differenced(frame.drop(columns=kept), arguments.log_returns)
+    for name in kept:
+        result[name] = frame[name]
+    return result
+
+
+def conditions_in(arguments: argparse.Namespace, frames: pd.DataFrame | list[pd.DataFrame]) -> dict[str, Any]:
+    """The options, with the given columns as the first table spells them."""
+    columns = [Column(name, None) for name in (frames[0] if isinstance(frames, list) else frames).columns]
+    given = find(getattr(arguments, "given", None) or (), columns)
+    return {"given": [column.name for column in given], "cycles": getattr(arguments, "cycles", None)}
 
 
 def read_inputs(arguments: argparse.Namespace) -> pd.DataFrame | list[pd.DataFrame]:

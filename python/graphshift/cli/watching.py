@@ -8,16 +8,18 @@ import time
 import zlib
 from argparse import Namespace
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from ..monitor import Alarm, Monitor
 from ..reading import live, read_table
 from ..reading.line_by_line import BadLine, LineOptions, LineReader
 from ..reading.options import listing
+from .inputs import conditions_in
 from .outputs import check_outputs, records
 from .terminal import progress_display, say
 
@@ -25,16 +27,23 @@ _SAVE_SECONDS = 10
 _KEPT_TIMES = 1024  # The start of a change lies no further back.
 
 
+def _words(setting: Any) -> Any:
+    """A column is the same by its number and by that number as text."""
+    return list(map(str, setting)) if isinstance(setting, list) else setting
+
+
 def _monitor(arguments: Namespace) -> Monitor:
     given = {
         name: value
-        for name in ("run_length", "kinds", "warm_up")
+        for name in ("run_length", "kinds", "warm_up", "given", "cycles")
         if (value := getattr(arguments, name)) is not None
     }
     monitor = Monitor(**given)
     if arguments.state and os.path.exists(arguments.state):
         saved = Monitor.load(arguments.state)
-        if differing := [name for name in given if getattr(saved, name) != getattr(monitor, name)]:
+        if differing := [
+            name for name in given if _words(getattr(saved, name)) != _words(getattr(monitor, name))
+        ]:
             raise ValueError(
                 f"{arguments.state} was saved with another --{differing[0].replace('_', '-')}; delete it to start again"
             )
@@ -50,10 +59,27 @@ def _monitor(arguments: Namespace) -> Monitor:
             if arguments.time == "auto"
             else arguments.time.split(",")
         )
-        frame = read_table(arguments.reference, na_values=arguments.na, time=time_column, **options)
+        frame = read_table(
+            arguments.reference,
+            na_values=arguments.na,
+            time=time_column,
+            given=arguments.given or (),
+            **options,
+        )
+        monitor = Monitor(**given | conditions_in(arguments, frame))
         with progress_display(arguments.quiet) as progress:
             monitor.fit(frame, n_jobs=-1, progress=progress)
     return monitor
+
+
+def _wall_time(label: str | None) -> pd.Timestamp:
+    """One line cannot show which of a day and a month comes first."""
+    try:
+        return pd.to_datetime(label, format="ISO8601").tz_localize(None) if label else pd.NaT
+    except ValueError:
+        raise ValueError(
+            f"a cycle is a duration, which needs times like 2024-03-01 14:30, and a row has {label!r}; give --cycles in rows"
+        ) from None
 
 
 class _Signals:
@@ -101,7 +127,14 @@ class _Watcher:
             name: getattr(self.arguments, name)
             for name in ("columns", "exclude", "time", "header", "sep", "decimal")
         }
-        self.reader = LineReader(LineOptions(self.monitor.columns_, codes=self.arguments.na, **options))
+        self.reader = LineReader(
+            LineOptions(
+                self.monitor.row_columns,
+                codes=self.arguments.na,
+                given=list(map(str, self.monitor.given)),
+                **options,
+            )
+        )
         self.line, self.started = 0, False
 
     def _begin(self, line: str) -> None:
@@ -113,7 +146,7 @@ class _Watcher:
         if (unused := self.reader.left_out) and not (self.arguments.columns or self.arguments.exclude):
             say(f"warning: not watching the column(s) {listing([repr(name) for name in unused])}")
 
-    def _parsed(self, line: str) -> tuple[list[float], str | None] | None:
+    def _parsed(self, line: str) -> tuple[list[float | str], str | None] | None:
         self.line += 1
         if self.started and self.line <= self.position["line"]:
             return None
@@ -133,14 +166,28 @@ class _Watcher:
         if rows:
             values, labels, numbers = zip(*rows, strict=True)
             first, times = self.monitor.rows_seen, [*self.times, *labels]
-            self.monitor.columns_ = self.reader.variables
-            alarms = self.monitor.update(np.array(values))
+            alarms = self._update(values, labels)
             self.position["line"] = self.line
             self.times.extend(labels)
             for alarm in alarms:
                 self._report(alarm, numbers[alarm.row - first], times)
         if alarms or time.monotonic() > self.saved_at + _SAVE_SECONDS:
             self.save()
+
+    def _update(self, values: Sequence[list[float | str]], labels: Sequence[str | None]) -> list[Alarm]:
+        monitor = self.monitor
+        if not (monitor.given or monitor.cycles):
+            monitor.columns_ = self.reader.variables
+            return monitor.update(np.array(values))
+        rows = pd.DataFrame(
+            values,
+            columns=list(map(str, self.reader.variables))
+            if monitor.columns_ is None
+            else self.reader.variables,
+        )
+        if any(isinstance(cycle, str) for cycle in monitor.cycles):
+            rows.index = pd.DatetimeIndex([_wall_time(label) for label in labels])
+        return monitor.update(rows)
 
     def _report(self, alarm: Alarm, line: int, times: list[str | None]) -> None:
         def label(row: int) -> str | None:

@@ -12,6 +12,7 @@ from .._input.parameters import integer
 from ..regimes import focus, local
 from ..regimes.changes import USUAL_RATE, listed_items
 from ..regimes.record import Record
+from ..regimes.tables import given_factors
 from . import _style
 
 _SIGNED = LinearSegmentedColormap.from_list("signed", [_style.NEGATIVE, "white", _style.POSITIVE])
@@ -47,7 +48,9 @@ def matrix(
     values = (np.tril(before) + np.triu(after))[np.ix_(shown, shown)]
     largest = max(np.abs(values).max(), 0.1)
     image = ax.imshow(values, cmap=_SIGNED, vmin=-largest, vmax=largest)
-    ax.figure.colorbar(image, ax=ax, shrink=0.7, label="partial correlation")
+    ax.figure.colorbar(
+        image, ax=ax, shrink=0.7, label=f"partial correlation {given_factors(regimes)}".strip()
+    )
     ax.axline((0, 0), slope=1, color=_style.INK, lw=0.6)
     for ends in changed[np.isin(changed, shown).all(axis=1)]:
         a, b = np.searchsorted(shown, ends) - 0.5

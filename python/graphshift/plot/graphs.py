@@ -9,6 +9,7 @@ from .._input.arrays import Array
 from .._input.names import time_labels
 from ..regimes.changes import USUAL_RATE, listed_items
 from ..regimes.record import Record
+from ..regimes.tables import given_factors
 from ..regimes.weights import edge_weights
 from . import _style
 
@@ -86,6 +87,7 @@ def _draw(
         columnspacing=1,
         handlelength=1.4,
     )
+    title += f"\n{given_factors(regimes)}" * (regimes.n_factors > 0)
     ax.set_title(
         title + (f"\nstrongest {_MOST_EDGES} of {total} edges" if total > _MOST_EDGES else ""), fontsize=10
     )

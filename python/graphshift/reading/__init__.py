@@ -54,6 +54,10 @@ def _frame(source: Any, options: Options, account: Account) -> pd.DataFrame:
     size = f"read {len(frame)} rows, {np.isnan(frame.to_numpy()).mean():.0%} missing"
     reading = "; ".join([size, f"using {len(names)} columns: {listing(list(names))}", *account.decisions])
     settled = frames.doubtful_columns(frame)  # So that an estimator does not decide again.
+    for j, column in enumerate(columns):
+        if column.categories is not None:
+            codes = frame.iloc[:, j].fillna(-1).astype(np.intp)
+            frame.isetitem(j, pd.Categorical.from_codes(codes, pd.Index(column.categories)))
     frame.attrs = {"left_out": left_out, "notes": account.notes, "reading": reading, "variables": settled}
     return frame
 
@@ -63,6 +67,7 @@ def read_table(
     *,
     columns: Names | None = None,
     exclude: Names = (),
+    given: Names = (),
     time: Names | None = "auto",
     na_values: Codes | Mapping[Hashable, Codes] = (),
     rows: slice | range | tuple[int | None, int | None] | None = None,
@@ -92,6 +97,8 @@ def read_table(
         Delimited text, xlsx, Parquet, Arrow, npy, npz or MATLAB, also compressed or in an archive.
     columns, exclude : names, or patterns such as "temp_*"
         The columns to use, by default every numeric one, and those not to.
+    given : names
+        Columns to keep as conditions, whatever they hold. One of text becomes categorical.
     time : name, several names, "auto" or None
         The columns that become the index. Rows are put in its order.
     na_values : numbers or text, or a dict of them by name or pattern
@@ -140,6 +147,7 @@ def read_table(
         long=None if long is None else () if long is False else _several(long),
         columns=None if columns is None else _several(columns),
         exclude=_several(exclude),
+        given=_several(given),
         codes=_several(by_column.pop("*", ()) if isinstance(na_values, Mapping) else na_values),
         column_codes={name: _several(codes) for name, codes in by_column.items()},
         rows=_row_range(rows),

@@ -32,6 +32,8 @@ class LineOptions:
     sep: str | None = None
     decimal: str | None = None
     codes: Sequence[str] = ()
+    given: Sequence[str] = ()
+    """These are read whatever they hold, and a cell of theirs that is no number stays text."""
 
 
 def _cells(line: str, sep: str) -> list[str]:
@@ -63,13 +65,14 @@ class LineReader:
         self._names: list[Hashable] = []
         self._places: list[int] = []
         self._time: list[int] = []
+        self._given: list[int] = []
         self.variables: list[Hashable] = []
         """Empty until the first row."""
         self.left_out: list[Hashable] = []
         self.arrived: Sequence[str] = ()
         """The batch of lines that is being read, in case the first row is in it."""
 
-    def read(self, line: str) -> tuple[list[float], str | None] | None:
+    def read(self, line: str) -> tuple[list[float | str], str | None] | None:
         """The values and the time of a row, or None for a header, a comment or an empty line."""
         if not line.strip("\x00\x1a \t"):
             return None
@@ -84,9 +87,18 @@ class LineReader:
             len(cells) < len(self._names) or any(cells[len(self._names) :])
         ):
             raise BadLine(f"it has {len(cells)} cells, and rows have {len(self._names)}")
-        return [self._number(cells[j], j) for j in self._places], " ".join(
+        return [self._value(cells[j], j) for j in self._places], " ".join(
             cells[j] for j in self._time
         ) or None
+
+    def _value(self, cell: str, place: int) -> float | str:
+        if (
+            place in self._given
+            and not numbers.looks_like(cell)
+            and cell.lower() not in {*self._missing, "true", "false"}
+        ):
+            return cell
+        return self._number(cell, place)
 
     def _number(self, cell: str, place: int) -> float:
         if cell.lower() in self._missing:
@@ -165,7 +177,9 @@ class LineReader:
                 for j in everywhere
                 if numeric[j] and j not in self._time and not counters.names_a_counter(names[j])
             ]
-        places = [j for j in places if not _matches(names[j], options.exclude)]
+        self._given = [j for j in everywhere if str(names[j]) in options.given]
+        self._time = [j for j in self._time if j not in self._given]
+        places = sorted({*(j for j in places if not _matches(names[j], options.exclude)), *self._given})
         self._places = self._as_fixed(places, header) if options.variables else places
         if not self._places:
             raise ValueError("no column holds numbers")

@@ -29,6 +29,7 @@ class Options:
     exclude: Sequence[Hashable] = ()
     variables: frozenset[Hashable] = frozenset()
     """Columns that are data, however much they look like a time or a counter."""
+    given: Sequence[Hashable] = ()
     codes: Sequence[Code] = ()
     column_codes: Mapping[Hashable, Sequence[Code]] = field(default_factory=dict)
     rows: slice | None = None

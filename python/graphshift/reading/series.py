@@ -71,6 +71,23 @@ def _read_numbers(sheet: Sheet, options: Options) -> None:
             )
 
 
+def _keep_given(sheet: Sheet, options: Options) -> Options:
+    """A given column is data whatever it looks like. Its text gets a code for each category."""
+    given = selection.find(options.given, sheet.columns)
+    for column in given:
+        if column.values is None and column.is_text:
+            absent = numbers.missing_words(options.codes)
+            codes, texts = pd.factorize(
+                np.array([None if cell.lower() in absent else cell for cell in column.cells], object),
+                sort=True,
+            )
+            column.cells = column.values = np.where(codes < 0, np.nan, codes)
+            column.categories = list(texts)
+    names = [column.name for column in given]
+    columns = options.columns and [*options.columns, *names]
+    return replace(options, columns=columns, variables=options.variables | set(names))
+
+
 def _why_no_variable(column: Column, times: pd.Index | None, rows: np.ndarray | None) -> str | None:
     """``rows`` puts them in the order of time."""
     if column.values is None:
@@ -144,6 +161,7 @@ def to_series(sheet: Sheet, options: Options, account: Account) -> Series:
     forced = {column.name for column in sheet.columns if str(column.name).lower() in exact}
     sheet = replace(sheet, columns=[column for column in sheet.columns if column not in gone])
     _read_numbers(sheet, options)
+    options = _keep_given(sheet, options) if options.given else options
     forced &= {column.name for column in sheet.columns if column.values is not None}
     if options.time == () and sheet.columns:  # Not even the first column is the time.
         forced.add(sheet.columns[0].name)
@@ -180,9 +198,8 @@ def to_series(sheet: Sheet, options: Options, account: Account) -> Series:
         raise ValueError(fault)
     own = _own_codes(columns, options)
     for column in columns:
-        column.values = missing.without_codes(
-            np.asarray(column.values), [*options.codes, *own.get(column, ())]
-        )
+        codes = [*options.codes, *own.get(column, ())] if column.categories is None else []
+        column.values = missing.without_codes(np.asarray(column.values), codes)
     left_out = (
         {} if options.columns else {column.name: why for column, why in reasons.items() if column not in keys}
     )

@@ -21,6 +21,8 @@ class Column:
     """Why a column of numbers could not be read. It is an error only if the column is used."""
     origins: tuple[Hashable, ...] = ()
     """In a long table, the column and the keys that it came from."""
+    categories: list[str] | None = None
+    """Of a given column of text: what its values stand for."""
 
     @property
     def is_text(self) -> bool:

@@ -8,10 +8,11 @@ import numpy as np
 import pandas as pd
 
 from .._input.arrays import Array, IntArray
+from .._input.conditions import Conditions
 from .._input.recordings import Recordings
 from .._input.table import Table
 from ..notes import as_notes
-from .record import change_fields, segment_fields, test_fields
+from .record import change_fields, factor_fields, segment_fields, test_fields
 from .result import Regimes
 
 
@@ -40,22 +41,36 @@ def from_segments(fit: Mapping[str, Any], points: dict[str, Any], table: Table) 
     )
 
 
-def from_tested(fit: Mapping[str, Any], table: Table, settings: dict[str, Any]) -> Regimes:
+def from_tested(
+    fit: Mapping[str, Any], table: Table, settings: dict[str, Any], conditions: Conditions | None = None
+) -> Regimes:
     """For changes that come with their tests."""
     settings = settings | ({"reading": table.reading} if table.reading else {})
-    curve = fit["curve"] if len(fit["curve"]) else None
-    return from_segments(
-        fit, change_fields(fit) | test_fields(fit) | {"curve": curve, "settings": settings}, table
-    )
+    fields = change_fields(fit) | test_fields(fit) | factor_fields(fit)
+    fields |= {"curve": fit["curve"] if len(fit["curve"]) else None, "settings": settings}
+    if conditions:
+        fields |= {"conditions": conditions, "settings": settings | conditions.settings}
+        fields |= {
+            "condition_values": table.conditions,
+            "adjusted": fit["adjusted"] if fit["adjusted"].size else None,
+        }
+    return from_segments(fit, fields, table)
 
 
-def from_shared(fit: Mapping[str, Any], recordings: Recordings, settings: dict[str, Any]) -> Regimes:
+def from_shared(
+    fit: Mapping[str, Any], recordings: Recordings, settings: dict[str, Any], conditions: Conditions
+) -> Regimes:
     """For changes that several recordings share."""
-    table = replace(recordings.tables[0], index=recordings.common_index, notes=recordings.notes)
-    stacked = np.array([each.values for each in recordings.tables])
-    return replace(
-        from_tested(fit, table, settings | {"recordings": len(stacked)}), data=None, recordings=stacked
+    table = replace(
+        recordings.tables[0],
+        index=recordings.common_index,
+        notes=recordings.notes,
+        conditions=recordings.condition_values,
     )
+    stacked = np.array([each.values for each in recordings.tables])
+    result = from_tested(fit, table, settings | {"recordings": len(stacked)}, conditions)
+    adjusted = None if result.adjusted is None else result.adjusted.reshape(stacked.shape)
+    return replace(result, data=None, recordings=stacked, adjusted=adjusted)
 
 
 def from_precisions(

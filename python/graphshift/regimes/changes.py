@@ -10,8 +10,8 @@ from .._engine.control import control
 from .._engine.native import core
 from .._input.arrays import as_array
 from .._input.parameters import integer_or_auto, real
-from . import scores
-from .record import ITEM_FIELDS, ITEM_KINDS, KINDS, VARIABLE_FIELDS, Record, test_fields
+from . import further, scores
+from .record import FURTHER_KINDS, ITEM_FIELDS, ITEM_KINDS, KINDS, VARIABLE_FIELDS, Record, test_fields
 from .tables import name_array
 
 USUAL_RATE = 0.1
@@ -33,17 +33,20 @@ def with_tests(regimes: Record) -> Record:
     if regimes not in _TESTED:
         options = {
             "order": integer_or_auto(regimes.settings.get("order", "auto"), "order"),
+            "factors": regimes.n_factors,
             **control(None, None),
         }
-        fit = core.compare_at(
-            as_array(regimes.data, "data", missing=None), regimes.change_points.tolist(), options
-        )
+        series = regimes.data if regimes.adjusted is None else regimes.adjusted
+        fit = core.compare_at(as_array(series, "data", missing=None), regimes.change_points.tolist(), options)
         _TESTED[regimes] = dataclasses.replace(regimes, **test_fields(fit))
     return _TESTED[regimes]
 
 
 def listed_items(regimes: Record, min_score: float | None = None, rate: float = USUAL_RATE) -> pd.DataFrame:
-    """The rows of :func:`changes`, with the numbers of the variables and without times."""
+    """The rows of :func:`changes`, with the numbers of the variables and without times.
+
+    A further item has its variable, or -1, for both source and target, and the name of its source in ``cause``.
+    """
     if not 0 < real(rate, "false_discovery_rate") <= 1:
         raise ValueError(f"false_discovery_rate must be above 0 and at most 1, got {rate}")
     least = None if min_score is None else real(min_score, "min_score")
@@ -58,7 +61,23 @@ def listed_items(regimes: Record, min_score: float | None = None, rate: float = 
         table = table[(table["q_value"] <= rate) & (table["score"] >= (least or 0))]
     table = table.astype(dict.fromkeys(ITEM_FIELDS[: ITEM_FIELDS.index("before")], np.intp))
     table["kind"] = np.array(ITEM_KINDS, dtype=object)[table["kind"]]
+    is_further, causes = table["kind"].isin(FURTHER_KINDS).to_numpy(), np.full(len(table), None, dtype=object)
+    for row in np.flatnonzero(is_further):
+        causes[row] = further.cause_of(regimes, table["kind"].iloc[row], table["source"].iloc[row])
+    table = table.assign(
+        source=table["source"].mask(is_further, table["target"]), cause=pd.Series(causes, table.index, object)
+    )
     return table.sort_values(["change_point", "score"], ascending=[True, False], ignore_index=True)
+
+
+def by_interest(regimes: Record, items: pd.DataFrame) -> pd.DataFrame:
+    """The kinds that were asked for come first, and among them what concerns all variables."""
+    asked = regimes.settings.get("kinds", KINDS)
+    ranks = [
+        2 * (further.kind_of(item) not in asked) + (item.kind not in ("correlation", "strength"))
+        for item in items.itertuples()
+    ]
+    return items.iloc[np.argsort(ranks, kind="stable")]
 
 
 def _dated(regimes: Record, table: pd.DataFrame) -> pd.DataFrame:
@@ -69,14 +88,16 @@ def _dated(regimes: Record, table: pd.DataFrame) -> pd.DataFrame:
 
 
 def changes(regimes: Record, min_score: float | None = None, rate: float = USUAL_RATE) -> pd.DataFrame:
-    table, names = listed_items(regimes, min_score, rate), name_array(regimes)
-    return _dated(regimes, table.assign(source=names[table["source"]], target=names[table["target"]]))
+    table, names = listed_items(regimes, min_score, rate), np.append(name_array(regimes), further.ALL)
+    sources = np.where(table["kind"].isin(FURTHER_KINDS), table.pop("cause"), names[table["source"]])
+    return _dated(regimes, table.assign(source=sources, target=names[table["target"]]))
 
 
 def variables(regimes: Record, rate: float = USUAL_RATE) -> pd.DataFrame:
     tests, items = with_tests(regimes).variable_tests, listed_items(regimes, None, rate)
     if tests is None:
         tests = scores.ranked_variables(regimes)
+    items = items[items["target"] >= 0]
     change = np.searchsorted(regimes.change_points, items["change_point"])
     counts = np.zeros(tests.shape[:2], dtype=np.intp)
     np.add.at(counts, (change, items["target"]), 1)

@@ -26,6 +26,8 @@ class Models:
     variances: Array
     precisions: Array
     lag_coefs: Array
+    graphs: Array | None = None
+    """The precision matrices given the factors, if there are any."""
 
 
 def _stretches(bounds: IntArray) -> tuple[IntArray, IntArray]:
@@ -91,6 +93,17 @@ class LocalValues:
             self._chosen, j
         ]
 
+    def correlation(self) -> Array:
+        """The mean over all pairs, with each variable turned to follow the leading component. No model gives it."""
+        scores = np.nan_to_num(standardized(self._errors, axis=1))
+        flat = scores.reshape(-1, scores.shape[-1])
+        scores *= np.sign(np.linalg.eigh(flat.T @ flat)[1][:, -1])
+        seen = (scores != 0).sum(axis=2)
+        with np.errstate(invalid="ignore"):
+            return (scores.sum(axis=2) ** 2 - (scores**2).sum(axis=2)).sum(axis=1) / (seen * (seen - 1)).sum(
+                axis=1
+            )
+
     def edge(self, source: int, target: int, lag: int = 0) -> tuple[Array, Array]:
         """The model removes all the other variables, but not the link between these two."""
         models, chosen = self._models, self._chosen
@@ -101,15 +114,14 @@ class LocalValues:
                 units = np.sqrt(models.variances[chosen, source] / models.variances[chosen, target])
                 cross, _, squares = _covariance(self._errors[..., target], self._lagged(lag, source))
                 return (coefs + cross / squares) * units, coefs * units
-            link = models.precisions[chosen, source, target]
+            graphs = models.precisions if models.graphs is None else models.graphs
+            link = graphs[chosen, source, target]
             a, b = (
                 self._pulls[..., i] - link[:, None] * self._errors[..., j]
                 for i, j in ((source, target), (target, source))
             )
             cross, first, second = _covariance(a, b)
-            scale = np.sqrt(
-                models.precisions[chosen, source, source] * models.precisions[chosen, target, target]
-            )
+            scale = np.sqrt(graphs[chosen, source, source] * graphs[chosen, target, target])
             return cross / np.sqrt(first * second), 0.0 - link / scale
 
 
@@ -123,8 +135,9 @@ def standardized(values: Array, axis: int = 0) -> Array:
 def series_of(regimes: Record) -> Array | None:
     """As (recordings, rows, variables), in the units of the segments' models."""
     if regimes.recordings is not None:
-        return standardized(regimes.recordings, axis=1)
-    return None if regimes.data is None else np.asarray(regimes.data, dtype=np.float64)[None]
+        return standardized(regimes.recordings if regimes.adjusted is None else regimes.adjusted, axis=1)
+    series = regimes.data if regimes.adjusted is None else regimes.adjusted
+    return None if series is None else np.asarray(series, dtype=np.float64)[None]
 
 
 def mean_series(regimes: Record) -> Array | None:
@@ -143,5 +156,6 @@ def of_regimes(regimes: Record) -> LocalValues | None:
         regimes.variances,
         regimes.precisions,
         regimes.lag_coefs,
+        regimes.sparse_precisions,
     )
     return None if (series := series_of(regimes)) is None else LocalValues(series, models)

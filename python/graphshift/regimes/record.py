@@ -9,11 +9,15 @@ import numpy as np
 import pandas as pd
 
 from .._input.arrays import Array, IntArray
+from .._input.conditions import Conditions
 from .._input.parameters import KINDS as KINDS
 from ..notes import Note, as_notes
 
 # The columns of `item_tests` and the last axis of `variable_tests`. Their kinds index ITEM_KINDS and KINDS.
-ITEM_KINDS = ("appeared", "vanished", "moved", "mean", "variance")
+SINGLE_KINDS = ("appeared", "vanished", "moved", "mean", "variance")
+# The source of these is a factor or a condition, and -1 stands for all variables.
+FURTHER_KINDS = ("correlation", "strength", "factor", "loading", "response", "scale_response")
+ITEM_KINDS = SINGLE_KINDS + FURTHER_KINDS
 ITEM_FIELDS = [
     "change_point",
     "kind",
@@ -58,6 +62,11 @@ class Record:
     variable_tests: Array | None = None
     kind_p_values: Array | None = None
     recordings: Array | None = None
+    loadings: Array = field(default_factory=lambda: np.empty(0))
+    sparse_precisions: Array | None = None
+    conditions: Conditions = field(default_factory=Conditions)
+    condition_values: Array | None = None
+    adjusted: Array | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "notes", as_notes(self.notes))
@@ -69,6 +78,10 @@ class Record:
             object.__setattr__(self, "effects", np.full(changes, np.nan))
         if self.curve is not None and len(self.curve) != self.n_rows:
             object.__setattr__(self, "curve", None)
+        sparse, shape = self.sparse_precisions, np.shape(self.precisions)
+        if sparse is None or sparse.shape != shape or self.loadings.shape[:-1] != shape[:-1]:
+            object.__setattr__(self, "loadings", np.empty((*shape[:-1], 0)))
+            object.__setattr__(self, "sparse_precisions", None)
         if not self._tests_fit():
             for name in TEST_FIELDS:
                 object.__setattr__(self, name, None)
@@ -83,8 +96,18 @@ class Record:
             and self.kind_p_values.shape == (changes, len(KINDS))
             and np.isin(items[:, 0], self.change_points).all()
             and np.isin(items[:, 1], range(len(ITEM_KINDS))).all()
-            and np.isin(items[:, 2:4], range(len(self.columns))).all()
+            and self._items_fit(items)
             and np.isin(variables[..., 0], range(len(KINDS))).all()
+        )
+
+    def _items_fit(self, items: Array) -> bool:
+        p, conditions = len(self.columns), len(self.conditions.names)
+        ends = {"correlation": (0, 0), "strength": (0, 0), "factor": (p, 0)}
+        ends |= dict.fromkeys(("response", "scale_response"), (conditions, p))
+        limits = np.array([ends.get(kind, (p, p)) for kind in ITEM_KINDS])[items[:, 1].astype(np.intp)]
+        named = items[:, 2:4]
+        return bool(
+            np.where(limits > 0, (named >= 0) & (named < limits) & (named % 1 == 0), named == -1).all()
         )
 
     def __setstate__(self, state: dict[str, Any]) -> None:
@@ -100,6 +123,31 @@ class Record:
     def order(self) -> int:
         """The number of lags in the segments' models."""
         return self.lag_coefs.shape[1]
+
+    @property
+    def n_factors(self) -> int:
+        """The number of hidden factors in the segments' models."""
+        return self.loadings.shape[-1]
+
+    @property
+    def graph_precisions(self) -> Array:
+        """(K, p, p): the sparse precision matrices, given the factors. Without factors they are ``precisions``."""
+        return self.precisions if self.sparse_precisions is None else self.sparse_precisions
+
+    @property
+    def covariances(self) -> Array:
+        """(K, p, p): the inverses of ``precisions``."""
+        scale = 1 / np.sqrt(np.einsum("kii->ki", self.precisions))
+        units = scale[:, :, None] * scale[:, None, :]
+        inverses = np.linalg.inv(self.precisions * units)
+        return (inverses + inverses.transpose(0, 2, 1)) / 2 * units
+
+    @property
+    def correlations(self) -> Array:
+        """(K, p, p): ``covariances`` with ones on the diagonal."""
+        covariances = self.covariances
+        scale = np.sqrt(np.einsum("kii->ki", covariances))
+        return np.where(np.eye(len(self.columns)), 1.0, covariances / (scale[:, :, None] * scale[:, None, :]))
 
     @property
     def bounds(self) -> IntArray:
@@ -123,10 +171,10 @@ class Record:
 
     @property
     def partial_correlations(self) -> Array:
-        """(K, p, p): the correlation of each pair given all other variables, with zeros on the diagonal."""
-        scale = np.sqrt(np.einsum("kii->ki", self.precisions))
+        """(K, p, p): the correlation of each pair given all other variables and the factors, with zeros on the diagonal."""
+        scale = np.sqrt(np.einsum("kii->ki", self.graph_precisions))
         off_diagonal = 1 - np.eye(len(self.columns))
-        result = 0.0 - off_diagonal * self.precisions / (scale[:, :, None] * scale[:, None, :])
+        result = 0.0 - off_diagonal * self.graph_precisions / (scale[:, :, None] * scale[:, None, :])
         for before, after in itertools.pairwise(result):
             np.copyto(after, before, where=np.abs(after - before) <= _ROUNDING * np.abs(before))
         return result
@@ -161,4 +209,12 @@ def segment_fields(fit: Mapping[str, Any]) -> dict[str, Any]:
         **{name: fit[name] for name in ("means", "variances", "observed")},
         "precisions": fit["precisions"].reshape(segments, p, p),
         "lag_coefs": (fit["lag_coefs"] if order else np.empty(0)).reshape(segments, order, p, p),
+    }
+
+
+def factor_fields(fit: Mapping[str, Any]) -> dict[str, Any]:
+    (segments, p), sparse = fit["means"].shape, fit["sparse_precisions"]
+    return {
+        "loadings": fit["loadings"].reshape(segments, p, fit["loadings"].shape[1] // p),
+        "sparse_precisions": sparse.reshape(segments, p, p) if sparse.size else None,
     }

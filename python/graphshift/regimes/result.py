@@ -34,8 +34,13 @@ class Regimes(Record):
         Of each variable's observed values, and their number. A variable that a segment never observes has
         the mean and variance of the whole series there.
     precisions : (K, p, p)
-        Sparse inverse covariances; with lags, of the innovations. From ``detect`` and ``compare``, a partial
-        correlation is the same on both sides of a change unless a test shows otherwise.
+        Inverse covariances; with lags, of the innovations. They are sparse unless there are factors. From
+        ``detect`` and ``compare``, an edge is the same on both sides of a change unless a test shows otherwise.
+    loadings : (K, p, n_factors)
+        ``covariances[k]`` is ``inv(graph_precisions[k]) + loadings[k] @ loadings[k].T``. The strongest factor is
+        first, and one that a segment does not show has zeros there.
+    sparse_precisions : (K, p, p) or None
+        What ``graph_precisions`` reads, if there are factors.
     lag_coefs : (K, order, p, p)
         ``x[t] - mean = sum_k lag_coefs[segment, k - 1] @ (x[t - k] - mean) + innovation``.
     columns, index, n_rows
@@ -60,6 +65,11 @@ class Regimes(Record):
     recordings : (recordings, rows, p) or None
         In place of ``data``, where several recordings share the changes. The means, variances and precisions
         are then in each recording's own standard deviations.
+    adjusted : array or None
+        With ``given`` or ``cycles``, the series as it would have been under the usual conditions. The models and
+        the pictures describe this.
+    conditions, condition_values
+        The conditions, whose ``names`` the tables use, and their values for :meth:`strongest`.
 
     Examples
     --------
@@ -90,8 +100,8 @@ class Regimes(Record):
     def edges(self, segment: int) -> pd.DataFrame:
         """The graph of one segment, strongest edge first.
 
-        At lag 0, ``weight`` is the partial correlation. At a later lag it is the effect of ``source`` on
-        ``target``, in standard deviations.
+        At lag 0, ``weight`` is the partial correlation, given the factors if there are any. At a later lag it is
+        the effect of ``source`` on ``target``, in standard deviations.
         """
         if not -self.n_segments <= segment < self.n_segments:
             raise IndexError(f"there is no segment {segment}; they are numbered 0 to {self.n_segments - 1}")
@@ -107,7 +117,9 @@ class Regimes(Record):
         standard errors, and ``min_score`` leaves out the rows below it.
 
         ``kind`` is "mean" or "variance" for a variable. An edge has "appeared" or "vanished" if it is shown to be
-        small on one side, and otherwise it has "moved".
+        small on one side, and otherwise it has "moved". A change that is spread over many pairs is a "correlation",
+        "strength", "factor" or "loading", and one in how a variable follows a condition is a "response" or a
+        "scale_response". ``before`` and ``after`` are what was tested.
 
         A result with neither tests nor ``data`` can only rank. It lists each edge that one side lacks, and the rest
         from ``min_score`` (or 3) on, with NaN for p- and q-values and a word in the table's ``attrs["notes"]``.

@@ -7,8 +7,9 @@ import numpy as np
 
 from .. import _archive
 from .._files import PathLike
+from .._input import conditions
 from . import labels, saved_notes
-from .record import KINDS, TEST_FIELDS, Record
+from .record import KINDS, SINGLE_KINDS, TEST_FIELDS, Record
 
 FORMAT = "graphshift-regimes"
 VERSION = 2
@@ -24,14 +25,33 @@ _ARRAYS = (
     "lag_coefs",
 )
 # A reader skips the members and header keys that it does not know, so this list can grow within a version.
-_OPTIONAL_ARRAYS = ("effects", "curve", *TEST_FIELDS, "recordings")
+_SERIES = ("recordings", "condition_values", "adjusted")
+_OPTIONAL_ARRAYS = (
+    "effects",
+    "curve",
+    *TEST_FIELDS,
+    *_SERIES,
+    "loadings",
+    "sparse_precisions",
+    "further_tests",
+)
 
 
 def save(regimes: Record, path: PathLike, *, data: bool = True) -> None:
     index, index_values = (None, None) if regimes.index is None else labels.encode_index(regimes.index)
-    optional = {name: array for name in _OPTIONAL_ARRAYS if (array := getattr(regimes, name)) is not None}
-    if not data:
-        optional.pop("recordings", None)
+    optional = {
+        name: array
+        for name in _OPTIONAL_ARRAYS
+        if (array := getattr(regimes, name, None)) is not None and (data or name not in _SERIES)
+    }
+    if not regimes.n_factors:
+        del optional["loadings"]
+    # A member of their own keeps these from a reader that knows only the other kinds of item.
+    if (items := regimes.item_tests) is not None and (further := items[:, 1] >= len(SINGLE_KINDS)).any():
+        optional |= {
+            "item_tests": items[~further],
+            "further_tests": np.column_stack([np.flatnonzero(further), items[further]]),
+        }
     header = {
         "format": FORMAT,
         "version": VERSION,
@@ -43,6 +63,7 @@ def save(regimes: Record, path: PathLike, *, data: bool = True) -> None:
         "kinds": regimes.kinds,
         **saved_notes.encode(regimes.notes),
         "settings": regimes.settings,
+        **conditions.to_header(regimes.conditions, labels.encode_label),
     }
     arrays = {name: getattr(regimes, name) for name in _ARRAYS} | optional
     arrays |= {"index": index_values, "data": regimes.data if data else None}
@@ -59,6 +80,7 @@ def _check_shapes(regimes: Record) -> None:
         or len(regimes.times) != n
         or (regimes.data is not None and regimes.data.shape != (n, p))
         or (regimes.recordings is not None and np.shape(regimes.recordings)[1:] != (n, p))
+        or (regimes.adjusted is not None and regimes.adjusted.shape[-2:] != (n, p))
     ):
         raise ValueError("its arrays do not fit together")
 
@@ -86,6 +108,10 @@ def _optional_fields(header: dict[str, Any], array: Callable[[str], Any], change
         for name, values in arrays.items()
     ):
         raise ValueError("its arrays do not fit together")
+    if (further := arrays.pop("further_tests", None)) is not None:
+        places = further[:, 0].astype(np.intp) - np.arange(len(further))
+        arrays["item_tests"] = np.insert(arrays["item_tests"], places, further[:, 1:], axis=0)
+    arrays["conditions"] = conditions.from_header(header, labels.decode_label)
     return {**arrays, "kinds": [tuple(some) for some in kinds], "notes": notes, "settings": settings}
 
 
@@ -103,6 +129,8 @@ def _record(contents: _archive.Contents) -> Record:
     _check_shapes(regimes)
     if regimes.item_tests is None and set(TEST_FIELDS) & set(header.get("optional", [])):
         raise ValueError("its tests do not fit its changes")
+    if not regimes.n_factors and {"loadings", "sparse_precisions"} & set(header.get("optional", [])):
+        raise ValueError("its factors do not fit its segments")
     return regimes
 
 

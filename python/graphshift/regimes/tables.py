@@ -12,9 +12,14 @@ def name_array(regimes: Record) -> np.ndarray:
     return np.fromiter(regimes.columns, dtype=object, count=len(regimes.columns))
 
 
+def given_factors(regimes: Record) -> str:
+    """Empty if there are none."""
+    return f"given {regimes.n_factors} common factor{'s' * (regimes.n_factors > 1)}" * (regimes.n_factors > 0)
+
+
 def segments(regimes: Record) -> pd.DataFrame:
     bounds, earliest, latest = regimes.bounds, *regimes.intervals.T
-    edge_counts = (np.count_nonzero(regimes.precisions, axis=(1, 2)) - len(regimes.columns)) // 2
+    edge_counts = (np.count_nonzero(regimes.graph_precisions, axis=(1, 2)) - len(regimes.columns)) // 2
     table = {
         "start": bounds[:-1],
         "stop": bounds[1:],
@@ -38,6 +43,8 @@ def edges(regimes: Record, segment: int, partial_correlations: Array | None = No
     table = pd.DataFrame(
         {"source": names[source], "target": names[target], "lag": lag, "weight": weights[where]}
     )
+    if regimes.n_factors:
+        table.attrs["notes"] = [f"these are the edges {given_factors(regimes)}"]
     return table.sort_values("weight", key=np.abs, ascending=False, kind="stable", ignore_index=True)
 
 

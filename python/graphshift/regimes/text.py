@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 
 from .._input.names import time_labels
-from .changes import UNTESTED, changes, lacks_tests, variables
-from .record import KINDS, Record
-from .tables import segments
+from . import further
+from .changes import UNTESTED, by_interest, changes, lacks_tests, variables
+from .record import FURTHER_KINDS, KINDS, Record
+from .tables import given_factors, segments
 
 _USUAL_LEVEL = 0.05
 _MOST_INVOLVED = 3
@@ -35,6 +36,8 @@ def all_notes(regimes: Record) -> list[str]:
 
 def describe_change(change: Any) -> str:
     """One row of the table of changes, in words."""
+    if change.kind in FURTHER_KINDS:
+        return further.describe(change.kind, change.source, change.target, change.before, change.after)
     values = f"{change.before:.4g} to {change.after:.4g}"
     if change.kind in ("mean", "variance"):
         return (
@@ -77,7 +80,9 @@ def describe_unexplained(regimes: Record, change: int, listed: pd.DataFrame, inv
     """What to say where no item is ``listed``, or none of the graph that changed. The tables are for all changes."""
     row, kinds = regimes.change_points[change], regimes.kinds[change]
     listed, involved = (table[table["change_point"] == row] for table in (listed, involved))
-    has_edge = (~listed["kind"].isin(KINDS) & (listed["lag"] == 0)).any()
+    has_edge = any(
+        further.kind_of(item) == "graph" or item.kind == "response" for item in listed.itertuples()
+    )
     if len(listed) and (has_edge or "graph" not in kinds):
         return ""
     if could_be_chance(regimes)[change]:
@@ -104,10 +109,17 @@ def headline(regimes: Record) -> str:
     return f"{found} in {regimes.n_rows} rows of {len(regimes.columns)} variables{shared}"
 
 
+def describe_causes(regimes: Record) -> list[str]:
+    """What the graphs and the segments' models are given."""
+    conditions = ", ".join(map(str, regimes.conditions.names))
+    lines = [f"What these explain was taken out: {conditions}."] * bool(conditions)
+    return lines + [f"Edges are {given_factors(regimes)}."] * (regimes.n_factors > 0)
+
+
 def summary(regimes: Record, top: int, notes: bool, rate: float) -> str:
     table, changed, involved = segments(regimes), changes(regimes, None, rate), variables(regimes)
     firsts, lasts = time_labels(regimes.times, table["start"]), time_labels(regimes.times, table["stop"] - 1)
-    lines = [headline(regimes)]
+    lines = [headline(regimes), *describe_causes(regimes)]
     for k, row in enumerate(table.itertuples()):
         if k > 0:
             evidence = describe_evidence(regimes, k - 1)
@@ -116,7 +128,7 @@ def summary(regimes: Record, top: int, notes: bool, rate: float) -> str:
                 f"  {'Split' if is_comparison(regimes) else 'Change'} at {firsts[k]}, row {row.start}"
                 + (f" ({evidence})" if evidence else ""),
             ]
-            leading = changed[changed["change_point"] == row.start].head(top)
+            leading = by_interest(regimes, changed[changed["change_point"] == row.start]).head(top)
             details = [
                 describe_kinds(regimes, k - 1),
                 *(

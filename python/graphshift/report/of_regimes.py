@@ -44,7 +44,7 @@ def _opening(regimes: Record, real: np.ndarray) -> str:
 
 def _answer(regimes: Record, maker: views.Changes, when: list[str]) -> list[str]:
     real = ~text.could_be_chance(regimes)
-    lines = [_opening(regimes, real)]
+    lines = [" ".join([_opening(regimes, real), *text.describe_causes(regimes)])]
     if (top := next((k for k in _ranking(regimes) if real[k]), None)) is None:
         return lines
     ranked = np.isfinite(regimes.effects[top]) or np.isfinite(regimes.evidence[top])

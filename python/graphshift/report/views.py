@@ -9,9 +9,10 @@ import pandas as pd
 
 from .._input.arrays import Array
 from .._input.names import time_labels
-from ..regimes import changes, focus, text
+from ..regimes import changes, focus, further, text
+from ..regimes.tables import given_factors
 from ..regimes.local import LocalValues
-from ..regimes.record import KINDS, Record
+from ..regimes.record import FURTHER_KINDS, KINDS, Record
 from . import words
 
 _POINTS = 500  # Across a picture.
@@ -60,8 +61,15 @@ class Drawings:
 
     def trace(self, kind: str, source: int, target: int, lag: int) -> str:
         """The key of an item's values over time; empty without the series."""
-        if self._local is None:
+        if self._local is None or (kind in FURTHER_KINDS and kind != "correlation"):
             return ""
+        if kind == "correlation":
+            label = "The mean correlation of all pairs"
+            local = plain(self._local.correlation()) if kind not in self._traces else []
+            self._traces.setdefault(
+                kind, {"local": local, "model": [None] * len(local), "label": label, "signed": True}
+            )
+            return kind
         key, moments = (
             f"{kind if kind in KINDS else lag},{source},{target}",
             {"mean": self._local.mean, "variance": self._local.variance},
@@ -120,26 +128,42 @@ class Changes:
         self._regimes, self._drawings = regimes, drawings
         self._items, self._tests = changes.listed_items(regimes, None, rate), focus.involvement(regimes)
         self._named, self._variables = changes.changes(regimes, None, rate), changes.variables(regimes, rate)
-        self._partial = regimes.partial_correlations
+        self._partial, self._asked = regimes.partial_correlations, regimes.settings.get("kinds", KINDS)
+        spread = regimes.n_factors > 0 or (self._items["kind"] == "correlation").any()
+        self._correlations = regimes.correlations if spread else None
 
     def items(self, change: int) -> pd.DataFrame:
-        return self._items[self._items["change_point"] == self._regimes.change_points[change]]
+        own = self._items[self._items["change_point"] == self._regimes.change_points[change]]
+        return changes.by_interest(self._regimes, own)
 
     def involved(self, change: int) -> list[int]:
         scores = np.nan_to_num(self._tests[change, :, 1])
         return [j for j in np.argsort(-scores, kind="stable")[:_MOST_INVOLVED].tolist() if scores[j] > 0]
 
     def leading_names(self, change: int, most: int = 3) -> list[str]:
-        """Of the variables that a test supports, unless there are no tests."""
-        return [
-            self._drawings.names[j]
+        """Of the variables that a test supports, unless there are no tests, in the kinds that were asked for."""
+        tests, items = self._tests[change], self._asked_items(change)
+        leading = [
+            j
             for j in self.involved(change)
-            if not self._tests[change, j, 3] > changes.USUAL_RATE
-        ][:most]
+            if not tests[j, 3] > changes.USUAL_RATE and KINDS[int(tests[j, 0])] in self._asked
+        ]
+        if len(self._asked) < len(KINDS):  # Another kind may be stronger in the variables that matter.
+            leading += [j for j in items[["source", "target"]].to_numpy().ravel().tolist() if j >= 0]
+        return [self._drawings.names[j] for j in dict.fromkeys(leading)][:most]
+
+    def _asked_items(self, change: int) -> pd.DataFrame:
+        items = self.items(change)
+        asked = [
+            further.kind_of(item) in self._asked or (item.kind == "response" and "graph" in self._asked)
+            for item in items.itertuples()
+        ]
+        return items.loc[np.array(asked, dtype=bool)]
 
     def clearest(self, change: int) -> str:
         return "".join(
-            words.item(first, self._drawings.names) for first in self.items(change).head(1).itertuples()
+            words.item(first, self._drawings.names)
+            for first in self._asked_items(change).head(1).itertuples()
         )
 
     def view(self, change: int, title: str, sides: list[str], most_items: int) -> View:
@@ -183,7 +207,10 @@ class Changes:
             "matrices": _matrices(self._partial[change : change + 2], shown),
             "changed": edges[["source", "target"]].to_numpy().tolist(),
             "strips": drawings.strips(involved or shown),
+            "given": given_factors(regimes),
         }
+        if self._correlations is not None:
+            drawing["correlations"] = _matrices(self._correlations[change : change + 2], shown)
         return View(
             title, [line for line in lead if line], sides, variables, rows, len(items) - len(rows), drawing
         )

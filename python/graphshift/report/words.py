@@ -3,12 +3,17 @@
 from collections.abc import Sequence
 from typing import Any
 
+from ..regimes import further
+from ..regimes.record import FURTHER_KINDS
+
 _OF_KIND = {
     "mean": "the levels",
     "variance": "the variability",
     "memory": "the dependence on earlier rows",
     "graph": "the links between the variables",
 }
+_OF_FURTHER = {"correlation": "mean correlation", "strength": "mean link", "factor": "share of variance"}
+_OF_FURTHER |= {"loading": "correlation", "response": "effect", "scale_response": "effect on noise"}
 _MOST_DIGITS = 9
 
 
@@ -67,6 +72,11 @@ def _movement(change: Any) -> str:
 
 def cells(change: Any, names: list[str]) -> dict[str, Any]:
     """Of a row of the table of changes, whose variables are numbers."""
+    if change.kind in FURTHER_KINDS:
+        subject = names[change.target] if change.target >= 0 else "all"
+        subject += f", with {change.cause}" * (change.kind not in ("correlation", "strength"))
+        what = f"{_OF_FURTHER[change.kind]} {_movement(change)}"
+        return {"what": what, "subject": subject, "digits": _digits(change)}
     own = change.kind in ("mean", "variance")
     what = change.kind if own else "lagged link" if change.lag else "link"
     subject = names[change.source] if own else pair(names[change.source], names[change.target], change.lag)
@@ -75,6 +85,9 @@ def cells(change: Any, names: list[str]) -> dict[str, Any]:
 
 def item(change: Any, names: list[str]) -> str:
     """A row of the table of changes, as a sentence."""
+    if change.kind in FURTHER_KINDS:
+        words = further.describe(change.kind, change.cause, names[change.target], change.before, change.after)
+        return sentence(words, capital=change.target < 0 or change.kind == "scale_response")
     subject = measure(change.kind, names[change.source], names[change.target], change.lag)
     digits = _digits(change)
     return f"{subject}{',' * bool(change.lag)} went from {change.before:.{digits}g} to {change.after:.{digits}g}."

@@ -1,8 +1,10 @@
 """The estimator of recurring states."""
 
+import copy
 import dataclasses
 import warnings
 from collections.abc import Callable, Iterable
+from functools import partial
 from typing import Any, Literal
 
 import numpy as np
@@ -14,6 +16,7 @@ from .._engine.control import ProgressCallback, control
 from .._engine.native import core
 from .._engine.warning import warn_of
 from .._files import PathLike
+from .._input.conditions import ConditionReader, Cycles, Given
 from .._input.names import naming
 from .._input.parameters import (
     RandomState,
@@ -26,7 +29,7 @@ from .._input.parameters import (
     seed_from,
 )
 from .._input.recordings import Recordings, as_recordings
-from .._input.table import as_fitted, as_table, record_columns
+from .._input.table import Table, as_table, fitted_rules, record_columns, require_fitted_columns
 from ..comparison import compare
 from ..exceptions import DataWarning
 from ..notes import Note
@@ -63,6 +66,9 @@ class GraphStates(BaseEstimator):
     kinds : "all", or one or several of "mean", "variance", "memory" and "graph"
         The ways in which states may differ. With "graph" alone they differ in dependence only, and each
         recording is cleaned of levels, drift, volatility and filtering as in :func:`detect`.
+    given, cycles
+        Known conditions, as in :func:`detect`. New rows need them too. Cycles that are given in rows count from the
+        first of each recording.
     switch_cost : float or "auto"
         The log-likelihood that a switch must gain. Raise it for fewer and longer visits.
     order : int or "auto"
@@ -119,6 +125,8 @@ class GraphStates(BaseEstimator):
         n_states: int | Literal["auto"] = "auto",
         *,
         kinds: str | Iterable[str] = "all",
+        given: Given = None,
+        cycles: Cycles = None,
         switch_cost: float | Literal["auto"] = "auto",
         order: int | Literal["auto"] = "auto",
         own_units: bool | Literal["auto"] = "auto",
@@ -129,6 +137,8 @@ class GraphStates(BaseEstimator):
     ) -> None:
         self.n_states = n_states
         self.kinds = kinds
+        self.given = given
+        self.cycles = cycles
         self.switch_cost = switch_cost
         self.order = order
         self.own_units = own_units
@@ -144,8 +154,9 @@ class GraphStates(BaseEstimator):
 
     def fit(self, X: Any, y: None = None) -> "GraphStates":
         """Fit to a series of (rows, variables), or a list of them with any lengths. NaN is missing."""
-        recordings = as_recordings(X, lambda data, name: as_table(data, missing=None, name=name))
-        first = recordings.tables[0]
+        read = ConditionReader(self.given, self.cycles)
+        recordings = as_recordings(X, partial(read, read=partial(as_table, missing=None)))
+        first, conditions = recordings.tables[0], read.conditions
         options = {
             "n_states": integer_or_auto(self.n_states, "n_states"),
             "kinds": kind_names(self.kinds),
@@ -157,11 +168,14 @@ class GraphStates(BaseEstimator):
             "max_states": integer(self.max_states, "max_states", 1),
             "random_state": seed_from(self.random_state),
         }
-        others = control(self.n_jobs, self.progress) | naming(first.columns, first.index)
-        fit = core.fit_states(recordings.values, recordings.lengths, options | others)
+        others = control(self.n_jobs, self.progress) | naming(
+            [*first.columns, *conditions.names], first.index
+        )
+        others |= conditions.options(len(first.columns))
+        fit = core.fit_states(recordings.joined, recordings.lengths, options | others)
         warn_of(fit["notes"])
         settings = {name: "auto" if value is None else value for name, value in options.items()}
-        self._keep(record.from_fit(fit, recordings, settings))
+        self._keep(record.from_fit(fit, recordings, settings, conditions))
         record_columns(self, first.columns, first.unused)
         self.labels_ = _as_given(fit["labels"], recordings)
         return self
@@ -177,9 +191,23 @@ class GraphStates(BaseEstimator):
         return self._record
 
     def _apply(self, function: Callable[..., Any], X: Any) -> tuple[Any, Recordings]:
-        model = self._fitted().model
-        recordings = as_recordings(X, lambda data, name: as_fitted(self, data, missing=None, name=name))
-        return function(model, recordings.values, recordings.lengths, control(self.n_jobs, None)), recordings
+        fitted = self._fitted()
+        # Recordings that are each adjusted by themselves may bring categories of their own.
+        reader = ConditionReader(fitted=copy.deepcopy(fitted.conditions), learns=len(fitted.lengths) > 1)
+
+        def read(data: Any, name: str) -> Table:
+            table = reader(data, name, partial(as_table, missing=None, min_rows=1), fitted_rules(self))
+            require_fitted_columns(self, table.columns)
+            return table
+
+        recordings = as_recordings(X, read)
+        if (values := recordings.condition_values) is not None and (
+            gaps := np.isnan(values).any(axis=1).sum()
+        ):
+            warn_of([f"{gaps} row(s) lack a value of a condition, and are treated as missing"])
+        return function(
+            fitted.model, recordings.joined, recordings.lengths, control(self.n_jobs, None)
+        ), recordings
 
     def fit_predict(self, X: Any, y: None = None) -> Any:
         """Fit, and return ``labels_``."""
@@ -231,9 +259,14 @@ class GraphStates(BaseEstimator):
             raise ValueError(f"give two different states, got {a} twice")
         if fitted.data is None:
             raise ValueError("comparing needs the series, which these states were saved without")
+        rows = (
+            fitted.data
+            if fitted.condition_values is None
+            else np.hstack([fitted.data, fitted.condition_values])
+        )
         first, second = (
             core.rows_of_state(
-                fitted.model, fitted.data, fitted.lengths, fitted.labels.tolist(), int(state), options
+                fitted.model, rows, fitted.lengths, fitted.labels.tolist(), int(state), options
             )
             for state in (a, b)
         )

@@ -1,13 +1,14 @@
 """The facts of fitted states. Their tables, text, storage and pictures are functions of this record."""
 
 from collections.abc import Hashable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from .._input.arrays import Array, IntArray
+from .._input.conditions import Conditions
 from .._input.recordings import Recordings
 from ..notes import Note, as_notes
 from ..regimes.record import segment_fields
@@ -40,6 +41,13 @@ class StatesRecord:
     indexes: list[pd.Index | None]
     several: bool
     data: Array | None
+    conditions: Conditions = field(default_factory=Conditions)
+    condition_values: Array | None = None
+    adjusted: Array | None = None
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """A pickle may lack the conditions."""
+        vars(self).update({"conditions": Conditions()} | state)
 
     @property
     def n_states(self) -> int:
@@ -56,7 +64,9 @@ class StatesRecord:
         return pd.RangeIndex(self.lengths[recording]) if index is None else index
 
 
-def from_fit(fit: Mapping[str, Any], recordings: Recordings, settings: dict[str, Any]) -> StatesRecord:
+def from_fit(
+    fit: Mapping[str, Any], recordings: Recordings, settings: dict[str, Any], conditions: Conditions
+) -> StatesRecord:
     states, first = len(fit["means"]), recordings.tables[0]
     copied = (
         "model labels transitions occupancy dwell_times criteria switch_cost dispersion degrees own_units"
@@ -66,10 +76,13 @@ def from_fit(fit: Mapping[str, Any], recordings: Recordings, settings: dict[str,
         **segment_fields(fit),
         transition_counts=fit["transition_counts"].reshape(-1, states, states).astype(np.intp),
         notes=as_notes([*recordings.notes, *fit["notes"]]),
-        settings=settings | ({"reading": first.reading} if first.reading else {}),
+        settings=settings | conditions.settings | ({"reading": first.reading} if first.reading else {}),
         columns=first.columns,
         lengths=recordings.lengths,
         indexes=[table.index for table in recordings.tables],
         several=recordings.several,
         data=recordings.values.copy(),
+        conditions=conditions,
+        condition_values=recordings.condition_values,
+        adjusted=fit["adjusted"] if conditions else None,
     )

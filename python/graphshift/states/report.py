@@ -29,10 +29,11 @@ def _pairs(states: StatesRecord) -> list[tuple[int, int]]:
 
 def _series(states: StatesRecord) -> Array | None:
     """With each recording in the pooled units, if it has its own."""
-    if states.data is None or not states.own_units:
-        return states.data
+    series = states.data if states.adjusted is None else states.adjusted
+    if series is None or not states.own_units:
+        return series
     shares = np.bincount(states.labels) / len(states.labels)
-    scores = np.vstack([local.standardized(part) for part in states.by_recording(states.data)])
+    scores = np.vstack([local.standardized(part) for part in states.by_recording(series)])
     return scores * np.sqrt(shares @ states.variances) + shares @ states.means
 
 

@@ -5,11 +5,12 @@ import numpy as np
 from .. import _archive
 from .._engine.native import core
 from .._files import PathLike
+from .._input import conditions
 from ..regimes import labels, saved_notes
 from .record import StatesRecord
 
 FORMAT = "graphshift-states"
-VERSION = 1
+VERSION = 2
 _ARRAYS = (
     "labels",
     "means",
@@ -23,6 +24,7 @@ _ARRAYS = (
     "dwell_times",
     "criteria",
 )
+_OF_CONDITIONS = ("condition_values", "adjusted")
 _PLAIN = ("switch_cost", "dispersion", "degrees", "own_units", "settings", "lengths", "several")
 
 
@@ -36,10 +38,12 @@ def save(states: StatesRecord, path: PathLike, *, data: bool) -> None:
         "has_data": data and states.data is not None,
         **{name: getattr(states, name) for name in _PLAIN},
         **saved_notes.encode(states.notes),
+        **conditions.to_header(states.conditions, labels.encode_label),
     }
     arrays = {name: getattr(states, name) for name in _ARRAYS}
     arrays |= {f"index{number}": values for number, (_, values) in enumerate(indexes)}
     arrays |= {"model": np.frombuffer(states.model, np.uint8), "data": states.data if data else None}
+    arrays |= {name: getattr(states, name) if data else None for name in _OF_CONDITIONS}
     _archive.write(path, header, arrays)
 
 
@@ -64,6 +68,7 @@ def _check_shapes(states: StatesRecord) -> None:
         or len(states.columns) != p
         or [len(states.times(number)) for number in range(r)] != states.lengths
         or (states.data is not None and states.data.shape != (n, p))
+        or (states.adjusted is not None and states.adjusted.shape != (n, p))
         or not isinstance(states.settings, dict)
     ):
         raise ValueError("its arrays do not fit together")
@@ -74,6 +79,8 @@ def _record(contents: _archive.Contents) -> StatesRecord:
     states = StatesRecord(
         **{name: contents.array(name) for name in _ARRAYS},
         **{name: header[name] for name in _PLAIN},
+        **{name: contents.optional_array(name) for name in _OF_CONDITIONS},
+        conditions=conditions.from_header(header, labels.decode_label),
         notes=saved_notes.decode(header),
         model=contents.array("model").tobytes(),
         columns=[labels.decode_label(name) for name in header["columns"]],

@@ -66,6 +66,8 @@ def regimes(states: StatesRecord, recording: int) -> Regimes:
         index=states.indexes[recording],
         n_rows=len(labels),
         data=data,
+        conditions=states.conditions,
+        adjusted=None if states.adjusted is None else states.by_recording(states.adjusted)[recording],
     )
 
 

@@ -5,12 +5,15 @@
 
 #include "graphshift/compare/regimes.hpp"
 #include "graphshift/core/control.hpp"
+#include "graphshift/series/conditions.hpp"
 
 namespace graphshift {
 
 struct CompareOptions {
-  std::optional<Index> order{};  ///< Lags in the segments' models; 0 for independent rows. Unset: up to 4.
-  Kinds kinds = Kinds::all();    ///< What counts for the p-value of a change.
+  std::optional<Index> order{};    ///< Lags in the segments' models; 0 for independent rows. Unset: up to 4.
+  Kinds kinds = Kinds::all();      ///< What counts for the p-value of a change.
+  std::optional<Index> factors{};  ///< Hidden factors in the segments' models. Unset: as many as they show.
+  Conditions conditions{};
 };
 
 /// Two samples with the same columns, as two segments. The one change has a p-value for any difference,

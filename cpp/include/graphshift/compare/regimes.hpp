@@ -10,16 +10,29 @@ namespace graphshift {
 /// The share of listed differences that may be false, unless the caller asks for another.
 inline constexpr double kUsualDiscoveryRate = 0.1;
 
-/// One edge, mean or variance, compared across a change.
+/// One quantity, compared across a change.
 struct Difference {
   /// An edge has appeared or vanished only if it is shown to be small on one side. Otherwise it has moved.
-  enum class What { appeared, vanished, moved, mean, variance };
+  enum class What {
+    appeared,
+    vanished,
+    moved,
+    mean,
+    variance,
+    correlation,    ///< The mean over all pairs, with each variable turned to follow the leading factor.
+    strength,       ///< The mean size of the edges.
+    factor,         ///< The share of all variance that factor `source` carries. The leading one is 0.
+    loading,        ///< The correlation of `target` with factor `source`, turned to be positive on the whole.
+    response,       ///< How far `target` moves with condition `source`, counted from 0 (conditions.hpp).
+    scale_response  ///< The same for the logarithm of its noise.
+  };
 
   What what = What::moved;
-  Index source = 0, target = 0;  ///< Equal for a mean, a variance, and a variable's own lag.
+  /// Equal for a mean, a variance, and a variable's own lag. One that stands for all variables is -1.
+  Index source = 0, target = 0;
   Index lag = 0;
-  /// A partial correlation, a lagged effect in standard deviations, or a mean or variance in the data's
-  /// units.
+  /// What was tested: a partial correlation, a lagged effect in standard deviations, or a mean or variance in
+  /// the data's units.
   double before = 0, after = 0;
   double score = 0;    ///< The difference in standard errors.
   double p_value = 1;  ///< Of this item alone.
@@ -59,8 +72,8 @@ struct ChangePoint {
 
 struct Regimes {
   std::vector<ChangePoint> changes;
-  /// With lags, the precision matrices are those of the innovations. A partial correlation or a lag's
-  /// coefficient is the same on both sides of a change unless a test shows otherwise.
+  /// With lags, the precision matrices are those of the innovations. An edge or a lag's coefficient is the
+  /// same on both sides of a change unless a test shows otherwise.
   SegmentModels segments;
   Index order = 0;
   /// Per segment, `order` flattened matrices A_k of x_t - mean = sum_k A_k (x_(t-k) - mean) + innovation.
@@ -70,6 +83,19 @@ struct Regimes {
   Indices wandering;   ///< Columns that trend or are close to a random walk.
   std::vector<Note> notes{};
   Vector curve{};  ///< For each row, the evidence for a change there.
+  Index n_factors = 0;
+  /// Per segment, a flattened matrix with a row for each variable. A factor that a segment does not show has
+  /// zeros there.
+  Matrix loadings{};
+  /// Per segment, the flattened precision given the factors, whose inverse is the covariance less loadings
+  /// loadings'. It holds the graph. Empty without factors, as the precision matrices are then sparse.
+  Matrix sparse_precisions{};
+  /// With conditions, the variables as they would have been under the usual ones. The models describe these.
+  Matrix adjusted{};
+
+  /// The inverse of a segment's precision matrix, and the same with a unit diagonal.
+  Matrix covariance(Index segment) const;
+  Matrix correlation(Index segment) const;
 
   /// Each row's segment, in a series of `rows` rows.
   Indices labels(Index rows) const;

@@ -2,12 +2,14 @@
 #pragma once
 
 #include "graphshift/core/control.hpp"
+#include "graphshift/series/conditions.hpp"
 #include "graphshift/series/notes.hpp"
 
 namespace graphshift {
 
 struct CleanOptions {
   bool independent_rows = false;  ///< As `order = 0` declares for detect.
+  Conditions conditions{};
 };
 
 struct ColumnDecisions {

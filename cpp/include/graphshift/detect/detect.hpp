@@ -23,6 +23,8 @@ struct DetectOptions {
   /// Changes with a smaller effect are left out; 0 keeps all. Unset: those that are slight beside the others
   /// of their kind. It has no say where n_changes is given.
   std::optional<double> min_effect{};
+  std::optional<Index> factors{};  ///< Hidden factors in the segments' models. Unset: as many as they show.
+  Conditions conditions{};
 };
 
 /// NaN marks a missing value. Empty, constant and duplicated columns, and combinations of others, come back
@@ -35,7 +37,8 @@ Regimes detect_shared(const Recordings& recordings, const DetectOptions& options
                       const Control& control = {});
 
 /// `regimes` with only its `count` changes of largest effect, explained and refitted from the `rows` that it
-/// came from. Where effects are unknown, the evidence ranks. Of the options, only `order` counts.
+/// came from. Where effects are unknown, the evidence ranks. Of the options, only `order`, `factors` and
+/// `conditions` count.
 Regimes strongest(const MatrixView& rows, const Regimes& regimes, Index count,
                   const DetectOptions& options = {}, const Control& control = {});
 /// The same for a result of detect_shared.

@@ -11,13 +11,16 @@ struct MonitorOptions {
   double run_length = 10000;   ///< The mean number of rows between false alarms; at least 100.
   Kinds kinds = Kinds::all();  ///< What counts as a change.
   Index warm_up = 1000;        ///< Without a call of `fit`, so many first rows are the reference.
+  /// A row whose conditions are missing, or unlike any in the reference, is not watched. A note says so.
+  Conditions conditions{};
 };
 
 struct Alarm {
   Index row = 0;           ///< That raised it. The rows given to `update` count from 0.
   Index change_point = 0;  ///< The estimated first row of the new regime.
   Kinds kinds{};
-  /// Recent rows, up to `row`. If they reach back into the reference, an empty row follows that.
+  /// Recent rows, up to `row`. If they reach back into the reference, an empty row follows that. They hold
+  /// only the variables, without what conditions explain.
   Matrix recent{};
   /// Of `recent`, split where the new regime starts. It has no change if the rows could not be compared.
   Regimes comparison{};
@@ -44,7 +47,7 @@ class Monitor {
   std::vector<Alarm> update(const MatrixView& rows);
 
   const MonitorOptions& options() const;
-  /// 0 before the first row or reference.
+  /// Of a row, with its conditions. 0 before the first row or reference.
   Index width() const;
   Index rows_seen() const;
   /// Whether it has learnt a reference.

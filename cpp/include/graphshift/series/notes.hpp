@@ -35,7 +35,15 @@ enum class Topic {
   slight_changes,      ///< The changes at the rows passed their tests, and were left out by min_effect.
   unsteady,            ///< No change passes its test, although the series differs much across the rows.
   wrapping,            ///< The columns look like angles, which jump when they pass a full turn.
-  absent               ///< columns[i] has no value from rows[2i] to rows[2i + 1], inclusive.
+  absent,              ///< columns[i] has no value from rows[2i] to rows[2i + 1], inclusive.
+  idle_conditions,     ///< The conditions are constant or empty.
+  condition_gaps,      ///< So many rows as rows[0] lack one of the conditions, and are treated as missing.
+  explained_columns,   ///< The conditions determine the columns.
+  confounded,          ///< A change at the rows cannot be told from the step of the condition columns[0].
+  unseen_condition,    ///< In a stream, from rows[0] on, columns[0] has had values that the reference lacks.
+  unknown_condition,   ///< In a stream, from rows[0] on, columns[0] has had gaps.
+  unfit_warm_up,       ///< As idle_warm_up, where the conditions may be the cause.
+  assumed_time         ///< In a stream, from rows[0] on, rows have come with no time for their cycles.
 };
 
 struct Note {

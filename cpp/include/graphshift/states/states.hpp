@@ -20,6 +20,9 @@ struct StatesOptions {
   /// Whether each recording is centred and scaled by itself, as subjects need. Unset: by the criterion.
   std::optional<bool> own_units{};
   std::uint64_t seed = 0;
+  /// New rows are adjusted as those of one recording were. Several recordings are each adjusted by
+  /// themselves, as subjects need, and so are new ones then.
+  Conditions conditions{};
 };
 
 /// What labels new rows. It is immutable, so threads may share it.
@@ -29,6 +32,7 @@ class StateModel {
   explicit StateModel(std::shared_ptr<const Parts> parts) : parts_(std::move(parts)) {}
 
   Index n_states() const;
+  /// Of the variables. Rows have the columns of their conditions too.
   Index width() const;
 
   /// For each row, the probability of each state given its whole recording.
@@ -71,6 +75,7 @@ struct GraphStates {
   bool own_units = false;
   Vector criteria{};  ///< The best found for 1, 2, ... states, less that for one. Higher is better.
   std::vector<Note> notes{};
+  Matrix adjusted{};  ///< With conditions, the rows without them. The states describe these.
 
   Index n_states() const { return model.n_states(); }
 };

@@ -134,12 +134,14 @@ function links(view) {
   if (p < 2) return [];
   const asGraph = p <= WIDEST_GRAPH && view.changed.length <= MOST_MARKED && data.names.every((name) => name.length <= LONGEST_GRAPH_NAME);
   const swatch = (sign) => html("span", { class: "swatch", style: `background:${colourOf(sign)}` });
-  const caption = html("figcaption", {}, "Partial correlations: ", swatch(1), "positive, ", swatch(-1), "negative, ",
+  const caption = html("figcaption", {}, `Partial correlations${view.given ? `, ${view.given}` : ""}: `, swatch(1), "positive, ", swatch(-1), "negative, ",
     asGraph ? "and thicker where stronger. " : `and deepest at ${strongest}. White is no link. `,
     view.changed.length ? "A black square marks a link that changed. " : "",
     p < data.names.length ? `These are the ${p} leading variables of ${data.names.length}.` : "");
   const picture = asGraph ? html("div", { class: "graphs" }, view.sides.map((_, side) => graph(view, side))) : matrices(view, strongest);
-  return [html("h3", {}, "The links"), picture, caption];
+  const whole = view.correlations ? [html("h3", {}, "The correlations"), matrices({ ...view, matrices: view.correlations, changed: [] }, 1),
+    html("figcaption", {}, "Correlations in the fitted models, with all that the variables share. The deepest colour is 1.")] : [];
+  return [...whole, html("h3", {}, "The links"), picture, caption];
 }
 
 function trace(view, key) {
@@ -156,5 +158,5 @@ function trace(view, key) {
   const picture = chart(HEIGHT + 24, title, "row" in view && band(view.row, HEIGHT), levels, signed && rule(y(0)),
     clearZero && label(LEFT - 8, y(0), "end", "0"), polyline(steps, "line model"), dots, timeAxis(HEIGHT));
   return [html("div", { class: "name" }, `${title}, over time`), picture,
-    html("figcaption", {}, "Each circle is from a short stretch of rows by itself, and the thick line is the fitted model. ", hint("Choose another item in the table."))];
+    html("figcaption", {}, `Each circle is from a short stretch of rows by itself${model.some((value) => value !== null) ? ", and the thick line is the fitted model" : ""}. `, hint("Choose another item in the table."))];
 }

@@ -1,0 +1,22 @@
+// Changes of dependence that are spread over many pairs, so that no single edge shows them.
+#pragma once
+
+#include "compare/edge_estimates.hpp"
+
+namespace graphshift {
+
+/// Of the graph's error rate: for the edges' mean size, and for all that concerns factors.
+inline constexpr double kStrengthShare = 0.1, kFactorShare = 0.4;
+
+/// The mean size of the edges that the two sides show together. The edges that are `listed` one by one do not
+/// count as evidence for it. Empty if too few others are left.
+std::vector<FurtherTest> test_strength(const EdgeEstimates& estimates, Index change,
+                                       const Discoveries& listed);
+
+/// The mean correlation, the strength of each further factor, and each variable's correlation with each
+/// factor. The factors are the principal components of both sides together, which say nothing of a
+/// difference. A variable counts only as far as it moves otherwise than the rest.
+std::vector<FurtherTest> test_factors(const FloatColumns& shocks, Interval before, Interval after,
+                                      Index factors, bool independent_rows);
+
+}  // namespace graphshift

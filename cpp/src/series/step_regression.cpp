@@ -1,0 +1,228 @@
+#include "series/step_regression.hpp"
+
+#include "/tmp/x/knob.hpp"
+#include "core/archive.hpp"
+#include "core/indices.hpp"
+#include "core/runtime.hpp"
+#include "linalg/dense.hpp"
+#include "stats/quantiles.hpp"
+#include "stats/tails.hpp"
+
+namespace graphshift {
+namespace {
+
+/// A term that is left out must be far too faint for any test of a change, while one too many costs a row.
+#define kLeastTermGain KNOB(TERM, 6)
+/// A step pays twice the logarithm of the rows, and a step of the response this much more.
+#define kResponsePrice KNOB(RPRICE, 6)
+/// With more, a variable is wandering, and its memory protects the coefficients.
+constexpr Index kMostSteps = 24;
+/// Rows on each side of a step of the response, which must show a slope.
+constexpr Index kFewestResponseRows = 20;
+/// The fall of the deviance that bounds a 95% interval for a change (Siegmund).
+constexpr double kIntervalDeviance = 7.35;
+/// A step that keeps less than this share of its squares beside the other columns cannot be told from them.
+constexpr double kLeastStepShare = 1e-6;
+
+/// The residuals' normal scores, in the units that make one step of least squares a step of Newton's method.
+Vector scored(const Vector& residuals) {
+  const double reach = (typical_value(residuals, 0.75) - typical_value(residuals, 0.25)) / 8;
+  if (!(reach > 0)) return residuals;
+  const ScoreMap score(residuals);
+  const double slope = linalg::total(score(residuals.array() + reach) - score(residuals.array() - reach)) /
+                       (2 * reach * residuals.size());
+  return score(residuals) / slope;
+}
+
+}  // namespace
+
+double Piece::effect(const double* terms) const {
+  return linalg::dot(coefficients.data(), terms, coefficients.size()) - offset;
+}
+
+void Piece::fields(Archive& archive) { archive(row, coefficients, base, offset); }
+
+StepRegression::StepRegression(const Regressors& regressors, const Matrix& terms, const Indices& rows)
+    : regressors_(regressors), terms_(terms), rows_(rows) {
+  for (const Regressors::Span& span : regressors.spans()) {
+    for (Index term = span.first; term < span.last; ++term)
+      (term < span.first + span.plain ? plain_ : others_).push_back(term);
+  }
+}
+
+Vector StepRegression::along(const Vector& direction) const {
+  Vector values(count(rows_));
+  for (Index i = 0; i < values.size(); ++i)
+    values[i] = linalg::dot(&terms_(rows_[i], 0), direction.data(), direction.size());
+  return values;
+}
+
+// The columns are 1, each step of the level, the plain terms, each step's response (or zeros), and the chosen
+// terms.
+Matrix StepRegression::design(const Indices& chosen) const {
+  const Index n = count(rows_), steps = count(steps_), responses = 1 + steps + count(plain_);
+  Matrix columns = Matrix::Zero(n, responses + steps + count(chosen));
+  for (Index i = 0; i < n; ++i) {
+    const double* terms = terms_.data() + rows_[i] * terms_.cols();
+    double* cell = &columns(i, 0);
+    *cell++ = 1;
+    for (const Step& step : steps_) *cell++ = i >= step.place;
+    for (const Index term : plain_) *cell++ = terms[term];
+    for (const Step& step : steps_)
+      *cell++ = i >= step.place ? linalg::dot(terms, step.direction.data(), step.direction.size()) : 0;
+    for (const Index term : chosen) *cell++ = terms[term];
+  }
+  return columns;
+}
+
+void StepRegression::solve(bool choose_terms) {
+  Runtime::poll_current();
+  const Indices offered = choose_terms ? others_ : chosen_;
+  const Matrix columns = design(offered);
+  const Index first = columns.cols() - count(offered);
+  whitening_->apply(white_ = columns);
+  fit_ = fit_columns(white_, target_, choose_terms ? first : columns.cols(), kLeastTermGain);
+  fitted_.resize(columns.rows());
+  linalg::multiply_vector(columns, fit_.coefficients, fitted_);
+  coefficients_.setZero(terms_.cols());
+  for (Index k = 0; k < count(plain_); ++k)
+    coefficients_[plain_[k]] = fit_.coefficients[1 + count(steps_) + k];
+  for (Index k = 0; k < count(offered); ++k) coefficients_[offered[k]] = fit_.coefficients[first + k];
+  if (!choose_terms) return;
+  chosen_.clear();
+  for (const Index column : fit_.used) {
+    if (column >= first) chosen_.push_back(offered[column - first]);
+  }
+}
+
+// Tries `step` at every place. Its columns are a = 1 and b = the direction from there on, both whitened, and
+// all their products are sums from the last row backwards, with a first row of their own.
+void StepRegression::scan(const Matrix& basis, Step step, Step& best) const {
+  const Index n = basis.rows(), k = basis.cols();
+  const bool responds = step.direction.size() > 0;
+  const Index margin = responds ? kFewestResponseRows : 1;
+  const Vector& weights = whitening_->weights;
+  Vector u = responds ? along(step.direction) : Vector::Zero(n);
+  u.array() -= linalg::total(u) / n;
+  const Vector later_a = (*whitening_)(Vector::Ones(n)), later_b = (*whitening_)(u);
+  Vector qa = Vector::Zero(k), qb = qa, gains = Vector::Zero(n);
+  double aa = 0, ab = 0, bb = 0, ar = 0, br = 0;
+  const auto add = [&](Index i, double a, double b, double a_before, double b_before) {
+    linalg::axpy(a - a_before, &basis(i, 0), qa.data(), k);
+    if (responds) linalg::axpy(b - b_before, &basis(i, 0), qb.data(), k);
+    aa += a * a - a_before * a_before, ab += a * b - a_before * b_before, bb += b * b - b_before * b_before;
+    ar += (a - a_before) * fit_.residuals[i], br += (b - b_before) * fit_.residuals[i];
+  };
+  for (Index i = n - 1; i >= margin; --i) {
+    add(i, weights[i], weights[i] * u[i], 0, 0);
+    const double own_a = aa - linalg::dot(qa.data(), qa.data(), k),
+                 inverse = own_a > kLeastStepShare * aa ? 1 / own_a : 0;
+    double gain = ar * ar * inverse;
+    if (responds) {
+      const double shared = ab - linalg::dot(qa.data(), qb.data(), k);
+      const double own_b = bb - linalg::dot(qb.data(), qb.data(), k) - shared * shared * inverse;
+      if (own_b > kLeastStepShare * bb) gain += std::pow(br - shared * inverse * ar, 2) / own_b;
+    }
+    if (i + margin <= n) gains[i] = gain / fit_.variance;
+    if (whitening_->carried[i] != 0) add(i, later_a[i], later_b[i], weights[i], weights[i] * u[i]);
+  }
+  const double most = gains.maxCoeff(&step.place);
+  step.merit = most - 2 * std::log(n) - (responds ? kResponsePrice : 0);
+  if (!(step.merit > best.merit)) return;
+  step.earliest = step.latest = step.place;
+  for (Index i = 0; i < n; ++i) {
+    if (gains[i] > most - kIntervalDeviance)
+      step.earliest = std::min(step.earliest, i), step.latest = std::max(step.latest, i);
+  }
+  best = std::move(step);
+}
+
+StepRegression::Step StepRegression::best_step(Steps steps) const {
+  Step best;
+  if (!(fit_.variance > 0)) return best;
+  const Matrix basis = orthonormal_columns(white_, fit_);
+  scan(basis, {}, best);
+  if (steps != Steps::all) return best;
+  for (const Regressors::Direction& way : regressors_.directions()) {
+    const Regressors::Span span = regressors_.spans()[way.condition];
+    Vector direction = Vector::Zero(terms_.cols());
+    if (way.term >= 0) {
+      direction[way.term] = 1;
+    } else {
+      direction.segment(span.first, span.last - span.first) =
+          coefficients_.segment(span.first, span.last - span.first);
+    }
+    if (!direction.isZero(0)) scan(basis, {0, way.condition, std::move(direction)}, best);
+  }
+  return best;
+}
+
+void StepRegression::fit(const Vector& values, const Whitening& whitening, bool ranked, Steps steps) {
+  whitening_ = &whitening;
+  target_ = ranked ? Vector(whitening(fitted_) + scored(whitening(values - fitted_))) : whitening(values);
+  solve(true);
+  if (steps == Steps::none) return;
+  const auto add_best = [&] {
+    Step best = best_step(steps);
+    if (!(best.merit > 0)) return false;
+    steps_.push_back(std::move(best));
+    solve(false);
+    return true;
+  };
+  // Each step was placed before the later ones and the scales were known, so each is taken out and sought
+  // again.
+  const Index earlier = count(steps_);
+  for (Index k = 0; k < earlier; ++k) {
+    steps_.erase(steps_.begin());
+    solve(false);
+    add_best();
+  }
+  while (count(steps_) < kMostSteps && add_best()) {
+  }
+  if (earlier + count(steps_) > 0) solve(true);
+}
+
+double StepRegression::surprise() const {
+  double gain = 0, terms = 0;
+  for (Index k = 0; k < count(fit_.used); ++k) {
+    if (fit_.used[k] > count(steps_)) gain += fit_.gains[k] / fit_.variance, ++terms;
+  }
+  // The chosen terms are the best of all the others.
+  gain -= count(chosen_) * 2 * std::log(count(others_) + 1);
+  return terms > 0 && gain > 0 ? chi_square_surprise(gain / terms, terms) : 0;
+}
+
+std::vector<Piece> StepRegression::pieces() const {
+  const Index n = count(rows_), steps = count(steps_);
+  const double usual = terms_.cols() > 0 ? linalg::total(along(coefficients_)) / n : 0;
+  std::vector<Piece> all{{0, coefficients_, fit_.coefficients[0] + usual, usual}};
+  Indices order = index_range(0, steps);
+  std::stable_sort(order.begin(), order.end(),
+                   [&](Index a, Index b) { return steps_[a].place < steps_[b].place; });
+  for (const Index k : order) {
+    const Step& step = steps_[k];
+    Piece piece = all.back();
+    piece.row = rows_[step.place];
+    piece.base += fit_.coefficients[1 + k];
+    if (step.direction.size() > 0) {
+      const Vector change = fit_.coefficients[1 + steps + count(plain_) + k] * step.direction;
+      const double there =
+          linalg::total(along(change).segment(step.place - kFewestResponseRows, 2 * kFewestResponseRows)) /
+          (2 * kFewestResponseRows);
+      piece.coefficients += change, piece.offset += there, piece.base += there;
+    }
+    all.push_back(std::move(piece));
+  }
+  return all;
+}
+
+std::vector<ResponseStep> StepRegression::response_steps() const {
+  std::vector<ResponseStep> found;
+  for (const Step& step : steps_) {
+    if (step.condition >= 0)
+      found.push_back({rows_[step.place], step.condition, rows_[step.earliest], rows_[step.latest]});
+  }
+  return found;
+}
+
+}  // namespace graphshift
