@@ -154,7 +154,7 @@ void Monitor::State::learn(const MatrixView& given_reference, Index first_row, b
     return kept;
   };
   History kept = latest(reference);
-  if (!fit.empty()) adjustment = StreamAdjustment(fit, given_reference), given = latest(given_reference);
+  if (!fit.empty()) adjustment = StreamAdjustment(fit), given = latest(given_reference);
   detector = std::move(learnt), history = std::move(kept), notes = std::move(found), fitted = true;
 }
 

@@ -67,8 +67,7 @@ Adjustment::Recording Adjustment::fit(Matrix rows, const Conditions& conditions,
   constexpr double kDesigns = 8, kStepColumns = 50;  // As two threads hold them.
   runtime.require_memory(rows.rows() * (kDesigns * (regressors.size() + kStepColumns) + 3.0 * p),
                          "Give fewer conditions or cycles, or fewer rows.");
-  RegressorMemory memory = regressors.memory_before(0);
-  recording.terms = regressors.terms(rows, memory);
+  recording.terms = regressors.terms(rows, recording.ending.terms = regressors.memory_before(0));
   recording.values = linalg::take_columns(rows, regressors.variables());
   note_gaps(rows, regressors, recording.terms, notes_);
   std::vector<Response>& responses = recording.model.responses;
@@ -76,15 +75,28 @@ Adjustment::Recording Adjustment::fit(Matrix rows, const Conditions& conditions,
   runtime.parallel_for(p, 1e3 * rows.size(), [&](Index j) {
     responses[j] = Response(recording.values.col(j), regressors, recording.terms, steady);
   });
-  Note explained{Topic::explained_columns, {}, {}};
+  Note explained{Topic::explained_columns, {}, {}}, resting{Topic::resting_columns, {}, {}};
   for (Index j = 0; j < p; ++j) {
     if (responses[j].explained) explained.columns.push_back(j);
+    if (!std::isnan(responses[j].rest)) resting.columns.push_back(j);
+    for (const Index t : responses[j].interpolated) recording.values(t, j) = kMissing;
   }
   require(count(explained.columns) < p,
           "the conditions determine every variable, so nothing is left to analyse");
-  if (!explained.columns.empty()) notes_.push_back(std::move(explained));
+  for (const Note& note : {explained, resting}) {
+    if (!note.columns.empty()) notes_.push_back(note);
+  }
   for (Note& note : note_confounding(rows, regressors, recording.terms)) notes_.push_back(std::move(note));
   return recording;
+}
+
+void Adjustment::adjust(Recording& recording, Index first_row) {
+  for (Index j = 0; j < adjusted_.cols(); ++j) {
+    ResponseMemory& memory = recording.ending.responses.emplace_back();
+    memory.dither = j;
+    adjusted_.col(j).segment(first_row, recording.values.rows()) =
+        recording.model.responses[j].adjusted(recording.values.col(j), recording.terms, memory);
+  }
 }
 
 Adjustment::Adjustment(const MatrixView& rows, const Indices& bounds, const Conditions& conditions,
@@ -98,15 +110,10 @@ Adjustment::Adjustment(const MatrixView& rows, const Indices& bounds, const Cond
     const Index n = bounds[r + 1] - bounds[r], noted = count(notes_);
     require(n >= kFewestKnownRows, "conditions need at least ", kFewestKnownRows,
             " rows in a recording, got ", n);
-    const Recording& own =
+    Recording& own =
         recordings_.emplace_back(fit(rows.middleRows(bounds[r], n), conditions, steady, runtime));
     for (Index k = noted; k < count(notes_) && count(bounds) > 2; ++k) notes_[k].recording = r;
-    for (Index j = 0; j < adjusted_.cols(); ++j) {
-      ResponseMemory memory;
-      memory.dither = j;
-      adjusted_.col(j).segment(bounds[r], n) =
-          own.model.responses[j].adjusted(own.values.col(j), own.terms, memory);
-    }
+    adjust(own, bounds[r]);
   }
 }
 
@@ -122,14 +129,10 @@ Adjustment::Adjustment(const MatrixView& rows, const ConditionModel& model, Inde
     if (regressors.unseen(&usual(t, 0)) >= 0) first_unseen_ = t;
   }
   RegressorMemory before = regressors.memory_before(first_row);
-  const Recording& own = recordings_.emplace_back(
+  Recording& own = recordings_.emplace_back(
       Recording{model, linalg::take_columns(usual, regressors.variables()), regressors.terms(usual, before)});
   adjusted_.resize(rows.rows(), own.values.cols());
-  for (Index j = 0; j < adjusted_.cols(); ++j) {
-    ResponseMemory memory;
-    memory.dither = j;
-    adjusted_.col(j) = model.responses[j].adjusted(own.values.col(j), own.terms, memory);
-  }
+  adjust(own, 0);
 }
 
 void Adjustment::add_notes(std::vector<Note>& others, Index first_row) const {
@@ -162,7 +165,7 @@ Index Adjustment::outliers_in(Index variable) const {
 
 std::vector<ResponseTest> Adjustment::test_responses(Kind kind, Interval span, Index cut) const {
   std::vector<ResponseTest> all;
-  for (const auto& [model, values, terms] : recordings_) {
+  for (const auto& [model, values, terms, ending] : recordings_) {
     for (Index j = 0; j < values.cols(); ++j) {
       Runtime::poll_current();
       for (ResponseTest& test :
@@ -175,7 +178,7 @@ std::vector<ResponseTest> Adjustment::test_responses(Kind kind, Interval span, I
 
 std::vector<ResponseChange> Adjustment::response_changes() const {
   std::vector<ResponseChange> changes;
-  for (const auto& [model, values, terms] : recordings_) {
+  for (const auto& [model, values, terms, ending] : recordings_) {
     const double searches = 2.0 * count(recordings_) * values.cols() * count(model.regressors.directions());
     for (Index j = 0; j < values.cols(); ++j) {
       for (const Kind kind : {Kind::mean, Kind::variance}) {

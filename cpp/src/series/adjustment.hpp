@@ -25,6 +25,12 @@ struct ResponseChange {
   double effect;
 };
 
+/// What the rows leave for one that follows them.
+struct Ending {
+  RegressorMemory terms;
+  std::vector<ResponseMemory> responses;
+};
+
 class Adjustment {
  public:
   /// Fits each recording between the `bounds` by itself. Without conditions, it only refers to the `rows`.
@@ -51,6 +57,7 @@ class Adjustment {
   /// These are of the first recording.
   Index length() const { return recordings_[0].terms.rows(); }
   const ConditionModel& model() const { return recordings_[0].model; }
+  const Ending& ending() const { return recordings_[0].ending; }
 
   /// For the means or the variances, in all recordings.
   std::vector<ResponseTest> test_responses(Kind kind, Interval span, Index cut) const;
@@ -60,7 +67,10 @@ class Adjustment {
   struct Recording {
     ConditionModel model;
     Matrix values, terms;
+    Ending ending{};
   };
+
+  void adjust(Recording& recording, Index first_row);
 
   Recording fit(Matrix rows, const Conditions& conditions, bool steady, Runtime& runtime);
 

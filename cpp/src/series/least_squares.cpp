@@ -13,28 +13,6 @@ constexpr Index kRowsPerChosen = 4;
 
 }  // namespace
 
-Whitening::Whitening(const Indices& rows, const Vector& inverse_scales, double memory)
-    : weights(inverse_scales), carried(Vector::Zero(count(rows))) {
-  for (Index i = 0; i < count(rows); ++i) {
-    const Index gap = i > 0 ? rows[i] - rows[i - 1] : 0;
-    if (gap > 0) carried[i] = gap == 1 ? memory : std::pow(memory, gap);
-    if (gap != 1) weights[i] *= std::sqrt((1 - memory * memory) / (1 - carried[i] * carried[i]));
-  }
-}
-
-void Whitening::apply(Eigen::Ref<Matrix> values) const {
-  for (Index i = values.rows() - 1; i >= 0; --i) {
-    if (i > 0) linalg::axpy(-carried[i], &values(i - 1, 0), &values(i, 0), values.cols());
-    values.row(i) *= weights[i];
-  }
-}
-
-Vector Whitening::operator()(Vector values) const {
-  for (Index i = values.size() - 1; i >= 0; --i)
-    values[i] = weights[i] * (values[i] - (i > 0 ? carried[i] * values[i - 1] : 0));
-  return values;
-}
-
 ColumnFit fit_columns(const Matrix& design, const Vector& target, Index forced, double least_gain) {
   const Index n = design.rows(), m = design.cols();
   const Matrix gram = linalg::gram(design);

@@ -1,21 +1,9 @@
-// Least squares on some rows of a series, whose errors have known scales and a memory of one row.
+// Least squares with a choice among the columns.
 #pragma once
 
 #include "graphshift/core/types.hpp"
 
 namespace graphshift {
-
-/// Makes the errors of the `rows` independent and equal in size.
-struct Whitening {
-  /// `inverse_scales` has an entry for each of the rows, which ascend.
-  Whitening(const Indices& rows, const Vector& inverse_scales, double memory);
-
-  /// Of values that have one entry or row for each.
-  void apply(Eigen::Ref<Matrix> values) const;
-  Vector operator()(Vector values) const;
-
-  Vector weights, carried;  ///< Each becomes weight * (value - carried * the value before).
-};
 
 struct ColumnFit {
   Indices used;         ///< The columns, in the order in which they came in.

@@ -110,6 +110,9 @@ std::string words_for(const Note& note, const Namer& name_column, const Namer& n
              ", and are treated as missing. To use them, fill those gaps";
     case Topic::explained_columns:
       return each_column(" is a copy or a function of the conditions") + ": left out of the fit";
+    case Topic::resting_columns:
+      return all_columns() +
+             " follow the conditions, and often rest on one value. Only their other values are analysed";
     case Topic::confounded:
       return "the condition " + column(0) + " steps at row(s) " + listing(count(note.rows), ", ", row) +
              ", and in no such way elsewhere. Its effect and a change of the means or variances there cannot "
@@ -187,6 +190,7 @@ const char* name_of(Topic topic) {
                               "idle_conditions",
                               "condition_gaps",
                               "explained_columns",
+                              "resting_columns",
                               "confounded",
                               "unseen_condition",
                               "unknown_condition",

@@ -1,6 +1,5 @@
 #include "series/response.hpp"
 
-#include "/tmp/x/knob.hpp"
 #include "core/archive.hpp"
 #include "core/indices.hpp"
 #include "core/random.hpp"
@@ -15,40 +14,47 @@ namespace {
 /// Fewer values leave a variable as it is.
 constexpr Index kFewestFittedRows = 10;
 /// Rounds of fitting the level and then the scale. After the first, they go by ranks.
-#define kRounds KNOB(RROUNDS, 3)
+constexpr int kResponseRounds = 3;
 /// A copy in single precision leaves less than this share of a variance.
 constexpr double kLeastUnexplained = 1e-11;
-/// Short of a random walk, so that the base is still defined.
-constexpr double kLargestMemory = 0.999;
 /// The conditions may make the noise a thousand times larger or smaller than usual.
 constexpr double kLargestLogScale = 7;
 /// Adjusting a tied column costs it its ties, so the effect must be this clear.
 constexpr double kTiedEffectRate = 1e-3;
 
-double first_autocorrelation(const Vector& residuals, const Vector& weights, const Indices& rows) {
-  double products = 0, squares = 0;
-  for (Index i = 1; i < residuals.size(); ++i) {
-    const double weighted = weights[i] * weights[i] * residuals[i - 1], gap = rows[i] - rows[i - 1];
-    if (gap == 1) products += weighted * residuals[i], squares += weighted * residuals[i - 1];
-  }
-  return squares > 0 ? std::clamp(products / squares, -kLargestMemory, kLargestMemory) : 0;
-}
+/// A column rests on a value that it has in this share of its rows, if most of its other values differ.
+constexpr double kRestingShare = 0.1;
+/// The logarithm is tried on positive values whose largest is this many times their least. It is a line for
+/// others.
+constexpr double kLeastLogRange = 2;
 
-/// The usual distance between two neighbouring values.
-double resolution_of(const Vector& values) {
-  std::vector<double> sorted, gaps;
-  std::copy_if(values.begin(), values.end(), std::back_inserter(sorted), [](double x) { return x == x; });
+struct Ties {
+  double resolution = 0;   ///< The usual distance between two neighbouring values.
+  double rest = kMissing;  ///< See Response.
+};
+
+Ties ties_of(Vector sorted) {
   std::sort(sorted.begin(), sorted.end());
-  for (Index i = 1; i < count(sorted); ++i) {
-    if (sorted[i] > sorted[i - 1]) gaps.push_back(sorted[i] - sorted[i - 1]);
+  std::vector<double> gaps;
+  Index longest = 0;
+  double commonest = 0;
+  for (Index i = 1, start = 0; i <= sorted.size(); ++i) {
+    if (i < sorted.size() && sorted[i] == sorted[start]) continue;
+    if (i < sorted.size()) gaps.push_back(sorted[i] - sorted[start]);
+    if (i - start > longest) longest = i - start, commonest = sorted[start];
+    start = i;
   }
-  return gaps.empty() ? 0 : quantile(gaps, 0.5);
+  const bool rests = longest > kRestingShare * sorted.size() && count(gaps) >= kFewestFittedRows &&
+                     2 * count(gaps) > sorted.size() - longest;
+  return {gaps.empty() || rests ? 0 : quantile(gaps, 0.5), rests ? commonest : kMissing};
 }
 
-double spread_over(double resolution, std::uint64_t& state) {
-  Random random(state);
-  state = random.next();
-  return resolution * (random.uniform() - 0.5);
+bool is_explained(Vector values, const Indices& rows, const Regressors& regressors, const Matrix& terms) {
+  values = (values.array() - typical_value(values)) / (values.maxCoeff() - values.minCoeff());
+  StepRegression regression(regressors, terms, rows);
+  regression.fit(values, Whitening(rows, Vector::Ones(count(rows)), {}), false, StepRegression::Steps::none);
+  return linalg::total((values - regression.fitted()).cwiseAbs2()) <
+         kLeastUnexplained * linalg::total(values.cwiseAbs2());
 }
 
 /// One piece, with the mean of their bases.
@@ -83,66 +89,99 @@ Response::Response(const Vector& values, const Regressors& regressors, const Mat
   for (Index t = 0; t < values.size() && terms.cols() > 0; ++t) {
     if (!std::isnan(fresh[t] + terms(t, 0))) rows.push_back(t);
   }
+  if (count(rows) < kFewestFittedRows || fresh(rows).minCoeff() == fresh(rows).maxCoeff()) return;
+  const Ties ties = ties_of(fresh(rows));
+  const bool tied = repeats.tied || !std::isnan(ties.rest);
+  if (explained = is_explained(fresh(rows), rows, regressors, terms); explained) return;
+  if (tied) resolution = ties.resolution;
+  double deviance = fit(fresh(rows), rows, regressors, terms, steady);
+  if (tied && surprise_ < -std::log(kTiedEffectRate)) {
+    *this = {};
+    return;
+  }
+  if (rest = ties.rest; !std::isnan(rest)) {
+    rows.erase(std::remove_if(rows.begin(), rows.end(), [&](Index t) { return fresh[t] == rest; }),
+               rows.end());
+    deviance = fit(fresh(rows), rows, regressors, terms, steady);
+  }
+  held = repeats.held || !repeats.stuck.empty();
+  for (const Index t : repeats.filled) {
+    if (t > 0 && values[t] != values[t - 1]) interpolated.push_back(t);
+  }
+  Response of_logarithm = *this;
+  of_logarithm.least = fresh(rows).minCoeff() - resolution / 2;
+  if (of_logarithm.least > 0 && fresh(rows).maxCoeff() > kLeastLogRange * of_logarithm.least &&
+      of_logarithm.fit(fresh(rows), rows, regressors, terms, steady) < deviance)
+    *this = std::move(of_logarithm);
+}
+
+double Response::modelled(double value, std::uint64_t& dither) const {
+  if (resolution > 0) {
+    Random random(dither);
+    dither = random.next();
+    value += resolution * (random.uniform() - 0.5);
+  }
+  return least == 0 ? value : value >= least ? std::log(value / least) : value / least - 1;
+}
+
+double Response::fit(Vector y, const Indices& rows, const Regressors& regressors, const Matrix& terms,
+                     bool steady) {
   const Index n = count(rows);
-  Vector y = fresh(rows), weights = Vector::Ones(n);
-  if (n < kFewestFittedRows || y.minCoeff() == y.maxCoeff()) return;
+  std::uint64_t dither = 0;
+  for (double& value : y) value = modelled(value, dither);
+  const double stretch = least > 0 ? linalg::total(y) + n * std::log(least) : 0;
   // Sums of squares need values near zero, in units near one.
   const double center = typical_value(y), unit = y.maxCoeff() - y.minCoeff();
   y = (y.array() - center) / unit;
 
   using Steps = StepRegression::Steps;
-  const Whitening plain(rows, weights, 0);
+  const Steps steps = steady ? Steps::level : Steps::all;
+  const Vector even = Vector::Ones(n);
   StepRegression of_level(regressors, terms, rows), of_scale(regressors, terms, rows);
-  of_level.fit(y, plain, false, Steps::none);
-  explained =
-      linalg::total((y - of_level.fitted()).cwiseAbs2()) < kLeastUnexplained * linalg::total(y.cwiseAbs2());
-  if (repeats.tied && !explained) {
-    resolution = resolution_of(fresh);
-    std::uint64_t state = 0;
-    for (double& value : y) value += spread_over(resolution / unit, state);
-  }
-  for (int round = 0; round < kRounds && !explained; ++round) {
-    const Steps steps = steady ? Steps::level : Steps::all;
-    own_memory = first_autocorrelation(y - of_level.fitted(), weights, rows);
-    of_level.fit(y, Whitening(rows, weights, own_memory), round > 0, steps);
-    own_memory = first_autocorrelation(y - of_level.fitted(), weights, rows);
-    of_scale.fit(log_sizes(Whitening(rows, Vector::Ones(n), own_memory)(y - of_level.fitted())), plain,
-                 round > 0, steps);
+  of_level.fit(y, Whitening(rows, even, {}), false, Steps::none);
+  Vector weights = even, noise;
+  for (int round = 0; round < kResponseRounds; ++round) {
+    of_errors = ErrorFilter::fit(y - of_level.fitted(), rows, weights);
+    of_level.fit(y, Whitening(rows, weights, of_errors), round > 0, steps);
+    noise = Whitening(rows, even, of_errors)(y - of_level.fitted());
+    const Vector sizes = log_sizes(noise);
+    if (round == 0) of_scale.fit(sizes, Whitening(rows, even, {}), false, Steps::none);
+    of_sizes = ErrorFilter::fit(scored(sizes - of_scale.fitted()), rows, even);
+    of_scale.fit(sizes, Whitening(rows, even, of_sizes), round > 0, steps);
     const Vector logs = of_scale.fitted().array() - typical_value(of_scale.fitted());
     weights = linalg::exps(-logs.cwiseMax(-kLargestLogScale).cwiseMin(kLargestLogScale));
   }
-  if (explained ||
-      (repeats.tied && std::max(of_level.surprise(), of_scale.surprise()) < -std::log(kTiedEffectRate)))
-    return;
-  held = repeats.held || !repeats.stuck.empty();
+  surprise_ = std::max(of_level.surprise(), of_scale.surprise());
   level = of_level.pieces(), scale = of_scale.pieces();
   for (Piece& piece : level)
     piece = {piece.row, unit * piece.coefficients, center + unit * piece.base, unit * piece.offset};
   level_steps = of_level.response_steps(), scale_steps = of_scale.response_steps();
-  if (steady) level = averaged(level, values.size()), scale = averaged(scale, values.size());
+  if (steady) level = averaged(level, terms.rows()), scale = averaged(scale, terms.rows());
+  return n * (std::log(linalg::total(noise.cwiseProduct(weights).cwiseAbs2())) + 2 * std::log(unit)) +
+         2 * (stretch - linalg::total(linalg::logs(weights)));
 }
 
 double Response::error(double value, const double* terms, const Piece& piece, ResponseMemory& memory) const {
-  if (held && value == memory.value) return kMissing;
-  return value + (resolution > 0 ? spread_over(resolution, memory.dither) : 0) - piece.base -
-         piece.effect(terms);
+  if (value == rest || (held && value == memory.value)) return kMissing;
+  return modelled(value, memory.dither) - piece.base - piece.effect(terms);
 }
 
-double Response::noise(double error, const double* terms, const Piece& piece,
-                       const ResponseMemory& memory) const {
-  return (error - memory.carried * memory.error) *
-         std::exp(-std::clamp(piece.effect(terms), -kLargestLogScale, kLargestLogScale));
+double Response::weight(const double* terms, const Piece& piece) {
+  return std::exp(-std::clamp(piece.effect(terms), -kLargestLogScale, kLargestLogScale));
 }
 
 double Response::finish(double value, double error, double noise, const Piece& piece,
                         ResponseMemory& memory) const {
   if (std::isnan(error)) {
-    memory.carried *= own_memory;
+    memory.expected *= of_errors.persistence, memory.plain_expected *= of_errors.persistence;
     return held && value == memory.value ? memory.adjusted : kMissing;
   }
-  memory.plain_error = memory.carried * memory.plain_error + noise;
-  memory.error = error, memory.carried = own_memory, memory.value = value;
-  return memory.adjusted = piece.base + memory.plain_error;
+  const double plain = memory.plain_expected + noise, adjusted = piece.base + plain;
+  memory.expected = of_errors.next(memory.expected, error);
+  memory.plain_expected = of_errors.next(memory.plain_expected, plain);
+  memory.value = value;
+  constexpr double kLargestExponent = 200;  // Far beyond any fault, and far from overflow.
+  return memory.adjusted = least > 0 ? least * std::exp(std::min(adjusted, kLargestExponent)) : adjusted;
 }
 
 Vector Response::adjusted(const Vector& values, const Matrix& terms, ResponseMemory& memory) const {
@@ -152,22 +191,22 @@ Vector Response::adjusted(const Vector& values, const Matrix& terms, ResponseMem
   for (Index t = 0; t < values.size(); ++t) {
     const Piece& piece = piece_at(level, t);
     const double own = error(values[t], &terms(t, 0), piece, memory);
-    result[t] = finish(values[t], own, noise(own, &terms(t, 0), piece_at(scale, t), memory), piece, memory);
+    result[t] = finish(values[t], own, (own - memory.expected) * weight(&terms(t, 0), piece_at(scale, t)),
+                       piece, memory);
   }
   return result;
 }
 
 void Response::keep_last_pieces() {
   if (!level.empty()) level = {level.back()}, scale = {scale.back()};
-  level_steps.clear(), scale_steps.clear();
+  interpolated.clear(), level_steps.clear(), scale_steps.clear();
 }
 
-void ResponseMemory::fields(Archive& archive) {
-  archive(value, adjusted, error, plain_error, carried, dither);
-}
+void ResponseMemory::fields(Archive& archive) { archive(value, adjusted, expected, plain_expected, dither); }
 
 void Response::fields(Archive& archive) {
-  archive(level, scale, own_memory, resolution, held, explained);
+  archive(level, scale, of_errors.persistence, of_errors.gain, of_sizes.persistence, of_sizes.gain, least,
+          resolution, rest, held, explained);
   archive.expect(level.empty() == scale.empty());
 }
 

@@ -52,7 +52,8 @@ Tested tested_rows(const Response& response, const Vector& values, const Matrix&
     const double error = response.error(values[t], &terms(t, 0), level, memory);
     if (!std::isnan(error)) {
       rows.push_back(t);
-      kept.push_back(kind == Kind::mean ? values[t] : error - memory.carried * memory.error);
+      kept.push_back(kind == Kind::mean ? error + level.base + level.effect(&terms(t, 0))
+                                        : error - memory.expected);
       logs.push_back(scale.base + scale.effect(&terms(t, 0)) - response.scale[0].base);
     }
     response.finish(values[t], error, 0, level, memory);
@@ -110,11 +111,14 @@ std::vector<ResponseTest> test_response(const Response& response, const Vector& 
                     : linalg::total(u.cwiseProduct(effect)) / std::max(linalg::total(u.cwiseAbs2()), 1e-300);
     design.col(first + k) = u, design.col(later + k).tail(n - place) = u.tail(n - place);
   }
-  const Whitening whitening(rows, weights, kind == Kind::mean ? response.own_memory : 0);
+  const Whitening whitening(rows, weights, kind == Kind::mean ? response.of_errors : response.of_sizes);
   whitening.apply(design);
   const ColumnFit fit = fit_columns(design, whitening(rest), design.cols());
   const Matrix used = linalg::take_columns(design, fit.used);
   const double noise = deviation(rest);
+  // A slope of the logarithm is given where the values usually are.
+  const double units =
+      kind == Kind::mean && response.least > 0 ? response.least * std::exp(linalg::total(y) / n) : 1;
 
   std::vector<ResponseTest> tests;
   for (Index a = 0; a < count(fit.used) && fit.variance > 0; ++a) {
@@ -125,7 +129,8 @@ std::vector<ResponseTest> test_response(const Response& response, const Vector& 
     linalg::multiply_vector(used, row, influence);
     const double before = slopes[k] + fit.coefficients[first + k], change = fit.coefficients[later + k];
     const double score = std::abs(change) / std::sqrt(robust_variance(influence, fit));
-    tests.push_back({0, ways[k].condition, before / ways[k].unit, (before + change) / ways[k].unit, score,
+    tests.push_back({0, ways[k].condition, units * before / ways[k].unit,
+                     units * (before + change) / ways[k].unit, score,
                      student_surprise(score, std::min(place, n - place) - count(ways) - 1),
                      std::abs(change) * spreads[k] / (kind == Kind::mean ? noise : 1)});
   }

@@ -1,6 +1,5 @@
 #include "series/step_regression.hpp"
 
-#include "/tmp/x/knob.hpp"
 #include "core/archive.hpp"
 #include "core/indices.hpp"
 #include "core/runtime.hpp"
@@ -12,9 +11,9 @@ namespace graphshift {
 namespace {
 
 /// A term that is left out must be far too faint for any test of a change, while one too many costs a row.
-#define kLeastTermGain KNOB(TERM, 6)
+constexpr double kLeastTermGain = 6;
 /// A step pays twice the logarithm of the rows, and a step of the response this much more.
-#define kResponsePrice KNOB(RPRICE, 6)
+constexpr double kResponsePrice = 6;
 /// With more, a variable is wandering, and its memory protects the coefficients.
 constexpr Index kMostSteps = 24;
 /// Rows on each side of a step of the response, which must show a slope.
@@ -24,7 +23,8 @@ constexpr double kIntervalDeviance = 7.35;
 /// A step that keeps less than this share of its squares beside the other columns cannot be told from them.
 constexpr double kLeastStepShare = 1e-6;
 
-/// The residuals' normal scores, in the units that make one step of least squares a step of Newton's method.
+}  // namespace
+
 Vector scored(const Vector& residuals) {
   const double reach = (typical_value(residuals, 0.75) - typical_value(residuals, 0.25)) / 8;
   if (!(reach > 0)) return residuals;
@@ -33,8 +33,6 @@ Vector scored(const Vector& residuals) {
                        (2 * reach * residuals.size());
   return score(residuals) / slope;
 }
-
-}  // namespace
 
 double Piece::effect(const double* terms) const {
   return linalg::dot(coefficients.data(), terms, coefficients.size()) - offset;
@@ -95,36 +93,41 @@ void StepRegression::solve(bool choose_terms) {
   }
 }
 
-// Tries `step` at every place. Its columns are a = 1 and b = the direction from there on, both whitened, and
-// all their products are sums from the last row backwards, with a first row of their own.
+// Tries `step` at every place. Its columns are a = 1 and b = the direction, from there on. Whitened, each is
+// what the whole column would be, plus what that one expects at the place times an echo that fades by `kept`.
+// So all their products are sums from the last row backwards.
 void StepRegression::scan(const Matrix& basis, Step step, Step& best) const {
   const Index n = basis.rows(), k = basis.cols();
   const bool responds = step.direction.size() > 0;
   const Index margin = responds ? kFewestResponseRows : 1;
-  const Vector& weights = whitening_->weights;
+  const Whitening& white = *whitening_;
   Vector u = responds ? along(step.direction) : Vector::Zero(n);
   u.array() -= linalg::total(u) / n;
-  const Vector later_a = (*whitening_)(Vector::Ones(n)), later_b = (*whitening_)(u);
-  Vector qa = Vector::Zero(k), qb = qa, gains = Vector::Zero(n);
-  double aa = 0, ab = 0, bb = 0, ar = 0, br = 0;
-  const auto add = [&](Index i, double a, double b, double a_before, double b_before) {
-    linalg::axpy(a - a_before, &basis(i, 0), qa.data(), k);
-    if (responds) linalg::axpy(b - b_before, &basis(i, 0), qb.data(), k);
-    aa += a * a - a_before * a_before, ab += a * b - a_before * b_before, bb += b * b - b_before * b_before;
-    ar += (a - a_before) * fit_.residuals[i], br += (b - b_before) * fit_.residuals[i];
-  };
+  const Vector expects_a = white.expected(Vector::Ones(n)), expects_b = white.expected(u);
+  // With the basis, and among the whole columns, the echo e and the residuals r.
+  Vector whole_a = Vector::Zero(k), whole_b = whole_a, echo = whole_a, qa(k), qb(k), gains = Vector::Zero(n);
+  double aa = 0, ab = 0, bb = 0, ar = 0, br = 0, ea = 0, eb = 0, er = 0, ee = 0;
   for (Index i = n - 1; i >= margin; --i) {
-    add(i, weights[i], weights[i] * u[i], 0, 0);
-    const double own_a = aa - linalg::dot(qa.data(), qa.data(), k),
-                 inverse = own_a > kLeastStepShare * aa ? 1 / own_a : 0;
-    double gain = ar * ar * inverse;
+    const double w = white.weights[i], fade = i + 1 < n ? white.kept[i + 1] : 0, r = fit_.residuals[i];
+    const double x = expects_a[i], y = expects_b[i], a = w * (1 - x), b = w * (u[i] - y);
+    aa += a * a, ab += a * b, bb += b * b, ar += a * r, br += b * r;
+    ea = w * a + fade * ea, eb = w * b + fade * eb, er = w * r + fade * er, ee = w * w + fade * fade * ee;
+    const double* row = &basis(i, 0);
+    for (Index c = 0; c < k; ++c) {
+      echo[c] = w * row[c] + fade * echo[c], whole_a[c] += a * row[c], whole_b[c] += b * row[c];
+      qa[c] = whole_a[c] + x * echo[c], qb[c] = whole_b[c] + y * echo[c];
+    }
+    const double all_a = aa + x * (2 * ea + x * ee), own_a = all_a - linalg::dot(qa.data(), qa.data(), k);
+    const double inverse = own_a > kLeastStepShare * all_a ? 1 / own_a : 0, fits_a = ar + x * er;
+    double gain = fits_a * fits_a * inverse;
     if (responds) {
-      const double shared = ab - linalg::dot(qa.data(), qb.data(), k);
-      const double own_b = bb - linalg::dot(qb.data(), qb.data(), k) - shared * shared * inverse;
-      if (own_b > kLeastStepShare * bb) gain += std::pow(br - shared * inverse * ar, 2) / own_b;
+      const double shared = ab + x * eb + y * ea + x * y * ee - linalg::dot(qa.data(), qb.data(), k);
+      const double all_b = bb + y * (2 * eb + y * ee);
+      const double own_b = all_b - linalg::dot(qb.data(), qb.data(), k) - shared * shared * inverse;
+      if (own_b > kLeastStepShare * all_b)
+        gain += std::pow(br + y * er - shared * inverse * fits_a, 2) / own_b;
     }
     if (i + margin <= n) gains[i] = gain / fit_.variance;
-    if (whitening_->carried[i] != 0) add(i, later_a[i], later_b[i], weights[i], weights[i] * u[i]);
   }
   const double most = gains.maxCoeff(&step.place);
   step.merit = most - 2 * std::log(n) - (responds ? kResponsePrice : 0);

@@ -5,6 +5,7 @@
 // how the variable responds to a condition.
 #pragma once
 
+#include "series/error_filter.hpp"
 #include "series/least_squares.hpp"
 #include "series/regressors.hpp"
 
@@ -24,6 +25,9 @@ struct ResponseStep {
   Index row, condition;
   Index earliest, latest;  ///< A 95% interval.
 };
+
+/// The residuals' normal scores, in the units that make one step of least squares a step of Newton's method.
+Vector scored(const Vector& residuals);
 
 class StepRegression {
  public:

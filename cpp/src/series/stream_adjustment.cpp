@@ -9,25 +9,17 @@ namespace {
 
 /// After a change, a level or a slope may be off by this many standard deviations of the noise.
 constexpr double kLargestCorrection = 30;
-/// Enough for the slowest delayed term and any memory but a random walk's to settle.
-constexpr Index kSettlingRows = 256;
 
 }  // namespace
 
-StreamAdjustment::StreamAdjustment(const Adjustment& fitted, const MatrixView& reference)
-    : model_(fitted.model()), memories_(model_.responses.size()), corrections_(memories_.size()) {
-  for (Index j = 0; j < count(memories_); ++j)
-    model_.responses[j].keep_last_pieces(), memories_[j].dither = j;
-  rows_ = std::max<Index>(reference.rows() - kSettlingRows, 0);
-  terms_memory_ = model_.regressors.memory_before(rows_);
+StreamAdjustment::StreamAdjustment(const Adjustment& fitted)
+    : model_(fitted.model()),
+      terms_memory_(fitted.ending().terms),
+      memories_(fitted.ending().responses),
+      corrections_(memories_.size()),
+      rows_(fitted.length()) {
+  for (Response& response : model_.responses) response.keep_last_pieces();
   prepare();
-  while (rows_ < reference.rows()) next(reference.row(rows_).data());
-  // A column that wanders goes on from where its adjusted values ended.
-  for (Index j = 0; j < count(memories_); ++j) {
-    const double shift = fitted.rows()(rows_ - 1, j) - adjusted_[j];
-    if (shift == shift) memories_[j].plain_error += shift, memories_[j].adjusted += shift;
-  }
-  known_ = true;
 }
 
 void StreamAdjustment::prepare() {
@@ -42,20 +34,18 @@ void StreamAdjustment::prepare() {
 void StreamAdjustment::relearn() {
   const Index size = inputs_.size();
   for (Correction& correction : corrections_) {
-    if (correction.coefficients.size() == 0) {
-      correction.coefficients.setZero(size), correction.earlier.setOnes(size);
-      for (Index k = 1; k < size; ++k) correction.earlier[k] = known_ ? terms_[slopes_[k - 1]] : 0;
-    }
+    if (correction.coefficients.size() == 0)
+      correction.coefficients.setZero(size), correction.expected.setZero(size);
     correction.covariance = kLargestCorrection * kLargestCorrection * Matrix::Identity(size, size);
   }
 }
 
-double StreamAdjustment::corrected(Correction& correction, double noise, double weight, double carried) {
+double StreamAdjustment::corrected(Correction& correction, double noise, double weight, ErrorFilter filter) {
   const Index size = inputs_.size();
   for (Index k = 0; k < size; ++k) {
     const double now = k > 0 ? terms_[slopes_[k - 1]] : 1;
-    inputs_[k] = weight * (now - carried * correction.earlier[k]);
-    correction.earlier[k] = now;
+    inputs_[k] = weight * (now - correction.expected[k]);
+    correction.expected[k] = filter.next(correction.expected[k], now);
   }
   for (Index k = 0; k < size; ++k) gain_[k] = linalg::dot(&correction.covariance(k, 0), inputs_.data(), size);
   const double variance = 1 + linalg::dot(gain_.data(), inputs_.data(), size);
@@ -78,16 +68,16 @@ const double* StreamAdjustment::next(const double* row) {
     }
     ResponseMemory& memory = memories_[j];
     const double error = response.error(value, terms_.data(), response.level[0], memory);
-    double noise = response.noise(error, terms_.data(), response.scale[0], memory);
+    const double weight = Response::weight(terms_.data(), response.scale[0]);
+    double noise = (error - memory.expected) * weight;
     if (corrections_[j].coefficients.size() > 0 && !std::isnan(error))
-      noise = corrected(corrections_[j], noise, response.noise(1, terms_.data(), response.scale[0], {}),
-                        memory.carried);
+      noise = corrected(corrections_[j], noise, weight, response.of_errors);
     adjusted_[j] = response.finish(value, error, noise, response.level[0], memory);
   }
   return adjusted_.data();
 }
 
-void StreamAdjustment::Correction::fields(Archive& archive) { archive(coefficients, earlier, covariance); }
+void StreamAdjustment::Correction::fields(Archive& archive) { archive(coefficients, expected, covariance); }
 
 void StreamAdjustment::fields(Archive& archive) {
   archive(model_, terms_memory_, memories_, corrections_, rows_, known_);
@@ -96,7 +86,7 @@ void StreamAdjustment::fields(Archive& archive) {
   prepare();
   for (const Correction& own : corrections_) {
     const Index size = own.coefficients.size();
-    archive.expect((size == 0 || size == inputs_.size()) && own.earlier.size() == size &&
+    archive.expect((size == 0 || size == inputs_.size()) && own.expected.size() == size &&
                    own.covariance.rows() == size && own.covariance.cols() == size);
   }
 }

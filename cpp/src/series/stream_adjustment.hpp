@@ -8,8 +8,8 @@ namespace graphshift {
 class StreamAdjustment {
  public:
   StreamAdjustment() = default;
-  /// The stream follows on from the `reference` that `fitted` was made from.
-  StreamAdjustment(const Adjustment& fitted, const MatrixView& reference);
+  /// The stream follows on from the rows that were `fitted`.
+  explicit StreamAdjustment(const Adjustment& fitted);
 
   const ConditionModel& model() const { return model_; }
   /// The rows since the start of the reference.
@@ -31,13 +31,14 @@ class StreamAdjustment {
  private:
   /// What one variable has learnt since a change. The first entry is its level.
   struct Correction {
-    Vector coefficients{}, earlier{};  ///< The second is the row before.
-    Matrix covariance{};               ///< Over the variance of the noise.
+    Vector coefficients{},
+        expected{};       ///< The second is what the filter of its errors expects of each input.
+    Matrix covariance{};  ///< Over the variance of the noise.
 
     void fields(Archive& archive);
   };
 
-  double corrected(Correction& correction, double noise, double weight, double carried);
+  double corrected(Correction& correction, double noise, double weight, ErrorFilter filter);
   void prepare();
 
   ConditionModel model_;

@@ -39,6 +39,8 @@ enum class Topic {
   idle_conditions,     ///< The conditions are constant or empty.
   condition_gaps,      ///< So many rows as rows[0] lack one of the conditions, and are treated as missing.
   explained_columns,   ///< The conditions determine the columns.
+  resting_columns,     ///< The columns follow the conditions and often rest on one value, which is treated as
+                       ///< missing.
   confounded,          ///< A change at the rows cannot be told from the step of the condition columns[0].
   unseen_condition,    ///< In a stream, from rows[0] on, columns[0] has had values that the reference lacks.
   unknown_condition,   ///< In a stream, from rows[0] on, columns[0] has had gaps.
