@@ -32,13 +32,17 @@ void add_response_changes(const Adjustment& adjustment, const DetectOptions& opt
     auto own = std::min_element(changes.begin(), changes.end(),
                                 [&](auto& a, auto& b) { return distance(a) < distance(b); });
     if (own == changes.end() ||
-        (distance(*own) >= least && (own->row < step.earliest || own->row > step.latest))) {
+        (distance(*own) >= least && (own->latest < step.earliest || own->earliest > step.latest))) {
       if (options.min_size && n < 2 * least) continue;
       own = std::find_if(changes.begin(), changes.end(),
                          [&](const ChangePoint& change) { return change.row > row; });
       own = changes.insert(own, {row, 1, 0, std::min(step.earliest, row), std::max(step.latest, row), 0});
     }
     const double surprise = response.surprise + std::log(kResponseSearchShare);
+    // A step of the same kind may be what the adjustment made of this one, at the row that it chose.
+    if (own->kinds == *kind)
+      own->earliest = std::min(own->earliest, step.earliest),
+      own->latest = std::max(own->latest, step.latest);
     own->kinds.add(*kind);
     own->p_value = std::min(own->p_value, std::exp(-surprise));
     own->evidence = std::max(own->evidence, two_sided_deviate(surprise));

@@ -146,6 +146,8 @@ void Regressors::learn_cycles(const MatrixView& rows) {
             " rows; they must hold it at least ", kFewestCycles, " times");
     cycles_.push_back(
         {std::min(static_cast<Index>(length / 2), period == shortest ? kHarmonics : kLongerHarmonics)});
+    if (period > shortest && std::remainder(period, shortest) == 0)
+      cycles_.back().multiple = std::lround(std::min(period / shortest, 1e9));
     // Harmonics that reach from one row to the next follow any jump.
     if (2 * cycles_.back().harmonics + 1 < length)
       cycles_.back().jumps = phase_jumps(rows, variables_, (times.array() - origin_) / period, length);
@@ -208,8 +210,9 @@ bool Regressors::next(const double* row, RegressorMemory& memory, double* terms)
     const double cosine = std::cos(kTurn * phase), sine = std::sin(kTurn * phase);
     double *term = terms + spans_[count(given_) + c].first, x = cosine, y = sine;
     for (Index k = 0; k < cycles_[c].harmonics; ++k) {
-      *term++ = x, *term++ = y;
-      y = term[-2] * sine + y * cosine, x = x * cosine - term[-1] * sine;
+      const double own = cycles_[c].repeats(k + 1) ? 0 : 1, earlier = x;
+      *term++ = own * x, *term++ = own * y;
+      x = x * cosine - y * sine, y = earlier * sine + y * cosine;
     }
     for (const double jump : cycles_[c].jumps) *term++ = phase - jump - std::floor(phase - jump);
   }
@@ -222,10 +225,14 @@ Matrix Regressors::terms(const MatrixView& rows, RegressorMemory& memory) const 
   return all;
 }
 
+bool Regressors::Cycle::repeats(Index harmonic) const {
+  return multiple > 0 && harmonic % multiple == 0 && harmonic / multiple <= kHarmonics;
+}
+
 void Regressors::Given::fields(Archive& archive) { archive(category, center, scale, lowest, highest, knots); }
 
 void Regressors::Cycle::fields(Archive& archive) {
-  archive(harmonics, jumps);
+  archive(harmonics, multiple, jumps);
   archive.expect(harmonics >= 0 && harmonics <= kLongerHarmonics);
 }
 

@@ -76,8 +76,11 @@ class Regressors {
   };
   struct Cycle {
     Index harmonics = 0;
+    Index multiple = 0;           ///< Of the shortest cycle, if it is a whole one.
     std::vector<double> jumps{};  ///< As shares of the period.
 
+    /// Whether the shortest cycle has that harmonic already. Its terms are then zero.
+    bool repeats(Index harmonic) const;
     void fields(Archive& archive);
   };
 

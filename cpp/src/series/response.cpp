@@ -19,6 +19,9 @@ constexpr int kResponseRounds = 3;
 constexpr double kLeastUnexplained = 1e-11;
 /// The conditions may make the noise a thousand times larger or smaller than usual.
 constexpr double kLargestLogScale = 7;
+/// What rescaled noise adds to later errors fades at least this fast. In a slow error it would otherwise pile
+/// up, and take the level away from the one that was measured.
+constexpr double kLongestRescaling = 0.98;
 /// Adjusting a tied column costs it its ties, so the effect must be this clear.
 constexpr double kTiedEffectRate = 1e-3;
 
@@ -93,26 +96,28 @@ Response::Response(const Vector& values, const Regressors& regressors, const Mat
   const Ties ties = ties_of(fresh(rows));
   const bool tied = repeats.tied || !std::isnan(ties.rest);
   if (explained = is_explained(fresh(rows), rows, regressors, terms); explained) return;
-  if (tied) resolution = ties.resolution;
-  double deviance = fit(fresh(rows), rows, regressors, terms, steady);
-  if (tied && surprise_ < -std::log(kTiedEffectRate)) {
-    *this = {};
-    return;
+  if (tied) {
+    resolution = ties.resolution;
+    fit(fresh(rows), rows, regressors, terms, Steps::level, 1);
+    if (surprise_ < -std::log(kTiedEffectRate)) {
+      *this = {};
+      return;
+    }
   }
-  if (rest = ties.rest; !std::isnan(rest)) {
-    rows.erase(std::remove_if(rows.begin(), rows.end(), [&](Index t) { return fresh[t] == rest; }),
-               rows.end());
-    deviance = fit(fresh(rows), rows, regressors, terms, steady);
-  }
-  held = repeats.held || !repeats.stuck.empty();
+  rest = ties.rest, held = repeats.held || !repeats.stuck.empty();
+  rows.erase(std::remove_if(rows.begin(), rows.end(), [&](Index t) { return fresh[t] == rest; }), rows.end());
   for (const Index t : repeats.filled) {
     if (t > 0 && values[t] != values[t - 1]) interpolated.push_back(t);
   }
-  Response of_logarithm = *this;
-  of_logarithm.least = fresh(rows).minCoeff() - resolution / 2;
-  if (of_logarithm.least > 0 && fresh(rows).maxCoeff() > kLeastLogRange * of_logarithm.least &&
-      of_logarithm.fit(fresh(rows), rows, regressors, terms, steady) < deviance)
-    *this = std::move(of_logarithm);
+  const Vector y = fresh(rows);
+  if (const double lowest = y.minCoeff() - resolution / 2;
+      lowest > 0 && y.maxCoeff() > kLeastLogRange * lowest) {
+    const double plain = fit(y, rows, regressors, terms, Steps::none, 1);
+    least = lowest;
+    if (!(fit(y, rows, regressors, terms, Steps::none, 1) < plain)) least = 0;
+  }
+  fit(y, rows, regressors, terms, steady ? Steps::level : Steps::all, kResponseRounds);
+  if (steady) level = averaged(level, values.size()), scale = averaged(scale, values.size());
 }
 
 double Response::modelled(double value, std::uint64_t& dither) const {
@@ -125,7 +130,7 @@ double Response::modelled(double value, std::uint64_t& dither) const {
 }
 
 double Response::fit(Vector y, const Indices& rows, const Regressors& regressors, const Matrix& terms,
-                     bool steady) {
+                     Steps steps, int rounds) {
   const Index n = count(rows);
   std::uint64_t dither = 0;
   for (double& value : y) value = modelled(value, dither);
@@ -134,13 +139,11 @@ double Response::fit(Vector y, const Indices& rows, const Regressors& regressors
   const double center = typical_value(y), unit = y.maxCoeff() - y.minCoeff();
   y = (y.array() - center) / unit;
 
-  using Steps = StepRegression::Steps;
-  const Steps steps = steady ? Steps::level : Steps::all;
   const Vector even = Vector::Ones(n);
   StepRegression of_level(regressors, terms, rows), of_scale(regressors, terms, rows);
   of_level.fit(y, Whitening(rows, even, {}), false, Steps::none);
   Vector weights = even, noise;
-  for (int round = 0; round < kResponseRounds; ++round) {
+  for (int round = 0; round < rounds; ++round) {
     of_errors = ErrorFilter::fit(y - of_level.fitted(), rows, weights);
     of_level.fit(y, Whitening(rows, weights, of_errors), round > 0, steps);
     noise = Whitening(rows, even, of_errors)(y - of_level.fitted());
@@ -156,7 +159,6 @@ double Response::fit(Vector y, const Indices& rows, const Regressors& regressors
   for (Piece& piece : level)
     piece = {piece.row, unit * piece.coefficients, center + unit * piece.base, unit * piece.offset};
   level_steps = of_level.response_steps(), scale_steps = of_scale.response_steps();
-  if (steady) level = averaged(level, terms.rows()), scale = averaged(scale, terms.rows());
   return n * (std::log(linalg::total(noise.cwiseProduct(weights).cwiseAbs2())) + 2 * std::log(unit)) +
          2 * (stretch - linalg::total(linalg::logs(weights)));
 }
@@ -178,7 +180,9 @@ double Response::finish(double value, double error, double noise, const Piece& p
   }
   const double plain = memory.plain_expected + noise, adjusted = piece.base + plain;
   memory.expected = of_errors.next(memory.expected, error);
-  memory.plain_expected = of_errors.next(memory.plain_expected, plain);
+  const double apart = of_errors.next(memory.plain_expected, plain) - memory.expected;
+  memory.plain_expected =
+      memory.expected + apart * kLongestRescaling / std::max(of_errors.persistence, kLongestRescaling);
   memory.value = value;
   constexpr double kLargestExponent = 200;  // Far beyond any fault, and far from overflow.
   return memory.adjusted = least > 0 ? least * std::exp(std::min(adjusted, kLargestExponent)) : adjusted;

@@ -53,9 +53,11 @@ struct Response {
   std::vector<ResponseStep> level_steps, scale_steps;
 
  private:
+  using Steps = StepRegression::Steps;
+
   /// Returns the deviance of the `values`, with what the logarithm does to their density.
   double fit(Vector values, const Indices& rows, const Regressors& regressors, const Matrix& terms,
-             bool steady);
+             Steps steps, int rounds);
   double modelled(double value, std::uint64_t& dither) const;
 
   double surprise_ = 0;  ///< Of the conditions having no effect.

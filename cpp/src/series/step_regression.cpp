@@ -16,8 +16,10 @@ constexpr double kLeastTermGain = 6;
 constexpr double kResponsePrice = 6;
 /// With more, a variable is wandering, and its memory protects the coefficients.
 constexpr Index kMostSteps = 24;
-/// Rows on each side of a step of the response, which must show a slope.
+/// Between two steps of the response lie at least so many rows, and this share of all. A slope from fewer
+/// would only follow their noise, and be wild elsewhere.
 constexpr Index kFewestResponseRows = 20;
+constexpr double kLeastResponseShare = 0.025;
 /// The fall of the deviance that bounds a 95% interval for a change (Siegmund).
 constexpr double kIntervalDeviance = 7.35;
 /// A step that keeps less than this share of its squares beside the other columns cannot be told from them.
@@ -99,7 +101,7 @@ void StepRegression::solve(bool choose_terms) {
 void StepRegression::scan(const Matrix& basis, Step step, Step& best) const {
   const Index n = basis.rows(), k = basis.cols();
   const bool responds = step.direction.size() > 0;
-  const Index margin = responds ? kFewestResponseRows : 1;
+  const Index margin = responds ? std::max<Index>(kFewestResponseRows, kLeastResponseShare * n) : 1;
   const Whitening& white = *whitening_;
   Vector u = responds ? along(step.direction) : Vector::Zero(n);
   u.array() -= linalg::total(u) / n;
@@ -128,6 +130,13 @@ void StepRegression::scan(const Matrix& basis, Step step, Step& best) const {
         gain += std::pow(br + y * er - shared * inverse * fits_a, 2) / own_b;
     }
     if (i + margin <= n) gains[i] = gain / fit_.variance;
+  }
+  for (const Step& other : steps_) {
+    const Index first = std::max<Index>(other.place - margin, 0);
+    if (!responds || other.condition < 0) continue;
+    const double with_it = gains[other.place];  // Two responses may change at once.
+    gains.segment(first, std::min(other.place + margin, n) - first).setZero();
+    gains[other.place] = with_it;
   }
   const double most = gains.maxCoeff(&step.place);
   step.merit = most - 2 * std::log(n) - (responds ? kResponsePrice : 0);
@@ -172,11 +181,12 @@ void StepRegression::fit(const Vector& values, const Whitening& whitening, bool 
     solve(false);
     return true;
   };
-  // Each step was placed before the later ones and the scales were known, so each is taken out and sought
-  // again.
+  // A step of the response is reported, so it is sought again now that the later steps and the scales are
+  // known.
   const Index earlier = count(steps_);
-  for (Index k = 0; k < earlier; ++k) {
-    steps_.erase(steps_.begin());
+  for (Index k = earlier - 1; k >= 0; --k) {
+    if (steps_[k].condition < 0) continue;
+    steps_.erase(steps_.begin() + k);
     solve(false);
     add_best();
   }
@@ -209,9 +219,16 @@ std::vector<Piece> StepRegression::pieces() const {
     piece.base += fit_.coefficients[1 + k];
     if (step.direction.size() > 0) {
       const Vector change = fit_.coefficients[1 + steps + count(plain_) + k] * step.direction;
+      // Between the conditions just before the step and just after it, those where the two responses differ
+      // least.
+      const Vector changes = along(change);
+      const double before =
+                       linalg::total(changes.segment(step.place - kFewestResponseRows, kFewestResponseRows)) /
+                       kFewestResponseRows,
+                   after =
+                       linalg::total(changes.segment(step.place, kFewestResponseRows)) / kFewestResponseRows;
       const double there =
-          linalg::total(along(change).segment(step.place - kFewestResponseRows, 2 * kFewestResponseRows)) /
-          (2 * kFewestResponseRows);
+          std::clamp(-fit_.coefficients[1 + k], std::min(before, after), std::max(before, after));
       piece.coefficients += change, piece.offset += there, piece.base += there;
     }
     all.push_back(std::move(piece));
