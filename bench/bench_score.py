@@ -21,6 +21,7 @@ FIRST_SEED = int(os.environ.get("SEED", "3000"))
 REPEATS = int(os.environ.get("REPEATS", "100"))
 SEEDS = range(FIRST_SEED, FIRST_SEED + REPEATS)
 ROWS, STEP_ROW, MARGIN = 1500, 450, 50
+QUARTER, HISTORY, FEBRUARY_2020 = 63, 1500, 5135  # In rows of the FTSE returns.
 STEP_KINDS = {"level_step": "mean", "scale_step": "variance"}
 Draw = Callable[[int], tuple[np.ndarray, list[int]]]
 
@@ -250,6 +251,113 @@ def power() -> Iterator[Row]:
         }
 
 
+def mean_correlation(matrix: np.ndarray) -> float:
+    return matrix[np.triu_indices(len(matrix), 1)].mean()
+
+
+def market_error(seed: int) -> list[float]:
+    regimes = quietly(gs.simulate.market([750, 250], [0.2, 0.6], 60, seed)[0])
+    return [
+        mean_correlation(regimes.correlations[0]),
+        mean_correlation(regimes.correlations[-1]),
+        regimes.n_segments != 2,
+    ]
+
+
+def graph_beneath(p: int, factors: int, seed: int) -> list[float]:
+    """The F1 of the first segment's edges, given the factors and not, and whether their number is right."""
+    x, _, precisions = gs.simulate.with_factors([700, 700], p, 6, factors, seed)
+    fits, truth = (quietly(x), quietly(x, factors=0)), np.triu(precisions[0], 1) != 0
+    found = [np.triu(fit.partial_correlations[0], 1) != 0 for fit in fits]
+    return [
+        *(2 * (own & truth).sum() / (own.sum() + truth.sum()) for own in found),
+        fits[0].n_factors == factors,
+    ]
+
+
+def next_quarter(returns: np.ndarray, row: int) -> np.ndarray:
+    """The returns of the portfolios of least variance, from the last segment and from Ledoit and Wolf's estimate."""
+    from sklearn.covariance import LedoitWolf
+
+    filled = np.nan_to_num(returns)
+    precisions = (
+        quietly(returns[max(row - HISTORY, 0) : row]).precisions[-1],
+        LedoitWolf().fit(filled[row - 250 : row]).precision_,
+    )
+    return np.array([filled[row : row + QUARTER] @ own.sum(axis=1) / own.sum() for own in precisions])
+
+
+def under_load(seed: int) -> list[float]:
+    steady, changing = (gs.simulate.under_load(sizes, 6, 4, seed).values for sizes in ([3000], [1500, 1500]))
+    plain, false = len(cuts(steady)), bool(cuts(steady, given=6))
+    steady[1600:, 2] += steady[1600:, 6]
+    listed = quietly(steady, given=6).changes().query("kind == 'response' and target == 2")
+    return [plain, false, matched_f1(cuts(changing, given=6), [1500], MARGIN), len(listed) == 1]
+
+
+def common_causes() -> Iterator[Row]:
+    def row(case: str, result: str, beside: str = "") -> Row:
+        return {"case": case, "result": result, "beside": beside}
+
+    before, after, wrong = over_seeds(market_error)
+    yield row("60 correlated by 0.2, then 0.6: the fitted mean correlations", f"{before:.2f}, {after:.2f}")
+    yield row("The same: runs without exactly one change", f"{wrong:.0%}")
+    for p, factors in (20, 1), (50, 3), (20, 3):
+        f1, plain, right = over_seeds(partial(graph_beneath, p, factors))
+        yield row(
+            f"{p} variables, {factors} factor(s): F1 of the edges; the right number",
+            f"{f1:.2f}; {right:.0%}",
+            f"`factors=0`: {plain:.2f}",
+        )
+    found = over_seeds(
+        lambda seed: quietly(gs.simulate.rewired([750, 750], 10, 6, seed).values).n_factors > 0
+    )
+    yield row("Factors found in a sparse graph of 10", f"{found:.0%}")
+    plain, false, f1, named = over_seeds(under_load)
+    yield row(
+        "A plant in shifts, given its load: false alarms",
+        f"{false:.0%}",
+        f"without it, {plain:.0f} changes a series",
+    )
+    yield row("The same: F1 for a change of the graph", f"{f1:.2f}")
+    yield row("The same: a slope that grows by 1 is found and named", f"{named:.0%}")
+    returns = ftse_returns()
+    regimes = quietly(returns, kinds="graph")
+    k = np.abs(regimes.change_points - FEBRUARY_2020).argmin()
+    fitted = [mean_correlation(matrix) for matrix in regimes.correlations[k : k + 2]]
+    own = [
+        mean_correlation(pd.DataFrame(part).corr().to_numpy())
+        for part in np.split(returns, regimes.change_points)[k : k + 2]
+    ]
+    yield row(
+        "FTSE around February 2020: the fitted mean correlations",
+        "{:.2f}, {:.2f}".format(*fitted),
+        "the rows: {:.2f}, {:.2f}".format(*own),
+    )
+    quarters = each(partial(next_quarter, returns), range(1000, len(returns), QUARTER))
+    ours, theirs = np.hstack(quarters).std(axis=1) * np.sqrt(4 * QUARTER)
+    yield row(
+        "FTSE: yearly volatility of the portfolio of least variance",
+        f"{ours:.2%}",
+        f"Ledoit-Wolf on 250 days: {theirs:.2%}",
+    )
+
+
+def loaded(habit: str, seed: int) -> np.ndarray:
+    """A steady series with that habit, which follows a load. A habit of the measurement comes last."""
+    x, rng = gs.simulate.rewired([3000], 6, 0, seed).values, np.random.default_rng([seed, 1])
+    load, change = gs.simulate.under_load([3000], 6, 0, seed).values[:, [6]], gs.simulate.HABITS[habit]
+    if habit in ("counts", "mostly_zero", "skewed", "held", "interpolated"):
+        return np.c_[change(x * (1 + 0.5 * load) + load, rng), load]
+    return np.c_[change(x, rng) + 3 * load, load]
+
+
+def habits_under_load() -> Iterator[Row]:
+    for habit in (name for name in gs.simulate.HABITS if name not in STEP_KINDS):
+        rate = over_seeds(lambda seed, habit=habit: bool(cuts(loaded(habit, seed), given=6)))
+        yield {"habit": habit, "false alarms, given the load": f"{rate:.0%}"}
+
+
 def constants() -> Iterator[Row]:
     """Named constants, which bound those that can change an answer."""
     for part in ("stats", "series", "evidence", "compare", "detect", "states", "monitor"):
@@ -261,4 +369,4 @@ def constants() -> Iterator[Row]:
         }
 
 
-TABLES = [sources, real_cases, false_alarms, habits, power, constants]
+TABLES = [sources, real_cases, false_alarms, habits, power, common_causes, habits_under_load, constants]

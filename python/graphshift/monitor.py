@@ -15,8 +15,8 @@ from ._engine.native import core
 from ._engine.warning import warn_of
 from ._files import PathLike
 from ._input import conditions as known
-from ._input.conditions import ConditionReader, Conditions, Cycles, Given
 from ._input.arrays import Array
+from ._input.conditions import ConditionReader, Conditions, Cycles, Given
 from ._input.names import naming
 from ._input.parameters import integer, kind_names, real
 from ._input.stream import first_rows, next_rows, rows_with_conditions

@@ -102,4 +102,20 @@ TEST(only_a_row_with_an_alarm_allocates) {
     CHECK(alarm == (allocations > before));
   }
 }
+
+TEST(conditions_cost_a_quiet_row_no_allocation) {
+  Matrix rows = check::noise(3000, 4, 5);
+  rows.col(1) += 2 * rows.col(0);
+  rows.col(2).tail(1500).array() += 3;
+  Monitor monitor({1e5, Kinds::all(), 1000, {{0}, {}, {24}}});
+  monitor.fit(rows.topRows(1000));
+  Index alarms = 0;
+  for (Index t = 1000; t < rows.rows(); ++t) {
+    const long before = allocations;
+    const bool alarm = !monitor.update(rows.row(t)).empty();
+    CHECK(alarm == (allocations > before));
+    alarms += alarm;
+  }
+  CHECK(alarms == 1);
+}
 #endif

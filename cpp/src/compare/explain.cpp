@@ -170,8 +170,7 @@ class Explainer {
     const auto spread = [&](Index change, const Discoveries& listed) {
       Further tests;
       if (const auto [factors, stands_out] = edges.factors(); stands_out)
-        tests =
-            test_factors(shocks, rows(change), rows(change + 1), std::max<Index>(factors, 1), order_ == 0);
+        tests = test_factors(shocks, rows(change), rows(change + 1), factors, order_ == 0);
       for (const FurtherTest& test : test_strength(edges, change, listed)) tests.push_back(test);
       return tests;
     };

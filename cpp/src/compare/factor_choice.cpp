@@ -68,8 +68,11 @@ double criterion(const GraphSample& sample, const linalg::Spectrum& leading, Ind
       edges > 0 && edges < pairs
           ? -2 * (edges * std::log(edges / pairs) + (pairs - edges) * std::log1p(-edges / pairs))
           : 0;
+  // A loading pays what noise would gain it, and more as it has more rows to itself. At the full price of the
+  // criterion, a web of weak edges would stand in for a market, and fall far short of its correlations.
+  const double price = 2 + std::log1p(rows / p);
   return rows * (linalg::inner(graph.sample.covariance, precision) - linalg::log_det(precision)) +
-         std::log(rows) * factors * (p - (factors - 1) / 2.0) + std::max(std::log(rows) * edges, picking);
+         price * factors * (p - (factors - 1) / 2.0) + std::max(std::log(rows) * edges, picking);
 }
 
 Index best_number(const std::vector<SegmentGraph>& graphs, const std::vector<linalg::Spectrum>& leading,
@@ -104,7 +107,8 @@ FactorChoice choose_factors(std::vector<SegmentGraph>& graphs, std::optional<Ind
   const Index factors = given ? *given : best_number(graphs, leading, witnesses, runtime);
   runtime.parallel_for(factors > 0 ? count(graphs) : 0, kInfinity,
                        [&](Index k) { fit_factors(graphs[k], leading[k], factors, kFactorRounds, runtime); });
-  return {factors, factors > 0 || (given && witnesses[0].standing > 0)};
+  // Among a handful of variables, any graph has a leading eigenvalue, and its edges tell its changes.
+  return {factors, factors > 0 || (witnesses[0].standing > 0 && (given || witnesses[0].limit > 1))};
 }
 
 }  // namespace graphshift

@@ -205,7 +205,8 @@ std::vector<FurtherTest> test_factors(const FloatColumns& shocks, Interval befor
   const Indices variables = shared_variables(shocks, before, after);
   const Index p = count(variables);
   if (p < 3) return {};
-  factors = std::min(factors, p - 1);
+  const bool fitted = factors > 0;
+  factors = std::clamp<Index>(factors, 1, p - 1);
   const Side first(shocks, before, variables), second(shocks, after, variables);
   Matrix products = linalg::gram(first.values.transpose());
   linalg::add_gram_lower(second.values.transpose(), 1, products);
@@ -216,8 +217,9 @@ std::vector<FurtherTest> test_factors(const FloatColumns& shocks, Interval befor
     const double share = kFactorShare / 2 * (factors == 1 ? 1 : k == 0 ? 0.5 : 0.5 / (factors - 1));
     const Vector direction = directions.row(k) * std::sqrt(p);
     Vector weights = k == 0 ? Vector(direction.cwiseSign()) : direction;
-    test_loadings(correlations_with(first, direction), correlations_with(second, direction), variables, k,
-                  independent_rows, share, tests);
+    if (fitted)
+      test_loadings(correlations_with(first, direction), correlations_with(second, direction), variables, k,
+                    independent_rows, share, tests);
     const auto test_whole = [&] {
       const Difference item =
           k == 0 ? Difference{What::correlation, -1, -1} : Difference{What::factor, k, -1};
@@ -227,7 +229,7 @@ std::vector<FurtherTest> test_factors(const FloatColumns& shocks, Interval befor
     FurtherTest whole = test_whole();
     // A few variables that move by themselves are no change of the whole.
     Index apart = 0;
-    for (Index a = 0; a < p; ++a) {
+    for (Index a = 0; a < p && fitted; ++a) {
       if (tests[count(tests) - p + a].surprise > std::log(p / kUsualDiscoveryRate)) weights[a] = 0, ++apart;
     }
     if (apart > 0 && 2 * apart < p) {

@@ -15,7 +15,8 @@ std::vector<FurtherTest> test_strength(const EdgeEstimates& estimates, Index cha
 
 /// The mean correlation, the strength of each further factor, and each variable's correlation with each
 /// factor. The factors are the principal components of both sides together, which say nothing of a
-/// difference. A variable counts only as far as it moves otherwise than the rest.
+/// difference. A variable counts only as far as it moves otherwise than the rest. With no `factors`, the
+/// edges speak for single variables, and only the mean correlation is tested.
 std::vector<FurtherTest> test_factors(const FloatColumns& shocks, Interval before, Interval after,
                                       Index factors, bool independent_rows);
 

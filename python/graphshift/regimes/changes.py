@@ -71,10 +71,10 @@ def listed_items(regimes: Record, min_score: float | None = None, rate: float = 
 
 
 def by_interest(regimes: Record, items: pd.DataFrame) -> pd.DataFrame:
-    """The kinds that were asked for come first, and among them what concerns all variables."""
+    """The kinds that were asked for come first, and among them the items that may account for others."""
     asked = regimes.settings.get("kinds", KINDS)
     ranks = [
-        2 * (further.kind_of(item) not in asked) + (item.kind not in ("correlation", "strength"))
+        2 * (further.kind_of(item) not in asked) + (item.kind not in ("correlation", "strength", "response"))
         for item in items.itertuples()
     ]
     return items.iloc[np.argsort(ranks, kind="stable")]

@@ -171,7 +171,7 @@ class Record:
 
     @property
     def partial_correlations(self) -> Array:
-        """(K, p, p): the correlation of each pair given all other variables and the factors, with zeros on the diagonal."""
+        """(K, p, p): each pair's correlation given the other variables and the factors, with zeros on the diagonal."""
         scale = np.sqrt(np.einsum("kii->ki", self.graph_precisions))
         off_diagonal = 1 - np.eye(len(self.columns))
         result = 0.0 - off_diagonal * self.graph_precisions / (scale[:, :, None] * scale[:, None, :])

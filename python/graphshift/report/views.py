@@ -10,9 +10,9 @@ import pandas as pd
 from .._input.arrays import Array
 from .._input.names import time_labels
 from ..regimes import changes, focus, further, text
-from ..regimes.tables import given_factors
 from ..regimes.local import LocalValues
 from ..regimes.record import FURTHER_KINDS, KINDS, Record
+from ..regimes.tables import given_factors
 from . import words
 
 _POINTS = 500  # Across a picture.
