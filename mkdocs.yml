@@ -25,7 +25,7 @@ plugins:
             filters: ["!^_"]
 nav:
   - index.md
-  - Tutorials: [tutorials/economy.md, tutorials/fmri.md, tutorials/plant.md]
-  - Guide: [choosing.md, detect.md, compare.md, states.md, monitor.md, tables.md, results.md, command-line.md, migrating.md]
+  - Tutorials: [tutorials/economy.md, tutorials/fmri.md, tutorials/market.md, tutorials/plant.md]
+  - Guide: [choosing.md, detect.md, compare.md, causes.md, states.md, monitor.md, tables.md, results.md, command-line.md, migrating.md]
   - The published methods: [fused-graphical-lasso.md, regression.md, segmentation.md, autoregressive.md, graphical-lasso.md, papers.md]
   - Reference: [api.md, simulate.md, cpp.md, limits.md, benchmarks.md, architecture.md]

@@ -78,7 +78,8 @@ def _wall_time(label: str | None) -> pd.Timestamp:
         return pd.to_datetime(label, format="ISO8601").tz_localize(None) if label else pd.NaT
     except ValueError:
         raise ValueError(
-            f"a cycle is a duration, which needs times like 2024-03-01 14:30, and a row has {label!r}; give --cycles in rows"
+            f"a cycle is a duration, which needs times like 2024-03-01 14:30, and a row has {label!r}; "
+            "give --cycles in rows"
         ) from None
 
 

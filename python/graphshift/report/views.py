@@ -65,9 +65,9 @@ class Drawings:
             return ""
         if kind == "correlation":
             label = "The mean correlation of all pairs"
-            local = plain(self._local.correlation()) if kind not in self._traces else []
+            means = plain(self._local.correlation()) if kind not in self._traces else []
             self._traces.setdefault(
-                kind, {"local": local, "model": [None] * len(local), "label": label, "signed": True}
+                kind, {"local": means, "model": [None] * len(means), "label": label, "signed": True}
             )
             return kind
         key, moments = (
