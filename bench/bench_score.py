@@ -209,6 +209,12 @@ def stepping(habit: str, seed: int) -> tuple[np.ndarray, list[int]]:
     return x, [STEP_ROW]
 
 
+def leaving(seed: int) -> tuple[np.ndarray, list[int]]:
+    x, rng = gs.simulate.market([900], [0.4], 30, seed)[0], np.random.default_rng([seed, 1])
+    x[400:, 0] = 0.3 * x[400:, 0] + np.sqrt(0.91) * rng.standard_normal(500)
+    return x, [400]
+
+
 POWER: list[tuple[str, Draw, int, dict[str, Any]]] = [
     ("Two of 16 sensors come loose", partial(gs.simulate.decoupled, 900, 16), 30, {}),
     (
@@ -217,6 +223,7 @@ POWER: list[tuple[str, Draw, int, dict[str, Any]]] = [
         50,
         {"kinds": "graph"},
     ),
+    ("One of 30 goes from a correlation of 0.63 with their factor to 0.19", leaving, 50, {"kinds": "graph"}),
     ("Two correlations go from 0.25 to -0.25, 300 x 6", marginal, 30, {}),
     ("4 graphs in 40 visits of about 60 rows", recurring, 10, {"min_size": 30}),
     ("The same", recurring, 10, {}),

@@ -11,9 +11,6 @@ namespace {
 constexpr Index kMostChosenFactors = 8;
 /// With fewer variables for each, a factor cannot be told from a few edges. The same for rows and chance.
 constexpr Index kVariablesPerFactor = 3, kRowsPerFactor = 10;
-/// The ratio of two successive eigenvalues at which the first stands apart. A sparse graph gives less, unless
-/// it is tiny. It only spares the fits that the criterion needs.
-constexpr double kLeastEigenvalueGap = 1.5;
 /// Of choosing a graph beside the factors. A third changes few edges.
 constexpr Index kFactorRounds = 2;
 /// The segments whose factors stand out most speak for all.
@@ -34,7 +31,7 @@ Witness witness_of(Index segment, const GraphSample& sample, const Vector& ascen
   double rest = p;
   for (Index k = 0; k < witness.limit; ++k) {
     const double ratio = values[k] / std::max(values[k + 1], kRoughFit.ridge);
-    if (ratio > kLeastEigenvalueGap && values[k] > noise_eigenvalue(p, rows) * rest / (p - k)) {
+    if (stands_apart(ratio, 1) && values[k] > noise_eigenvalue(p, rows) * rest / (p - k)) {
       witness.standing = k + 1;
       const double weight = rows * (ratio - 1 - std::log(ratio));
       if (weight > witness.weight) witness.weight = weight, witness.plainest = k + 1;

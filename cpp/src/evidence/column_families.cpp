@@ -100,15 +100,14 @@ Family level_family(const Cleaning& cleaning, const Levels& levels, Runtime& run
   return column_family(Kind::mean, choose_layout(n, p, p, true), fill, std::move(traits), runtime);
 }
 
-Family combination_family(const FloatRows& combinations, Runtime& runtime) {
-  FloatColumns squares = combinations.cwiseAbs2();
-  for (Index j = 0; j < squares.cols(); ++j) {
+Family combination_family(FloatColumns products, Runtime& runtime) {
+  for (Index j = 0; j < products.cols(); ++j) {
     runtime.poll();
-    Vector column = squares.col(j).cast<double>();
+    Vector column = products.col(j).cast<double>();
     column.array() -= observed_mean(column);
-    squares.col(j) = (column / std::sqrt(observed_mean(column.cwiseAbs2()))).cast<float>();
+    products.col(j) = (column / std::sqrt(observed_mean(column.cwiseAbs2()))).cast<float>();
   }
-  return score_family(Kind::graph, squares, {kLeastScoreVariance}, runtime);
+  return score_family(Kind::graph, products, {kLeastScoreVariance}, runtime);
 }
 
 Family size_family(const Cleaning& cleaning, const FloatColumns& errors, Runtime& runtime) {

@@ -13,9 +13,9 @@ Family level_family(const Cleaning& cleaning, const Levels& levels, Runtime& run
 /// The size of each column's error.
 Family size_family(const Cleaning& cleaning, const FloatColumns& errors, Runtime& runtime);
 
-/// The squares of some combinations of the shocks. They show the graph, and wander with the errors of
+/// Squares or products of some combinations of the shocks. They show the graph, and wander with the errors of
 /// cleaning.
-Family combination_family(const FloatRows& combinations, Runtime& runtime);
+Family combination_family(FloatColumns products, Runtime& runtime);
 
 /// Each shock times the one before in its column, and, apart so as not to dilute those, times a few earlier
 /// ones.

@@ -295,13 +295,18 @@ std::vector<Family> pair_families(const SharedRows& shocks, Index recordings, co
     add_with_pooled(std::move(family), recordings, each, runtime, families);
   };
   for (const Pairing pairing : wanted) add(white.rows, pairing), add(plain, pairing);
-  for (SharedRows* kept : {&white.own, &white.factors}) {
-    const SharedRows source = std::move(*kept);
-    if (!kinds.has(Kind::graph) || !source) continue;
-    Family family = combination_family(*source, runtime);
+  if (!kinds.has(Kind::graph) || !white.own) return families;
+  const auto add_auxiliary = [&](FloatColumns products) {
+    const Index each = products.cols() / recordings;
+    Family family = combination_family(std::move(products), runtime);
     family.auxiliary = true;
-    add_with_pooled(std::move(family), recordings, source->cols() / recordings, runtime, families);
-  }
+    add_with_pooled(std::move(family), recordings, each, runtime, families);
+  };
+  add_auxiliary(white.own->cwiseAbs2());
+  add_auxiliary(white.factors->cwiseAbs2());
+  // The score of each variable's loading. One that leaves the factor moves all its pairs, but each too
+  // little.
+  if (white.led) add_auxiliary(white.factors->rightCols(1).col(0).asDiagonal() * *white.own);
   return families;
 }
 

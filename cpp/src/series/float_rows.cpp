@@ -12,6 +12,8 @@ namespace {
 
 /// A combination with less variance than this, as of two columns correlated by 0.9, is hidden by that ridge.
 constexpr double kMostTwinVariance = 0.1;
+/// Among fewer variables, the products of pairs see a change of a loading as well.
+constexpr Index kFewestLed = 7;
 /// Far below that, and enough to invert the correlations of exact copies.
 constexpr double kCopyRidge = 1e-3;
 
@@ -99,7 +101,9 @@ Whitened whiten(const FloatRows& shocks, const Indices& complete, Runtime& runti
   });
   return {std::make_shared<const FloatRows>(std::move(white)),
           std::make_shared<const FloatRows>(std::move(alone)),
-          std::make_shared<const FloatRows>(std::move(common))};
+          std::make_shared<const FloatRows>(std::move(common)),
+          p > 1 && stands_apart(variances[p - 1], variances[p - 2]) &&
+              variances[p - 1] > noise_eigenvalue(p, n) && p >= kFewestLed};
 }
 
 }  // namespace graphshift

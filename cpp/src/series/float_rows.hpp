@@ -38,6 +38,7 @@ struct Whitened {
   /// What the other columns leave of each, and each common factor. Both are relative to the row's own size,
   /// so that no scale moves them, and are bounded. A row with any gap is NaN.
   SharedRows own, factors;
+  bool led = false;  ///< Whether one factor, the last, stands apart from the rest.
 };
 
 /// Of the `complete` rows of some shocks. Other rows are NaN.

@@ -57,6 +57,13 @@ inline double noise_eigenvalue(double variables, double rows) {
   return std::pow(1 + std::sqrt(variables / rows), 2);
 }
 
+/// Whether an eigenvalue is far enough above the next to be a factor's. A sparse graph's are closer, unless
+/// it is tiny.
+inline bool stands_apart(double eigenvalue, double next) {
+  constexpr double kLeastEigenvalueGap = 1.5;
+  return eigenvalue > kLeastEigenvalueGap * next;
+}
+
 /// log(exp(a) + exp(b)), of which one at least is finite.
 inline double log_sum(double a, double b) { return std::max(a, b) + std::log1p(std::exp(-std::abs(a - b))); }
 
