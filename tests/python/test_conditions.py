@@ -202,6 +202,15 @@ def test_gaps_constants_and_copies_get_notes():
     assert regimes.n_segments == 1
 
 
+def test_a_file_s_conditions_may_be_misspelt_or_empty(tmp_path):
+    x = table(plant([1500])).assign(Shift=np.where(np.arange(1500) // 100 % 2, "day", "night"), unused=np.nan)
+    x.loc[x.index[700], "Shift"] = "Day"
+    x.to_csv(tmp_path / "plant.csv")
+    notes = topics(gs.detect(tmp_path / "plant.csv", given=["load", "shift", "unused"]))
+    assert (notes["rare_categories"].rows, notes["rare_categories"].columns) == ([700], ["Shift"])
+    assert notes["idle_conditions"].columns == ["unused"]
+
+
 @pytest.mark.parametrize(
     ("options", "message"),
     [

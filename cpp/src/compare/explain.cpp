@@ -21,6 +21,8 @@ constexpr Index kMostLagCells = 20000000;
 /// Two sides that are cleaned by different autoregressions in vain may seem to differ in their graphs, so
 /// that needs more evidence than a listed change does.
 constexpr double kMemoryStepRate = 0.01;
+/// The surprise of a p-value of about a third.
+constexpr double kLeastDirected = 1;
 /// Matrices of p x p that each segment holds while the graphs are fitted.
 constexpr double kMatricesPerSegment = 6;
 
@@ -147,6 +149,11 @@ class Explainer {
     runtime_.parallel_for(count(cuts_), 10.0 * features.size(), [&](Index change) {
       const Interval both{bounds_[change], bounds_[change + 2]};
       for (ItemTest& item : found(kind)[change].items) {
+        // An item with no evidence has no direction to keep.
+        if (item.surprise < kLeastDirected) {
+          item.before.value = item.after.value = kMissing;
+          continue;
+        }
         const Vector values = raw(item.target, both);
         for (Estimate* side : {&item.before, &item.after})
           side->value = value_at_feature(&features(both.start, item.target), values, side->value);

@@ -11,6 +11,9 @@ namespace {
 constexpr Index kMostChosenFactors = 8;
 /// With fewer variables for each, a factor cannot be told from a few edges. The same for rows and chance.
 constexpr Index kVariablesPerFactor = 3, kRowsPerFactor = 10;
+/// A small graph of few rows often shows a narrower gap than this. If it also has fewer edges than a factor
+/// has loadings, it needs no trial.
+constexpr double kPlainGap = 2.5;
 /// Of choosing a graph beside the factors. A third changes few edges.
 constexpr Index kFactorRounds = 2;
 /// The segments whose factors stand out most speak for all.
@@ -19,7 +22,7 @@ constexpr Index kMostWitnesses = 3;
 struct Witness {
   Index segment = 0, limit = 0;
   Index standing = 0, plainest = 0;  ///< The eigenvalues above the last gap, and above the widest.
-  double weight = 0;                 ///< What the widest gap is worth in deviance.
+  double gap = 1, weight = 0;        ///< The widest ratio, and what it is worth in deviance.
 };
 
 Witness witness_of(Index segment, const GraphSample& sample, const Vector& ascending) {
@@ -34,7 +37,7 @@ Witness witness_of(Index segment, const GraphSample& sample, const Vector& ascen
     if (stands_apart(ratio, 1) && values[k] > noise_eigenvalue(p, rows) * rest / (p - k)) {
       witness.standing = k + 1;
       const double weight = rows * (ratio - 1 - std::log(ratio));
-      if (weight > witness.weight) witness.weight = weight, witness.plainest = k + 1;
+      if (weight > witness.weight) witness.weight = weight, witness.gap = ratio, witness.plainest = k + 1;
     }
     rest -= values[k];
   }
@@ -77,13 +80,15 @@ Index best_number(const std::vector<SegmentGraph>& graphs, const std::vector<lin
   Index chosen = 0, heard = 0;
   for (const Witness& witness : witnesses) {
     if (witness.plainest <= chosen) continue;
+    const SegmentGraph& graph = graphs[witness.segment];
+    if (witness.gap < kPlainGap && count(select_neighbours(graph, runtime)) < count(graph.sample.variables))
+      continue;
     if (++heard > kMostWitnesses) break;
     double best = kInfinity;
     // Too few factors may do worse than none, so until some pay, it goes on to the last gap.
     for (Index factors = chosen, start = chosen;
          factors <= std::min(chosen > start ? chosen + 1 : witness.standing, witness.limit); ++factors) {
-      const double value =
-          criterion(graphs[witness.segment].sample, leading[witness.segment], factors, runtime);
+      const double value = criterion(graph.sample, leading[witness.segment], factors, runtime);
       if (value < best) best = value, chosen = factors;
     }
   }

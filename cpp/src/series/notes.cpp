@@ -105,6 +105,9 @@ std::string words_for(const Note& note, const Namer& name_column, const Namer& n
     case Topic::idle_conditions:
       return "the condition(s) " + listing(columns, ", ", column) +
              " are constant or empty, and explain nothing";
+    case Topic::rare_categories:
+      return "the condition " + column(0) + " has categories with hardly any rows, first at row(s) " +
+             listing(count(note.rows), ", ", row) + ". They explain those rows away; check their spelling";
     case Topic::condition_gaps:
       return number(0) + " row(s) lack a value of the condition(s) " + listing(columns, ", ", column) +
              ", and are treated as missing. To use them, fill those gaps";
@@ -188,6 +191,7 @@ const char* name_of(Topic topic) {
                               "wrapping",
                               "absent",
                               "idle_conditions",
+                              "rare_categories",
                               "condition_gaps",
                               "explained_columns",
                               "resting_columns",

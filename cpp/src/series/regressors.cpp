@@ -47,6 +47,18 @@ std::vector<double> categories_by_frequency(const std::vector<double>& values) {
   return categories;
 }
 
+/// The first row of each of the `categories` that has too few to show a level.
+Indices rare_rows(const Vector& column, const std::vector<double>& categories) {
+  constexpr Index kFewestCategoryRows = 5;
+  Indices rows;
+  for (const double category : categories) {
+    if (std::count(column.begin(), column.end(), category) < kFewestCategoryRows)
+      rows.push_back(std::find(column.begin(), column.end(), category) - column.begin());
+  }
+  std::sort(rows.begin(), rows.end());
+  return rows;
+}
+
 bool has(const Indices& list, Index item) { return std::find(list.begin(), list.end(), item) != list.end(); }
 
 }  // namespace
@@ -109,6 +121,10 @@ Regressors::Regressors(const MatrixView& rows, const Conditions& conditions, std
       given.knots = categories_by_frequency(values);
       require(count(given.knots) <= kMostCategories, "condition ", count(given_) - 1, " of those given has ",
               count(given.knots), " categories, and at most ", kMostCategories, " can be fitted");
+      const Note rare{Topic::rare_categories,
+                      rare_rows(rows.col(column), given.knots),
+                      {count(variables_) + count(given_) - 1}};
+      if (!rare.rows.empty()) notes.push_back(rare);
     } else {
       const double range = given.highest - given.lowest;
       given.center = observed_mean(rows.col(column));

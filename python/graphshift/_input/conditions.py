@@ -141,11 +141,13 @@ class Conditions:
 
 
 def place_of(name: Hashable, columns: list[Hashable]) -> int:
-    """By its name, and failing that by its position."""
+    """By its name; failing that by its position, or by its name in any case."""
     if columns.count(name) == 1:
         return columns.index(name)
     if name not in columns and isinstance(name, int) and -len(columns) <= name < len(columns):
         return name % len(columns)
+    if len(alike := [j for j, column in enumerate(columns) if str(column).lower() == str(name).lower()]) == 1:
+        return alike[0]
     fault = "several columns have that name" if name in columns else "there is no such column"
     raise ValueError(f"{name!r} is given, but {fault}; the columns are {listing(columns)}")
 

@@ -36,6 +36,11 @@ TEST_FIELDS = ("item_tests", "variable_tests", "kind_p_values")
 _ROUNDING = 1e-14
 
 
+def _are_below(numbers: Array, limits: Any) -> np.ndarray:
+    """Whether each can number one of so many things."""
+    return (numbers >= 0) & (numbers < limits) & (numbers == np.floor(numbers))
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Record:
     """:class:`Regimes` documents the fields."""
@@ -95,9 +100,9 @@ class Record:
             and variables.shape == (changes, len(self.columns), len(VARIABLE_FIELDS))
             and self.kind_p_values.shape == (changes, len(KINDS))
             and np.isin(items[:, 0], self.change_points).all()
-            and np.isin(items[:, 1], range(len(ITEM_KINDS))).all()
+            and _are_below(items[:, 1], len(ITEM_KINDS)).all()
             and self._items_fit(items)
-            and np.isin(variables[..., 0], range(len(KINDS))).all()
+            and _are_below(variables[..., 0], len(KINDS)).all()
         )
 
     def _items_fit(self, items: Array) -> bool:
@@ -105,10 +110,7 @@ class Record:
         ends = {"correlation": (0, 0), "strength": (0, 0), "factor": (p, 0)}
         ends |= dict.fromkeys(("response", "scale_response"), (conditions, p))
         limits = np.array([ends.get(kind, (p, p)) for kind in ITEM_KINDS])[items[:, 1].astype(np.intp)]
-        named = items[:, 2:4]
-        return bool(
-            np.where(limits > 0, (named >= 0) & (named < limits) & (named % 1 == 0), named == -1).all()
-        )
+        return bool(np.where(limits > 0, _are_below(items[:, 2:4], limits), items[:, 2:4] == -1).all())
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """Fields that a pickle lacks get their defaults."""

@@ -120,6 +120,9 @@ class GraphStates(BaseEstimator):
     [('graph',)]
     """
 
+    given: Given = None  # For a pickle that has neither.
+    cycles: Cycles = None
+
     def __init__(
         self,
         n_states: int | Literal["auto"] = "auto",

@@ -37,6 +37,7 @@ enum class Topic {
   wrapping,            ///< The columns look like angles, which jump when they pass a full turn.
   absent,              ///< columns[i] has no value from rows[2i] to rows[2i + 1], inclusive.
   idle_conditions,     ///< The conditions are constant or empty.
+  rare_categories,     ///< The condition columns[0] has categories of a few rows each, first at the rows.
   condition_gaps,      ///< So many rows as rows[0] lack one of the conditions, and are treated as missing.
   explained_columns,   ///< The conditions determine the columns.
   resting_columns,     ///< The columns follow the conditions and often rest on one value, which is treated as
