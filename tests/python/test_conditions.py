@@ -67,6 +67,21 @@ def test_rain_on_top_of_a_load_is_no_change():
     assert gs.detect(np.c_[rain + 3 * load, load], given=6).n_segments == 1
 
 
+@pytest.mark.parametrize("digits", [1, 8])
+def test_a_flow_that_stops_between_shifts_is_no_change_and_a_stuck_one_is(digits):
+    x = plant()
+    x[:, 0] = np.where(x[:, 6] > 0.5, 20 + x[:, 0], 0).round(digits)
+    regimes = gs.detect(x, given=6)
+    assert (regimes.n_segments, topics(regimes)["resting_columns"].columns) == (1, [0])
+    x[2000:, 1] = x[1999, 1]
+    assert gs.detect(x, given=6).change_points == pytest.approx([2000], abs=5)
+
+
+def test_an_index_that_is_the_mean_of_the_variables_is_no_change():
+    draws = (gs.simulate.market([1000], [0.4], 12, seed)[0] for seed in range(10))
+    assert sum(gs.detect(np.c_[x, x.mean(axis=1)], given=12).n_segments > 1 for x in draws) <= 2
+
+
 def test_the_result_has_only_the_variables_without_their_conditions():
     x = table(plant([1500, 1500]))
     regimes = gs.detect(x, given="load")

@@ -4,7 +4,7 @@
 #include <optional>
 
 #include "compare/findings.hpp"
-#include "series/adjustment.hpp"
+#include "compare/intake.hpp"
 #include "series/cleaning.hpp"
 
 namespace graphshift {
@@ -27,24 +27,5 @@ ModelOptions model_options(std::optional<Index> order, std::optional<Index> fact
 /// before it is removed, and what is left shows the graph. Returns the tests behind each explanation.
 std::vector<DiscoveriesByKind> explain(const WorkingSeries& series, const Cleaning& cleaning,
                                        const ModelOptions& options, Runtime& runtime, Regimes& regimes);
-
-/// Throws InvalidArgument unless `explain` can take these.
-void check_explanation(const Regimes& regimes, std::optional<Index> order, Index rows);
-
-/// Throws InvalidArgument unless one of the `kinds` can be tested with that order and that many variables.
-void require_testable(Kinds kinds, std::optional<Index> order, Index variables);
-
-/// Throws InvalidArgument unless that many variables can have those factors.
-void check_factors(std::optional<Index> factors, Index variables);
-
-/// Starts the notes of `regimes` with what was left out of the caller's `rows`, and with their faulty
-/// sensors.
-void keep_screening(const MatrixView& rows, const WorkingSeries& series, Regimes& regimes);
-
-/// Adds to those what taking out the conditions had to say, and keeps the rows that it left.
-void keep_adjustment(const Adjustment& adjustment, Regimes& regimes);
-
-/// Adds notes on the habits of the working columns to `regimes`, in the caller's numbering.
-void keep_habits(std::vector<Note> habits, const WorkingSeries& series, Regimes& regimes);
 
 }  // namespace graphshift

@@ -1,5 +1,7 @@
 #include "series/response.hpp"
 
+#include <map>
+
 #include "core/archive.hpp"
 #include "core/indices.hpp"
 #include "core/random.hpp"
@@ -25,31 +27,52 @@ constexpr double kLongestRescaling = 0.98;
 /// Adjusting a tied column costs it its ties, so the effect must be this clear.
 constexpr double kTiedEffectRate = 1e-3;
 
-/// A column rests on a value that it has in this share of its rows, if most of its other values differ.
+/// A column rests on a value that it has in this share of its rows and comes back to this often, and that is
+/// this many times as common as any other. One that stays there once is stuck, which is a change.
 constexpr double kRestingShare = 0.1;
+constexpr Index kFewestRests = 3, kLeastRestingRatio = 5;
 /// The logarithm is tried on positive values whose largest is this many times their least. It is a line for
 /// others.
 constexpr double kLeastLogRange = 2;
 
-struct Ties {
-  double resolution = 0;   ///< The usual distance between two neighbouring values.
-  double rest = kMissing;  ///< See Response.
-};
-
-Ties ties_of(Vector sorted) {
-  std::sort(sorted.begin(), sorted.end());
-  std::vector<double> gaps;
-  Index longest = 0;
-  double commonest = 0;
-  for (Index i = 1, start = 0; i <= sorted.size(); ++i) {
-    if (i < sorted.size() && sorted[i] == sorted[start]) continue;
-    if (i < sorted.size()) gaps.push_back(sorted[i] - sorted[start]);
-    if (i - start > longest) longest = i - start, commonest = sorted[start];
-    start = i;
+/// Each observed value, with its number of rows.
+std::map<double, Index> tally(const Vector& values) {
+  std::map<double, Index> counts;
+  for (const double value : values) {
+    if (!std::isnan(value)) ++counts[value];
   }
-  const bool rests = longest > kRestingShare * sorted.size() && count(gaps) >= kFewestFittedRows &&
-                     2 * count(gaps) > sorted.size() - longest;
-  return {gaps.empty() || rests ? 0 : quantile(gaps, 0.5), rests ? commonest : kMissing};
+  return counts;
+}
+
+/// NaN if there is none.
+double resting_value(const Vector& values) {
+  const std::map<double, Index> counts = tally(values);
+  if (count(counts) <= kFewestFittedRows) return kMissing;
+  const auto [commonest, rows] =
+      *std::max_element(counts.begin(), counts.end(), [](auto a, auto b) { return a.second < b.second; });
+  const Index seen = (values.array() == values.array()).count();
+  Index rests = 0;
+  double before = kMissing;
+  for (const double value : values) {
+    rests += value == commonest && before != commonest;
+    if (!std::isnan(value)) before = value;
+  }
+  Index second = 0;
+  for (const auto& [value, own] : counts) second = std::max(second, value == commonest ? 0 : own);
+  return rows > kRestingShare * seen && rests >= kFewestRests && rows > kLeastRestingRatio * second
+             ? commonest
+             : kMissing;
+}
+
+/// The usual distance between two neighbouring values.
+double resolution_of(const Vector& values) {
+  std::vector<double> gaps;
+  double before = kMissing;
+  for (const auto& entry : tally(values)) {
+    if (!std::isnan(before)) gaps.push_back(entry.first - before);
+    before = entry.first;
+  }
+  return quantile(gaps, 0.5);
 }
 
 bool is_explained(Vector values, const Indices& rows, const Regressors& regressors, const Matrix& terms) {
@@ -85,31 +108,35 @@ Vector log_sizes(const Vector& noise) {
 
 Response::Response(const Vector& values, const Regressors& regressors, const Matrix& terms, bool steady) {
   const Repeats repeats = find_repeats(values);
+  const double resting = resting_value(values);
   Vector fresh = values;
   for (const Index t : repeats.filled) fresh[t] = kMissing;
   for (const Interval run : repeats.stuck) fresh.segment(run.start, run.size()).setConstant(kMissing);
+  fresh = (values.array() == resting).select(values, fresh);
   Indices rows;
   for (Index t = 0; t < values.size() && terms.cols() > 0; ++t) {
     if (!std::isnan(fresh[t] + terms(t, 0))) rows.push_back(t);
   }
   if (count(rows) < kFewestFittedRows || fresh(rows).minCoeff() == fresh(rows).maxCoeff()) return;
-  const Ties ties = ties_of(fresh(rows));
-  const bool tied = repeats.tied || !std::isnan(ties.rest);
   if (explained = is_explained(fresh(rows), rows, regressors, terms); explained) return;
-  if (tied) {
-    resolution = ties.resolution;
+  if (repeats.tied || !std::isnan(resting)) {
+    resolution = std::isnan(resting) ? resolution_of(fresh(rows)) : 0;
     fit(fresh(rows), rows, regressors, terms, Steps::level, 1);
     if (surprise_ < -std::log(kTiedEffectRate)) {
       *this = {};
       return;
     }
   }
-  rest = ties.rest, held = repeats.held || !repeats.stuck.empty();
+  rest = resting, held = repeats.held || !repeats.stuck.empty();
   rows.erase(std::remove_if(rows.begin(), rows.end(), [&](Index t) { return fresh[t] == rest; }), rows.end());
   for (const Index t : repeats.filled) {
     if (t > 0 && values[t] != values[t - 1]) interpolated.push_back(t);
   }
   const Vector y = fresh(rows);
+  if (y.size() < kFewestFittedRows || y.minCoeff() == y.maxCoeff()) {
+    *this = {};
+    return;
+  }
   if (const double lowest = y.minCoeff() - resolution / 2;
       lowest > 0 && y.maxCoeff() > kLeastLogRange * lowest) {
     const double plain = fit(y, rows, regressors, terms, Steps::none, 1);

@@ -72,6 +72,9 @@ def rows_with_conditions(
     Without ``columns``, these rows fix them, and complete the ``conditions``.
     """
     width = None if columns is None else len(columns) + len(conditions.given)
+    plain = isinstance(rows, np.ndarray) and rows.dtype.kind in "biuf" and rows.shape[-1:] == (width,)
+    if columns and plain and not (learn or conditions.timed or any(conditions.categories.values())):
+        return _matrix(rows, width), columns
     index = rows.index if isinstance(rows, pd.Series) and width == 1 else None
     if not isinstance(rows := _named(rows, width == 1), pd.DataFrame):
         cells = np.asarray(rows, dtype=object if conditions.categories or learn else None)
