@@ -152,7 +152,7 @@ EdgeEstimates::EdgeEstimates(const FloatColumns& shocks, const Indices& bounds, 
     Matrix& table = tables_[k] = Matrix::Zero(p, p);
     table.triangularView<Eigen::Upper>().setConstant(kInfinity);
     SegmentGraph graph = std::move(graphs[k]);
-    if (!fit_neighbours(graph, neighbours, runtime)) return;
+    if (!fit_neighbours(graph, neighbours, kRoughFit, runtime)) return;
     const Matrix inflation = variance_factors(graph, shocks, rows_of(k), independent_rows, runtime);
     estimate_pairs(graph, inflation, table);
     links_[k] = estimate_links(graph, inflation);

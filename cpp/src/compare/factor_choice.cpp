@@ -16,6 +16,8 @@ constexpr Index kVariablesPerFactor = 3, kRowsPerFactor = 10;
 constexpr double kPlainGap = 2.5;
 /// Of choosing a graph beside the factors. A third changes few edges.
 constexpr Index kFactorRounds = 2;
+/// Trials are compared on one covariance, so none fills the gaps by its own model.
+constexpr TiedLimits kTrialFit{kRoughFit.ridge, 0.1, false};
 /// The segments whose factors stand out most speak for all.
 constexpr Index kMostWitnesses = 3;
 
@@ -49,7 +51,7 @@ bool fit_factors(SegmentGraph& graph, const linalg::Spectrum& leading, Index fac
                  Runtime& runtime) {
   graph.factors = SegmentFactors(graph.sample, leading, factors);
   for (Index round = 0; round < rounds; ++round) {
-    if (!fit_neighbours(graph, select_neighbours(graph, runtime), runtime)) return false;
+    if (!fit_neighbours(graph, select_neighbours(graph, runtime), kTrialFit, runtime)) return false;
   }
   return true;
 }

@@ -60,7 +60,8 @@ Neighbours select_neighbours(const SegmentGraph& first, const SegmentGraph& seco
   return neighbours_in(covariance, variables, a + b, runtime);
 }
 
-bool fit_neighbours(SegmentGraph& graph, const Neighbours& neighbours, Runtime& runtime) {
+bool fit_neighbours(SegmentGraph& graph, const Neighbours& neighbours, const TiedLimits& limits,
+                    Runtime& runtime) {
   Vector weights(count(neighbours));
   graph.links.clear();
   for (const auto& [pair, weight] : neighbours) {
@@ -75,7 +76,7 @@ bool fit_neighbours(SegmentGraph& graph, const Neighbours& neighbours, Runtime& 
     return false;
   std::vector<SegmentGraph> alone(1);
   alone[0] = std::move(graph);
-  fit_tied_graphs(alone, weights.head(count(alone[0].links)), kRoughFit, runtime);
+  fit_tied_graphs(alone, weights.head(count(alone[0].links)), limits, runtime);
   graph = std::move(alone[0]);
   return true;
 }

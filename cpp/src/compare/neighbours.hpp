@@ -24,6 +24,7 @@ Neighbours select_neighbours(const SegmentGraph& graph, Runtime& runtime);
 Neighbours select_neighbours(const SegmentGraph& first, const SegmentGraph& second, Runtime& runtime);
 
 /// Fits the graph alone on those pairs. False, with no fit, if the segment is too short for the usual pair.
-bool fit_neighbours(SegmentGraph& graph, const Neighbours& neighbours, Runtime& runtime);
+bool fit_neighbours(SegmentGraph& graph, const Neighbours& neighbours, const TiedLimits& limits,
+                    Runtime& runtime);
 
 }  // namespace graphshift

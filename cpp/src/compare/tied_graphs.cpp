@@ -74,7 +74,7 @@ class TiedFit {
       GraphSample& sample = graph.sample;
       if (!has_unknowns(graph)) return;
       Matrix move = graph.target();
-      if (!sample.complete()) {
+      if (!sample.complete() && limits_.expects) {
         Expectation expected =
             expected_moments({sample.mean, graph.whole_precision()}, sample.rows, runtime_);
         sample.mean = std::move(expected.mean);

@@ -32,8 +32,9 @@ struct SegmentGraph {
 };
 
 struct TiedLimits {
-  double ridge;      ///< This share is added to every variance, so that a fit exists however few the rows.
-  double tolerance;  ///< The mean squared error that may be left in a weight, in squared standard errors.
+  double ridge;         ///< This share is added to every variance, so that a fit exists however few the rows.
+  double tolerance;     ///< The mean squared error that may be left in a weight, in squared standard errors.
+  bool expects = true;  ///< Whether gaps are filled by EM. Otherwise the covariances stay as they are.
 };
 
 /// By Fisher's scoring with conjugate gradients, inside EM where there are gaps. `weights` is a
