@@ -96,6 +96,11 @@ def test_the_graph_keeps_its_rate_beside_factors(p, factors):
     assert np.sum(p_values < 0.5) >= 6
 
 
+def test_a_few_rewired_edges_are_no_spread():
+    tables = [gs.detect(gs.simulate.rewired([400] * 4, 30, 8, seed).values).changes() for seed in range(6)]
+    assert sum(table["target"].eq("all").any() for table in tables) <= 1
+
+
 def test_twin_sensors_give_no_false_spread():
     draws = (gs.simulate.with_habit("collinear", [1000], 20, 0, seed).values for seed in range(12))
     assert sum(gs.compare(x, at=500).kind_p_values[0, 3] < 0.05 for x in draws) <= 2

@@ -108,11 +108,11 @@ FactorChoice choose_factors(std::vector<SegmentGraph>& graphs, std::optional<Ind
   });
   std::stable_sort(witnesses.begin(), witnesses.end(),
                    [](const Witness& a, const Witness& b) { return a.weight > b.weight; });
-  const Index factors = given ? *given : best_number(graphs, leading, witnesses, runtime);
+  const Index shown = given.value_or(0) > 0 ? *given : best_number(graphs, leading, witnesses, runtime),
+              factors = given.value_or(shown);
   runtime.parallel_for(factors > 0 ? count(graphs) : 0, kInfinity,
                        [&](Index k) { fit_factors(graphs[k], leading[k], factors, kFactorRounds, runtime); });
-  // Among a handful of variables, any graph has a leading eigenvalue, and its edges tell its changes.
-  return {factors, factors > 0 || (witnesses[0].standing > 0 && (given || witnesses[0].limit > 1))};
+  return {factors, shown > 0};
 }
 
 }  // namespace graphshift
