@@ -191,9 +191,9 @@ class Monitor:
         """Learn normal behaviour from a reference of (rows, variables), and count the stream's rows from 0 again."""
         read = ConditionReader(self.given, self.cycles)
         table, conditions = read(X), read.conditions
-        p, places = len(table.columns), conditions.places
+        p, places, joined = len(table.columns), conditions.places, table.joined
         order = np.argsort([*(j for j in range(p + len(places)) if j not in places), *places])
-        rows = np.hstack([table.joined[:, order], table.joined[:, len(order) :]]) if places else table.joined
+        rows = np.hstack([joined[:, order], joined[:, len(order) :]]) if places else joined
         with self._lock:
             fresh = self._new_core(conditions, p)
             fresh.fit(np.ascontiguousarray(rows), control(n_jobs, progress))

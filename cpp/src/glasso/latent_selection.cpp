@@ -71,17 +71,14 @@ LatentPenalties select_penalties(const Matrix& covariance, double rows, std::opt
             beta.value_or(kStartingBeta * unit * std::sqrt(p / rows) * std::pow(kPenaltyStep, place.second))};
   };
   const auto trial_at = [&](Place place, const LatentSolution& start) {
+    const Runtime::Quiet quiet(runtime);
     return try_penalties(covariance, rows, penalties_at(place), start, runtime);
   };
-  const auto quietly = [&](Place place, const LatentSolution& start) {
-    const Runtime::Quiet quiet(runtime);
-    return trial_at(place, start);
-  };
   Place place{0, 0};
-  Trial best = quietly(place, {});
+  Trial best = trial_at(place, {});
   for (const double least = kLeastUnitShare * unit; std::max(best.unit, least) * kPenaltyStep < unit;) {
     unit = std::max(best.unit, least);
-    best = quietly(place, best.solution);
+    best = trial_at(place, best.solution);
   }
   std::set<Place> tried{place};
   for (int move = 0; move < kMostPenaltyMoves; ++move) {

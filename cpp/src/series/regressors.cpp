@@ -37,22 +37,21 @@ std::vector<double> observed_values(const Vector& column) {
   return values;
 }
 
-std::vector<double> categories_by_frequency(const std::vector<double>& values) {
-  std::map<double, Index> counts;
-  for (const double value : values) ++counts[value];
+std::vector<double> categories_by_frequency(const Vector& column) {
+  const std::map<double, Index> counts = tally(column);
   std::vector<double> categories;
   for (const auto& entry : counts) categories.push_back(entry.first);
   std::stable_sort(categories.begin(), categories.end(),
-                   [&](double a, double b) { return counts[a] > counts[b]; });
+                   [&](double a, double b) { return counts.at(a) > counts.at(b); });
   return categories;
 }
 
-/// The first row of each of the `categories` that has too few to show a level.
-Indices rare_rows(const Vector& column, const std::vector<double>& categories) {
+/// The first row of each category that has too few to show a level.
+Indices rare_rows(const Vector& column) {
   constexpr Index kFewestCategoryRows = 5;
   Indices rows;
-  for (const double category : categories) {
-    if (std::count(column.begin(), column.end(), category) < kFewestCategoryRows)
+  for (const auto& [category, size] : tally(column)) {
+    if (size < kFewestCategoryRows)
       rows.push_back(std::find(column.begin(), column.end(), category) - column.begin());
   }
   std::sort(rows.begin(), rows.end());
@@ -118,12 +117,11 @@ Regressors::Regressors(const MatrixView& rows, const Conditions& conditions, std
       idle.columns.push_back(count(variables_) + count(given_) - 1);
       if (!values.empty()) given.knots = {given.lowest};
     } else if (given.category) {
-      given.knots = categories_by_frequency(values);
+      given.knots = categories_by_frequency(rows.col(column));
       require(count(given.knots) <= kMostCategories, "condition ", count(given_) - 1, " of those given has ",
               count(given.knots), " categories, and at most ", kMostCategories, " can be fitted");
-      const Note rare{Topic::rare_categories,
-                      rare_rows(rows.col(column), given.knots),
-                      {count(variables_) + count(given_) - 1}};
+      const Note rare{
+          Topic::rare_categories, rare_rows(rows.col(column)), {count(variables_) + count(given_) - 1}};
       if (!rare.rows.empty()) notes.push_back(rare);
     } else {
       const double range = given.highest - given.lowest;

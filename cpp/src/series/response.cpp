@@ -1,7 +1,5 @@
 #include "series/response.hpp"
 
-#include <map>
-
 #include "core/archive.hpp"
 #include "core/indices.hpp"
 #include "core/random.hpp"
@@ -34,15 +32,6 @@ constexpr Index kFewestRests = 3, kLeastRestingRatio = 5;
 /// The logarithm is tried on positive values whose largest is this many times their least. It is a line for
 /// others.
 constexpr double kLeastLogRange = 2;
-
-/// Each observed value, with its number of rows.
-std::map<double, Index> tally(const Vector& values) {
-  std::map<double, Index> counts;
-  for (const double value : values) {
-    if (!std::isnan(value)) ++counts[value];
-  }
-  return counts;
-}
 
 /// NaN if there is none.
 double resting_value(const Vector& values) {

@@ -101,4 +101,12 @@ void ScoreMap::fields(Archive& archive) {
   archive.expect(scores_.size() == knots_.size() && slopes_.size() == knots_.size());
 }
 
+std::map<double, Index> tally(const Vector& values) {
+  std::map<double, Index> counts;
+  for (const double value : values) {
+    if (!std::isnan(value)) ++counts[value];
+  }
+  return counts;
+}
+
 }  // namespace graphshift

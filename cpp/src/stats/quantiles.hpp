@@ -1,6 +1,8 @@
 // Quantiles and ranks of one column. NaN is missing, and stays so.
 #pragma once
 
+#include <map>
+
 #include "graphshift/core/types.hpp"
 
 namespace graphshift {
@@ -12,6 +14,9 @@ double quantile(std::vector<double>& values, double share);
 /// The median or another quantile of the observed values, or of an even sample of them if they are many. NaN
 /// if there is none.
 double typical_value(const Eigen::Ref<const Vector>& values, double share = 0.5);
+
+/// Each observed value, with its number of rows.
+std::map<double, Index> tally(const Vector& values);
 
 class Archive;
 

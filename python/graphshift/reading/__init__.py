@@ -41,11 +41,8 @@ def _frame(source: Any, options: Options, account: Account) -> pd.DataFrame:
     give_unique_names(sheet.columns, account)
     series = to_series(sheet, options, account)
     empty = np.isnan(series.values).all(axis=0) & (options.columns is None)
-    empty &= (
-        [column not in selection.find(options.given, series.columns) for column in series.columns]
-        if options.given
-        else True
-    )
+    given = selection.find(options.given, series.columns)
+    empty &= np.array([column not in given for column in series.columns], dtype=bool)
     left_out = series.left_out | {series.columns[j].name: "empty" for j in np.flatnonzero(empty)}
     if empty.all():
         raise ValueError("no column holds numbers")
