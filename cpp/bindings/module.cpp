@@ -15,6 +15,7 @@ void bind_detect(py::module_& module);
 void bind_strongest(py::module_& module);
 void bind_states(py::module_& module);
 void bind_monitor(py::module_& module);
+void bind_groups(py::module_& module);
 
 void bind_core(py::module_& module) {
   py::register_local_exception_translator([](std::exception_ptr error) {
@@ -47,6 +48,7 @@ void bind_core(py::module_& module) {
   bind_strongest(module);
   bind_states(module);
   bind_monitor(module);
+  bind_groups(module);
 }
 
 }  // namespace graphshift::bindings

@@ -19,6 +19,7 @@ from ._input.parameters import (
     seed_from,
 )
 from ._input.recordings import as_recordings
+from .reading.subjects import Subject
 from .regimes import Regimes, assembly
 
 Method = Literal["auto", "segmentation", "group_fused", "independent_fused"]
@@ -30,6 +31,7 @@ def detect(
     kinds: str | Iterable[str] = "all",
     given: Given = None,
     cycles: Cycles = None,
+    subject: Subject = "auto",
     factors: int | Literal["auto"] = "auto",
     n_changes: int | None = None,
     min_size: Size = "auto",
@@ -47,9 +49,9 @@ def detect(
     ----------
     X : array, table or path of (rows, variables), or several of one shape
         Rows are time, and NaN is missing. A table's names and dates appear in the result. It may come from
-        pandas, polars or Arrow, or be a dict of columns, and is read by the rules of :func:`read_table`. A list of
-        tables, or an array of (recordings, rows, variables), gives the changes that they share. Each may have
-        its own means and units.
+        pandas, polars or Arrow, or be a dict of columns, and is read by the rules of :func:`read_table`. Several
+        recordings give the changes that they share, and each may have its own means and units. They come as a list
+        or dict, an array of (recordings, rows, variables), a folder or pattern of files, or a long table.
     kinds : "all", or one or several of "mean", "variance", "memory" and "graph"
         What counts as a change. "graph" alone asks when the dependence between the variables changed, and is
         blind to their levels, drift, seasons, volatility and filtering.
@@ -58,6 +60,9 @@ def detect(
         scale, is no change. Text and booleans are categories.
     cycles : duration or number of rows, or a list of them
         Known periods, such as ``["1D", "7D"]``. They are conditions too.
+    subject : name, "auto" or None
+        The column of a long table that says whose each row is. "auto" knows names such as "subject" and
+        "participant_id".
     factors : int or "auto"
         The hidden factors in each segment's model; "auto" has as many as the series shows. Edges are then given
         the factors, and 0 gives the plain graph.
@@ -90,7 +95,8 @@ def detect(
     >>> gs.detect(X, kinds="graph").kinds
     [('graph',)]
     """
-    recordings = as_recordings(X, read := ConditionReader(given, cycles))
+    read = ConditionReader(given, cycles)
+    recordings = as_recordings(X, read, subject, read.conditions.given, side_by_side=True)
     table, conditions = recordings.tables[0], read.conditions
     seed_from(random_state)  # Only checked.
     options = {

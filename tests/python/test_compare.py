@@ -77,7 +77,8 @@ def test_columns_are_matched_by_name(dated):
 
 @pytest.mark.parametrize("at", [250, np.int64(250), [250], "2020-09-07", pd.Timestamp("2020-09-06 12:00")])
 def test_a_known_place_is_a_row_or_a_label(dated, at):
-    assert gs.compare(dated, at=at).summary() == gs.compare(dated[:250], dated[250:]).summary()
+    assert gs.compare(dated, at=at).summary() == gs.compare(dated, at=[250]).summary()
+    assert gs.compare(dated, at=at).change_times.equals(gs.compare(dated[:250], dated[250:]).change_times)
 
 
 def test_units_and_threads_change_nothing():

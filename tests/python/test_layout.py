@@ -26,7 +26,7 @@ LAYERS = [
     "static_graph fused_graph regression segmentation autoregressive",
     "compare",
     "detect",
-    "states monitor",
+    "states monitor groups",
 ]
 
 

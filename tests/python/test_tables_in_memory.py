@@ -93,7 +93,7 @@ def test_a_path_is_read_and_its_notes_are_kept(tmp_path):
     [
         ([[1, 2], [3, 4], [5]], r"item 0 has shape \(2,\), and item 2 has \(1,\)"),
         ({"a": [1, 2, 3], "b": [1, 2]}, "all of one length"),
-        ({"a": X, "b": X}, "detect_many"),
+        ({"a": X, "b": X[:, 0]}, "a whole series for each"),
         (iter(X), "must be an array"),
         (FLAT.assign(date=TABLE.index.where(X[:, 0] < 2)), "row .*, column 'date': the time is missing"),
     ],

@@ -36,7 +36,7 @@ Vector surprises_by_variable(const KindTests& tests, const std::vector<double>& 
       best[j] = std::max(best[j], item.surprise + std::log(item.share));
       shares[j] += item.share, sums[j] += squares[i], ++numbers[j];
     };
-    add(item.target);
+    if (item.target >= 0) add(item.target);
     if (item.source != item.target) add(item.source);
   }
   // A variable's edges are as redundant as its neighbours do, and all edges as the square of that.
@@ -64,9 +64,9 @@ void keep_best(std::vector<ItemTest>& items) {
   items.shrink_to_fit();
 }
 
-}  // namespace
-
-Discoveries discover(KindTests tests, Index variables, double share, bool established) {
+/// `least_rate` gives the logarithm of the least q-value, from the surprise of the whole kind.
+Discoveries discover_above(KindTests tests, Index variables,
+                           const std::function<double(double)>& least_rate) {
   std::vector<ItemTest>& items = tests.items;
   Discoveries found{kMissing, {}, Vector::Constant(variables, kMissing)};
   if (items.empty()) return found;
@@ -85,13 +85,25 @@ Discoveries discover(KindTests tests, Index variables, double share, bool establ
     found.surprise =
         either(found.surprise, sum_surprise(sum, count(items), tests.redundancy, tests.third_redundancy));
   }
-  const double gate = established ? -kInfinity : std::min(-found.surprise - std::log(share), 0.0);
+  const double gate = least_rate(found.surprise);
   for (Index i = 0; i < count(items); ++i)
     items[i].q_value = std::exp(std::max({log_rates[i], gate, -items[i].surprise}));
   found.by_variable = surprises_by_variable(tests, squares, variables);
   keep_best(items);
   found.items = std::move(items);
   return found;
+}
+
+}  // namespace
+
+Discoveries discover(KindTests tests, Index variables, double share, bool established) {
+  return discover_above(std::move(tests), variables, [&](double surprise) {
+    return established ? -kInfinity : std::min(-surprise - std::log(share), 0.0);
+  });
+}
+
+Discoveries discover_behind(KindTests tests, Index variables, double least_q_value) {
+  return discover_above(std::move(tests), variables, [&](double) { return std::log(least_q_value); });
 }
 
 void discover_further(const std::vector<FurtherTest>& tests, double share, Discoveries& found) {

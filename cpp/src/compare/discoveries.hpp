@@ -31,6 +31,9 @@ struct FurtherTest {
 /// kind.
 Discoveries discover(KindTests tests, Index variables, double share, bool established);
 
+/// The same, where another test has given the rate at which the kind differs.
+Discoveries discover_behind(KindTests tests, Index variables, double least_q_value);
+
 /// Adds the `tests` to what `discover` found. They are a list of their own, and no q-value in it is below
 /// their part of the kind's p-value over the kind's `share`.
 void discover_further(const std::vector<FurtherTest>& tests, double share, Discoveries& found);

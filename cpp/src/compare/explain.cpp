@@ -3,6 +3,7 @@
 #include "compare/joint_graphs.hpp"
 #include "compare/joint_lags.hpp"
 #include "compare/lag_selection.hpp"
+#include "compare/permuted_rows.hpp"
 #include "compare/response_items.hpp"
 #include "compare/spread_tests.hpp"
 #include "core/indices.hpp"
@@ -69,6 +70,8 @@ class Explainer {
     order_ = options.order.value_or(
         std::clamp<Index>(kMostLagCells * segments() / series.values.size(), 2, OwnLags::kLargestOrder));
     if (order_ > 0) testable_.add(Kind::memory);
+    for (Index k = 0; k < count(cuts_) && order_ == 0; ++k)
+      permuted_.emplace_back(series.values, around(k), cuts_[k]);
     if (p_ > 1) testable_.add(Kind::graph);
     const double cells = static_cast<double>(series.width()) * series.width();
     runtime.require_memory(
@@ -107,11 +110,17 @@ class Explainer {
  private:
   Index segments() const { return count(cuts_) + 1; }
   Interval rows(Index segment) const { return {bounds_[segment], bounds_[segment + 1]}; }
+  Interval around(Index change) const { return {bounds_[change], bounds_[change + 2]}; }
   std::vector<Discoveries>& found(Kind kind) { return found_[static_cast<int>(kind)]; }
 
   /// Whether the search that found a change has shown it to be of that kind.
   bool established(Index change, Kind kind) const {
     return regimes_.changes[change].kinds.has(kind) && regimes_.changes[change].p_value <= kUsualRate;
+  }
+
+  KindTests bounded(Kind kind, Index change, KindTests tests) {
+    if (order_ == 0) permuted_[change].bound(kind, tests);
+    return tests;
   }
 
   using Further = std::vector<FurtherTest>;
@@ -134,7 +143,13 @@ class Explainer {
   void test_features(Kind kind, const FloatColumns& features,
                      const std::function<Vector(Index, Interval)>& raw) {
     const auto test = [&](Index change) {
-      return test_levels(features, rows(change), rows(change + 1), order_ == 0, established(change, kind));
+      // Separate recordings may have wandered apart, as far as over their own length. With no limit, a faint
+      // drift that cannot be ruled out would hide every difference.
+      const Succession succession{order_ == 0, !options_.separate,
+                                  options_.separate && kind == Kind::mean ? around(change).size() : 0};
+      return bounded(
+          kind, change,
+          test_levels(features, rows(change), rows(change + 1), succession, established(change, kind)));
     };
     if (options_.responses) {
       test_each_change(kind, test, kResponseShare, [&](Index change, const Discoveries&) {
@@ -144,7 +159,7 @@ class Explainer {
       test_each_change(kind, test);
     }
     runtime_.parallel_for(count(cuts_), 10.0 * features.size(), [&](Index change) {
-      const Interval both{bounds_[change], bounds_[change + 2]};
+      const Interval both = around(change);
       for (ItemTest& item : found(kind)[change].items) {
         // An item with no evidence has no direction to keep.
         if (item.surprise < kLeastDirected) {
@@ -175,11 +190,13 @@ class Explainer {
       Further tests;
       if (const auto [factors, stands_out] = edges.factors(); stands_out)
         tests = test_factors(shocks, rows(change), rows(change + 1), factors, order_ == 0);
-      for (const FurtherTest& test : test_strength(edges, change, listed)) tests.push_back(test);
+      for (const FurtherTest& test :
+           test_strength(edges, change, listed, order_ == 0 ? &permuted_[change] : nullptr))
+        tests.push_back(test);
       return tests;
     };
     test_each_change(
-        Kind::graph, [&](Index change) { return edges.test(change); },
+        Kind::graph, [&](Index change) { return bounded(Kind::graph, change, edges.test(change)); },
         kStrengthShare + (edges.factors().stands_out ? kFactorShare : 0), spread);
   }
 
@@ -266,6 +283,7 @@ class Explainer {
   const Index p_;
   Index order_ = 0;  ///< The most lags that are tried.
   Indices cuts_, bounds_;
+  std::vector<PermutedRows> permuted_;  ///< For each change, if the rows are independent.
   Kinds testable_{Kind::mean, Kind::variance};
   std::array<std::vector<Discoveries>, kEveryKind.size()> found_;  ///< By kind, then by change.
 };

@@ -14,6 +14,7 @@ struct ModelOptions {
   /// Where conditions were taken out: how the means or the variances follow those, at the change of that
   /// number.
   std::function<std::vector<ResponseTest>(Kind, Index)> responses{};
+  bool separate = false;  ///< Whether the segments are recordings of their own.
 };
 
 /// For the changes that `regimes` has now. The result keeps a reference to `adjustment`.

@@ -61,12 +61,14 @@ void describe_moment(const ItemTest& item, Kind kind, const WorkingSeries& serie
   moment.before = unit * first, moment.after = unit * second;
 }
 
-std::vector<Involvement> involvements(const DiscoveriesByKind& found, const WorkingSeries& series) {
-  const Index p = count(series.kept);
-  std::vector<Involvement> variables(series.width());
+}  // namespace
+
+std::vector<Involvement> involvements(const DiscoveriesByKind& found, const Indices& kept, Index width) {
+  const Index p = count(kept);
+  std::vector<Involvement> variables(width);
   std::vector<double> log_ratios;
   for (Index j = 0; j < p; ++j) {
-    Involvement& variable = variables[series.kept[j]];
+    Involvement& variable = variables[kept[j]];
     double strongest = 0, kinds = 0;
     for (const Kind kind : kEveryKind) {
       const Vector& surprises = found[static_cast<int>(kind)].by_variable;
@@ -81,17 +83,15 @@ std::vector<Involvement> involvements(const DiscoveriesByKind& found, const Work
   }
   const std::vector<double> log_rates = step_up(log_ratios);
   for (Index j = 0; j < p; ++j) {
-    Involvement& variable = variables[series.kept[j]];
+    Involvement& variable = variables[kept[j]];
     variable.q_value = std::max(std::exp(log_rates[j]), variable.p_value);
   }
   return variables;
 }
 
-}  // namespace
-
 Explanation explanation_of(const DiscoveriesByKind& found, const WorkingSeries& series,
                            const Regimes& regimes, Index change) {
-  Explanation explanation{{}, involvements(found, series)};
+  Explanation explanation{{}, involvements(found, series.kept, series.width())};
   for (const Kind kind : kEveryKind) {
     const Discoveries& discoveries = found[static_cast<int>(kind)];
     explanation.p_values[static_cast<int>(kind)] = std::exp(-discoveries.surprise);

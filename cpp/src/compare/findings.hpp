@@ -10,6 +10,9 @@ namespace graphshift {
 /// In the order of kEveryKind.
 using DiscoveriesByKind = std::array<Discoveries, kEveryKind.size()>;
 
+/// For each of `width` columns, of which the `kept` ones were tested.
+std::vector<Involvement> involvements(const DiscoveriesByKind& found, const Indices& kept, Index width);
+
 /// Of the change between segments `change` and `change` + 1 of `regimes`, whose models are fitted.
 Explanation explanation_of(const DiscoveriesByKind& found, const WorkingSeries& series,
                            const Regimes& regimes, Index change);

@@ -31,10 +31,11 @@ void check_factors(std::optional<Index> factors, Index variables) {
           variables - 1, ", one less than the columns that vary; got ", factors.value_or(0));
 }
 
-void keep_screening(const MatrixView& rows, const WorkingSeries& series, Regimes& regimes) {
+void keep_screening(const MatrixView& rows, const WorkingSeries& series, Regimes& regimes,
+                    const Indices& joins) {
   regimes.outliers = series.outliers;
   regimes.notes = series.notes;
-  for (Note& note : note_sensors(rows, series.kept)) regimes.notes.push_back(std::move(note));
+  for (Note& note : note_sensors(rows, series.kept, joins)) regimes.notes.push_back(std::move(note));
 }
 
 void keep_adjustment(const Adjustment& adjustment, Regimes& regimes) {

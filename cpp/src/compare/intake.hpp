@@ -19,8 +19,9 @@ void require_testable(Kinds kinds, std::optional<Index> order, Index variables);
 void check_factors(std::optional<Index> factors, Index variables);
 
 /// Starts the notes of `regimes` with what was left out of the caller's `rows`, and with their faulty
-/// sensors.
-void keep_screening(const MatrixView& rows, const WorkingSeries& series, Regimes& regimes);
+/// sensors. Further recordings start at the `joins`.
+void keep_screening(const MatrixView& rows, const WorkingSeries& series, Regimes& regimes,
+                    const Indices& joins = {});
 
 /// Adds to those what taking out the conditions had to say, and keeps the rows that it left.
 void keep_adjustment(const Adjustment& adjustment, Regimes& regimes);

@@ -25,6 +25,11 @@ struct SideMoments {
 
 }  // namespace
 
+MomentEffects moment_effect(double step, double before, double after) {
+  return {2 * step * step / (before * before + after * after),
+          std::pow(3 * (after - before) / (after + before), 2), step * step};
+}
+
 MomentEffects moment_effects(const Matrix& values, Window sides) {
   // Less is rounding, and gives a step between two constant stretches a large effect and not an infinite one.
   constexpr double kLeastSpread = 1e-6;
@@ -32,11 +37,10 @@ MomentEffects moment_effects(const Matrix& values, Window sides) {
   MomentEffects effects;
   for (Index j = 0; j < values.cols(); ++j) {
     if (std::min(before.seen[j], after.seen[j]) < 2) continue;
-    const double a = std::max(before.deviations[j], kLeastSpread),
-                 b = std::max(after.deviations[j], kLeastSpread);
-    effects.mean += 2 * std::pow(after.means[j] - before.means[j], 2) / (a * a + b * b);
-    effects.shift += std::pow(after.means[j] - before.means[j], 2);
-    effects.variance += std::pow(3 * (b - a) / (b + a), 2);
+    const MomentEffects own =
+        moment_effect(after.means[j] - before.means[j], std::max(before.deviations[j], kLeastSpread),
+                      std::max(after.deviations[j], kLeastSpread));
+    effects.mean += own.mean, effects.variance += own.variance, effects.shift += own.shift;
   }
   return effects;
 }

@@ -12,6 +12,9 @@ struct MomentEffects {
   double shift = 0;  ///< Of the means, in standard deviations of the whole series and not of the two sides.
 };
 
+/// Of one column, given its step and its two standard deviations.
+MomentEffects moment_effect(double step, double before, double after);
+
 /// Between the two sides of the window, in `values` whose columns have a variance of about 1.
 MomentEffects moment_effects(const Matrix& values, Window sides);
 

@@ -165,7 +165,7 @@ Indices shared_variables(const FloatColumns& shocks, Interval before, Interval a
 }  // namespace
 
 std::vector<FurtherTest> test_strength(const EdgeEstimates& estimates, Index change,
-                                       const Discoveries& listed) {
+                                       const Discoveries& listed, PermutedRows* permuted) {
   std::set<Pair> known;
   for (const ItemTest& item : listed.items) {
     if (item.q_value <= kUsualDiscoveryRate) known.insert({item.target, item.source});
@@ -174,8 +174,9 @@ std::vector<FurtherTest> test_strength(const EdgeEstimates& estimates, Index cha
     double edges = 0, before = 0, after = 0, variance = 0;
     double rise() const { return (after - before) / std::sqrt(variance); }
   } all, unlisted;
+  std::vector<SignedPair> pairs;
   const Index p = estimates.variables();
-  const double least_square = 2 * std::log(p * (p - 1.0));  // Noise seldom gives one pair as much.
+  const double least_square = least_edge_square(p);
   for (Index i = 0; i < p; ++i) {
     for (Index j = 0; j < i; ++j) {
       const Estimate before = estimates.unbiased(change, i, j), after = estimates.unbiased(change + 1, i, j);
@@ -188,16 +189,18 @@ std::vector<FurtherTest> test_strength(const EdgeEstimates& estimates, Index cha
         sums.variance += estimates.redundancy(change) * (before.variance + after.variance);
       };
       add(all);
+      pairs.push_back({i, j, sign});
       if (known.count({i, j}) == 0) add(unlisted);
     }
   }
   if (unlisted.edges < kFewestSpreadEdges) return {};
   const double score =
       all.rise() * unlisted.rise() > 0 ? std::min(std::abs(all.rise()), std::abs(unlisted.rise())) : 0;
-  return {{{What::strength, -1, -1, 0, std::tanh(all.before / all.edges), std::tanh(all.after / all.edges),
-            score},
-           student_surprise(score, kInfinity),
-           kStrengthShare}};
+  return {
+      {{What::strength, -1, -1, 0, std::tanh(all.before / all.edges), std::tanh(all.after / all.edges),
+        score},
+       std::min(student_surprise(score, kInfinity), permuted ? permuted->most_surprise(pairs) : kInfinity),
+       kStrengthShare}};
 }
 
 std::vector<FurtherTest> test_factors(const FloatColumns& shocks, Interval before, Interval after,

@@ -5,6 +5,9 @@
 
 namespace graphshift {
 
+/// A difference between two constants is this many standard errors, and not infinitely many.
+inline constexpr double kLargestScore = 1000;
+
 struct Estimate {
   double value = 0;
   double variance = kInfinity;  ///< Infinite where the segment has nothing to say.
@@ -20,6 +23,7 @@ struct ItemTest {
   double surprise = 0;  ///< Minus the logarithm of its two-sided p-value.
   double share = 0;     ///< Of its kind's error rate. It does not depend on the difference.
   double q_value = 1;
+  Index number = 0;  ///< For a caller that must find it again.
 };
 
 struct KindTests {

@@ -5,7 +5,6 @@
 
 #include "core/indices.hpp"
 #include "evidence/local_steps.hpp"
-#include "evidence/wandering.hpp"
 #include "linalg/dense.hpp"
 #include "stats/tails.hpp"
 
@@ -22,8 +21,6 @@ constexpr double kMemoryErrors = 2.5;
 constexpr double kSharedMemoryErrors = 2;
 /// Of the error rate of a column that wanders, for a step close to the change.
 constexpr double kLocalShare = 0.5;
-/// A step between two constant stretches is this many standard errors, and not infinitely many.
-constexpr double kLargestScore = 1000;
 
 /// The observed values on one side.
 struct SideCosines {
@@ -174,12 +171,12 @@ bool wander_together(const std::vector<LevelColumn>& columns, double redundancy)
 }
 
 ItemTest test_column(const LevelColumn& column, double rows, const std::vector<WanderingModel>& models,
-                     double advantage) {
+                     double advantage, Succession succession) {
   const auto& [before, after] = column.sides;
   const WholeTest whole = test_whole(column.sides, rows, models, advantage);
   ItemTest item{column.number, column.number, 0, {before.mean, 0}, {after.mean, 0},
                 whole.score,   whole.surprise};
-  if (!whole.wanders) return item;
+  if (!whole.wanders || !succession.adjoining) return item;
   item.surprise = std::max(item.surprise + std::log(1 - kLocalShare), 0.0);
   const LocalStep local = test_local_step(before.values, after.values, after.mean - before.mean);
   if (local.surprise + std::log(kLocalShare) > item.surprise)
@@ -189,7 +186,7 @@ ItemTest test_column(const LevelColumn& column, double rows, const std::vector<W
 
 }  // namespace
 
-KindTests test_levels(const FloatColumns& features, Interval before, Interval after, bool independent_rows,
+KindTests test_levels(const FloatColumns& features, Interval before, Interval after, Succession succession,
                       bool established) {
   std::vector<LevelColumn> columns;
   for (Index j = 0; j < features.cols(); ++j) {
@@ -204,12 +201,12 @@ KindTests test_levels(const FloatColumns& features, Interval before, Interval af
   if (columns.empty()) return tests;
   set_redundancy(columns, tests);
   const bool all_wander = wander_together(columns, tests.redundancy);
-  const std::vector<WanderingModel> models = wandering_models(before.size(), after.size(), independent_rows);
+  const std::vector<WanderingModel> models = wandering_models(before.size(), after.size(), succession);
   for (const LevelColumn& column : columns) {
     const double advantage = all_wander && !established    ? -kInfinity
                              : all_wander || column.memory ? 0
                                                            : kLeastAdvantage;
-    tests.items.push_back(test_column(column, before.size() + after.size(), models, advantage));
+    tests.items.push_back(test_column(column, before.size() + after.size(), models, advantage, succession));
     tests.items.back().share = 1.0 / count(columns);
   }
   return tests;

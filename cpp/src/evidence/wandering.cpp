@@ -18,9 +18,12 @@ using Curve = std::function<double(double)>;
 
 /// `sum_variance` gives the variance of the sum of so many values, or any function that differs from that by
 /// a multiple of their number squared.
-WanderingModel model_of(double left, double right, const Curve& spectrum, const Curve& sum_variance) {
-  const double a = sum_variance(left), b = sum_variance(right), both = sum_variance(left + right);
-  WanderingModel model{0, {}, {}, a / (left * left) + b / (right * right) - (both - a - b) / (left * right)};
+WanderingModel model_of(double left, double right, double gap, const Curve& spectrum,
+                        const Curve& sum_variance) {
+  const double a = sum_variance(left), b = sum_variance(right),
+               cross = sum_variance(left + gap + right) - sum_variance(left + gap) -
+                       sum_variance(gap + right) + sum_variance(gap);
+  WanderingModel model{0, {}, {}, a / (left * left) + b / (right * right) - cross / (left * right)};
   for (const int s : {0, 1}) {
     model.precisions[s].resize(kCosines), model.log_sums[s].resize(kCosines);
     double sum = 0;
@@ -35,18 +38,19 @@ WanderingModel model_of(double left, double right, const Curve& spectrum, const 
 
 }  // namespace
 
-std::vector<WanderingModel> wandering_models(double left, double right, bool independent_rows) {
+std::vector<WanderingModel> wandering_models(double left, double right, Succession succession) {
   const Curve none = [](double) { return 0.0; };
-  std::vector<WanderingModel> models{model_of(left, right, none, none)};
+  std::vector<WanderingModel> models{model_of(left, right, 0, none, none)};
   models[0].prior = kWhiteChance;
-  if (independent_rows) return models;
+  if (succession.independent) return models;
+  const double gap = succession.gap;
   const double slowest = kPi / std::max(left, right);
   for (const double memory : kMemories) {
     const double power = 2 * memory + 1, divisor = std::tgamma(power + 1) * std::sin(kPi * power / 2);
     for (const double crossing : kCrossings) {
       const double height = std::pow(crossing * slowest, 2 * memory);
       models.push_back(model_of(
-          left, right, [&](double frequency) { return height * std::pow(frequency, -2 * memory); },
+          left, right, gap, [&](double frequency) { return height * std::pow(frequency, -2 * memory); },
           [&](double n) { return height * std::pow(n, power) / divisor; }));
     }
   }
@@ -54,7 +58,7 @@ std::vector<WanderingModel> wandering_models(double left, double right, bool ind
     const double rate = corner * slowest;
     for (const double height : kHeights) {
       models.push_back(model_of(
-          left, right, [&](double frequency) { return height / (1 + std::pow(frequency / rate, 2)); },
+          left, right, gap, [&](double frequency) { return height / (1 + std::pow(frequency / rate, 2)); },
           [&](double n) { return height * (n + std::expm1(-rate * n) / rate); }));
     }
   }

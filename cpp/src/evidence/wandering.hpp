@@ -18,7 +18,14 @@ struct WanderingModel {
   double excess;         ///< What wandering adds to the variance of the difference of the sides' means.
 };
 
-/// For two neighbouring sides with those numbers of rows. White noise alone comes first.
-std::vector<WanderingModel> wandering_models(double left, double right, bool independent_rows);
+/// How the rows of two sides follow each other.
+struct Succession {
+  bool independent;  ///< No row depends on another.
+  bool adjoining;    ///< The second side goes on from the first, and is no recording of its own.
+  Index gap;         ///< The rows that are taken to lie between them.
+};
+
+/// For two sides with those numbers of rows. White noise alone comes first.
+std::vector<WanderingModel> wandering_models(double left, double right, Succession succession);
 
 }  // namespace graphshift

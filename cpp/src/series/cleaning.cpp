@@ -280,22 +280,23 @@ Vector without_local_mean(const Vector& values, const Indices& bounds) {
 
 void relink_shocks(const FloatColumns& errors, const Indices& scale_steps, const Indices& linked,
                    FloatColumns& shocks) {
-  constexpr double kUsualSize = 0.8, kLargestShock = 3.2;  // As of normal scores.
   if (linked.empty()) return;
   const Index n = errors.rows();
   const Indices bounds = bounds_of(scale_steps, n);
   Vector sizes = Vector::Zero(n), seen = sizes, largest = sizes;
   for (const Index j : linked) {
     const Vector column = errors.col(j).cast<double>();
-    const Vector values = kUsualSize * column.cwiseQuotient(moving_mean(column.cwiseAbs(), n, n, bounds));
+    const Vector values =
+        kUsualShockSize * column.cwiseQuotient(moving_mean(column.cwiseAbs(), n, n, bounds));
     shocks.col(j) = values.cast<float>();
     const Vector own = values.array().isNaN().select(0, values.cwiseAbs());
     sizes += own;
     seen += (values.array() == values.array()).cast<double>().matrix();
     largest = largest.cwiseMax(own);
   }
-  const Vector scale = (moving_mean(sizes.cwiseQuotient(seen), kScaleReach, kScaleReach, bounds) / kUsualSize)
-                           .cwiseMax(largest / kLargestShock);
+  const Vector scale =
+      (moving_mean(sizes.cwiseQuotient(seen), kScaleReach, kScaleReach, bounds) / kUsualShockSize)
+          .cwiseMax(largest / kLargestShock);
   for (const Index j : linked) {
     const Vector scores = shocks.col(j).cast<double>().cwiseQuotient(scale);
     shocks.col(j) = without_local_mean(scores, bounds).cast<float>();

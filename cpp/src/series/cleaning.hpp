@@ -14,6 +14,9 @@
 
 namespace graphshift {
 
+/// The mean size and the bound of normal scores, which shocks keep to where they are not ranked.
+inline constexpr double kUsualShockSize = 0.8, kLargestShock = 3.2;
+
 struct Levels {
   FloatColumns values;   ///< In units of the column's usual move from row to row.
   FloatColumns weights;  ///< The inverse of the local variance on that scale, and no more than 1.

@@ -78,7 +78,10 @@ std::vector<Note> note_habits(const Cleaning& cleaning, const Indices& level_ste
   std::vector<std::optional<Topic>> movements(repeats.size());
   runtime.parallel_for(count(repeats), kInfinity, [&](Index j) {
     runtime.poll();
-    movements[j] = slow_movement(cleaning.levelled(j, level_steps));
+    // The median of tied values can differ between segments that are alike, and would leave a step.
+    const Vector column = cleaning.where_moving(j, cleaning.measurements(j));
+    const Index n = column.size();
+    movements[j] = slow_movement(column - moving_mean(column, n, n, bounds_of(level_steps, n)));
   });
   Note wandering{Topic::wandering, {}, {}}, drift{Topic::drift, {}, {}}, held{Topic::held, {}, {}},
       stuck{Topic::stuck, {}, {}};

@@ -135,6 +135,31 @@ std::string words_for(const Note& note, const Namer& name_column, const Namer& n
     case Topic::assumed_time:
       return "row " + row(0) +
              " has no time. For the cycles, such a row is taken to come one usual step after the last";
+    case Topic::one_sided:
+      return all_columns() + " have no values, or too few, on one side: not compared";
+    case Topic::stacked:
+      return "the samples start afresh near row(s) " + listing(count(note.rows), ", ", row) +
+             ", as recordings end to end do. If those are subjects, their own differences pass for the "
+             "groups', and the p-values are far too small. Give compare a list of recordings for each group: "
+             "compare([a1, a2, ...], [b1, b2, ...])";
+    case Topic::few_subjects:
+      return "too few subjects for any finding: groups of " + number(0) + " and " + number(1) +
+             " allow no p-value below 1/" + number(2) + ". It takes at least 4 and 4, or 6 pairs";
+    case Topic::lacking_subjects:
+      return listing(columns, "; ", [&](Index i) { return "subject " + row(i) + ", column " + column(i); }) +
+             ": empty, constant or too short, and left out of that column's tests of variance, memory and "
+             "edges";
+    case Topic::outlying_subjects:
+      return "subject(s) " + listing(count(note.rows), ", ", row) +
+             " have gross outliers, which were treated as missing";
+    case Topic::idle_covariates:
+      return "the covariate(s) " + listing(columns, ", ", column) +
+             " are the same for all subjects, or within each pair, and need no adjusting for";
+    case Topic::separating_covariates:
+      return "the covariate(s) " + listing(columns, ", ", column) +
+             " nearly separate the groups, whose values do not overlap. The adjustment rests on a straight "
+             "line "
+             "through the gap, and little can be found";
     case Topic::nothing_tested:
       require(count(note.rows) == 2, "the note needs the number of rows and min_size");
       return concatenate("nothing could be tested, as two segments of min_size (", note.rows[1],
@@ -199,14 +224,22 @@ const char* name_of(Topic topic) {
                               "unseen_condition",
                               "unknown_condition",
                               "unfit_warm_up",
-                              "assumed_time"};
-  static_assert(kNames.size() == static_cast<std::size_t>(Topic::assumed_time) + 1);
+                              "assumed_time",
+                              "one_sided",
+                              "stacked",
+                              "few_subjects",
+                              "lacking_subjects",
+                              "outlying_subjects",
+                              "idle_covariates",
+                              "separating_covariates"};
+  static_assert(kNames.size() == static_cast<std::size_t>(Topic::separating_covariates) + 1);
   return kNames.at(static_cast<std::size_t>(topic));
 }
 
 bool names_rows(Topic topic) {
   return topic != Topic::nothing_tested && topic != Topic::unsupported_states &&
-         topic != Topic::most_states && topic != Topic::short_reference && topic != Topic::condition_gaps;
+         topic != Topic::most_states && topic != Topic::short_reference && topic != Topic::condition_gaps &&
+         topic != Topic::few_subjects;
 }
 
 std::string describe(const Note& note, const Namer& name_column, const Namer& name_row) {

@@ -2,6 +2,7 @@
 
 #include "core/require.hpp"
 #include "graphshift/covariance/scatter_series.hpp"
+#include "linalg/column_sums.hpp"
 #include "stats/quantiles.hpp"
 
 namespace graphshift {
@@ -50,6 +51,35 @@ double largest_departure(const MatrixView& rows, Index column, double rest) {
   return factor * *edge;
 }
 
+Index sample_step(const MatrixView& rows) { return 1 + rows.rows() / kSample; }
+
+/// Beside a gross outlier, the bulk lies within an eighth of the range from the median. It cannot if too many
+/// values lie that far to each side of the mean, and most columns then need no sorting.
+Indices columns_with_narrow_bulk(const MatrixView& rows) {
+  const Index p = rows.cols(), step = sample_step(rows), n = (rows.rows() + step - 1) / step;
+  Vector lowest = Vector::Constant(p, kInfinity), highest = -lowest;
+  for (Index t = 0; t < rows.rows(); ++t) {
+    for (Index j = 0; j < p; ++j) {
+      const double value = rows(t, j);
+      lowest[j] = value < lowest[j] ? value : lowest[j], highest[j] = value > highest[j] ? value : highest[j];
+    }
+  }
+  const linalg::ColumnSums values(n, p, [&](Index t, Index j) { return rows(t * step, j); });
+  const Vector means = values.means(), reach = (highest - lowest) / kFarOut;
+  const auto beyond = [&](double side) {
+    return linalg::ColumnSums(
+               n, p,
+               [&](Index t, Index j) { return side * (rows(t * step, j) - means[j]) > reach[j] ? 1.0 : 0.0; })
+        .sums;
+  };
+  const Vector fewer = beyond(1).cwiseMin(beyond(-1));
+  Indices columns;
+  for (Index j = 0; j < p; ++j) {
+    if (fewer[j] <= (1 - kBulk) * values.seen[j] + 1) columns.push_back(j);
+  }
+  return columns;
+}
+
 bool is_lone(const MatrixView& rows, const Outlier& cell) {
   constexpr double kAlike = 4;     // A neighbour within this factor of the distance is alike.
   constexpr Index kMostAlike = 3;  // The value itself and two more. A longer run may be a regime.
@@ -65,9 +95,9 @@ bool is_lone(const MatrixView& rows, const Outlier& cell) {
 
 std::vector<Outlier> gross_outliers(const MatrixView& rows) {
   std::vector<Outlier> outliers;
-  for (Index j = 0; j < rows.cols(); ++j) {
+  for (const Index j : columns_with_narrow_bulk(rows)) {
     std::vector<double> sample;
-    for (Index t = 0; t < rows.rows(); t += 1 + rows.rows() / kSample) {
+    for (Index t = 0; t < rows.rows(); t += sample_step(rows)) {
       if (!std::isnan(rows(t, j))) sample.push_back(rows(t, j));
     }
     if (count(sample) < kNeighbours) continue;

@@ -14,9 +14,8 @@ constexpr double kHeldExcess = 0.4;
 constexpr double kLeastRepeatChance = 0.02;
 /// A run is stuck if its chance is below this over the square of the rows.
 constexpr double kStuckChance = 0.01;
-/// A column is tied if two of its values are equal this often. With fewer than four values it is a switch,
-/// whose long runs are its states.
-constexpr double kLeastTieChance = 0.1, kMostHeldTieChance = 0.3;
+/// With fewer than four values a column is a switch, whose long runs are its states.
+constexpr double kMostHeldTieChance = 0.3;
 
 struct Run {
   double value;

@@ -6,6 +6,9 @@
 
 namespace graphshift {
 
+/// A column is tied if two of its values are equal this often.
+inline constexpr double kLeastTieChance = 0.1;
+
 struct Repeats {
   /// The column is logged more often than it is measured, and repeats or interpolates in between.
   bool held = false;

@@ -54,22 +54,28 @@ bool Attendance::is_absence(Index silent) const {
   return values > 1 && silent >= std::max(kFewestRows, kGapMultiple * longest_gap);
 }
 
-std::vector<Note> note_sensors(const MatrixView& rows, const Indices& columns) {
-  std::vector<Extent> extents(columns.size());
-  for (Index t = 0; t < rows.rows(); ++t) {
-    for (Index i = 0; i < count(columns); ++i) extents[i].add(t, rows(t, columns[i]));
+std::vector<Note> note_sensors(const MatrixView& rows, const Indices& columns, const Indices& joins) {
+  const Indices bounds = bounds_of(joins, rows.rows());
+  std::vector<std::vector<Extent>> extents(bounds.size() - 1, std::vector<Extent>(columns.size()));
+  for (Index r = 0; r < count(extents); ++r) {
+    for (Index t = bounds[r]; t < bounds[r + 1]; ++t) {
+      for (Index i = 0; i < count(columns); ++i) extents[r][i].add(t, rows(t, columns[i]));
+    }
   }
   Note wrapping{Topic::wrapping, {}, {}}, absent{Topic::absent, {}, {}};
   for (Index i = 0; i < count(columns); ++i) {
-    const Extent& extent = extents[i];
-    const auto is_angle = [&](double turn) { return wraps(rows, columns[i], extent, turn); };
-    if (std::any_of(std::begin(kFullTurns), std::end(kFullTurns), is_angle))
-      wrapping.columns.push_back(columns[i]);
-    for (const Interval silent : {Interval{0, extent.first}, Interval{extent.last + 1, rows.rows()}}) {
-      if (!extent.is_absence(silent.size())) continue;
-      absent.columns.push_back(columns[i]);
-      absent.rows.insert(absent.rows.end(), {silent.start, silent.stop - 1});
+    bool is_angle = false;
+    for (Index r = 0; r < count(extents); ++r) {
+      const Extent& extent = extents[r][i];
+      for (const double turn : kFullTurns) is_angle = is_angle || wraps(rows, columns[i], extent, turn);
+      for (const Interval silent :
+           {Interval{bounds[r], extent.first}, Interval{extent.last + 1, bounds[r + 1]}}) {
+        if (!extent.is_absence(silent.size())) continue;
+        absent.columns.push_back(columns[i]);
+        absent.rows.insert(absent.rows.end(), {silent.start, silent.stop - 1});
+      }
     }
+    if (is_angle) wrapping.columns.push_back(columns[i]);
   }
   std::vector<Note> notes;
   for (const Note& note : {wrapping, absent}) {

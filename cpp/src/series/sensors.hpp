@@ -15,7 +15,8 @@ struct Attendance {
   Index values = 0, first = 0, last = 0, longest_gap = 0;
 };
 
-/// Notes on those of the `columns` that are angles, and on those that begin late or end early.
-std::vector<Note> note_sensors(const MatrixView& rows, const Indices& columns);
+/// Notes on those of the `columns` that are angles, and on those that begin late or end early. Further
+/// recordings start at the `joins`.
+std::vector<Note> note_sensors(const MatrixView& rows, const Indices& columns, const Indices& joins = {});
 
 }  // namespace graphshift

@@ -140,7 +140,7 @@ class Conditions:
         ]
 
 
-def place_of(name: Hashable, columns: list[Hashable]) -> int:
+def place_of(name: Hashable, columns: list[Hashable], role: str = "given") -> int:
     """By its name; failing that by its position, or by its name in any case."""
     if columns.count(name) == 1:
         return columns.index(name)
@@ -149,7 +149,7 @@ def place_of(name: Hashable, columns: list[Hashable]) -> int:
     if len(alike := [j for j, column in enumerate(columns) if str(column).lower() == str(name).lower()]) == 1:
         return alike[0]
     fault = "several columns have that name" if name in columns else "there is no such column"
-    raise ValueError(f"{name!r} is given, but {fault}; the columns are {listing(columns)}")
+    raise ValueError(f"{name!r} is {role}, but {fault}; the columns are {listing(columns)}")
 
 
 class ConditionReader:

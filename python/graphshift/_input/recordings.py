@@ -1,18 +1,24 @@
 """Several series with the same columns."""
 
-import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from .._engine.warning import warn_of
+from ..reading.subjects import Subject
 from .arrays import Array
+from .members import Members, members_of
 from .samples import listing
 from .table import Table
 
 _ADVICE = "Both detect and GraphStates need the same columns in all; detect_many treats each recording alone"
+_UNEQUAL = (
+    "the table seems to hold several subjects, but they differ in length, so it was read as one series. Cut them to "
+    "one length for the changes that they share, or give them to detect_many; subject=None ends this warning"
+)
 
 
 @dataclass(frozen=True)
@@ -20,6 +26,7 @@ class Recordings:
     tables: list[Table]
     several: bool
     """Whether the caller gave a list, even of one."""
+    names: list[Hashable] | None = None
 
     @property
     def lengths(self) -> list[int]:
@@ -50,25 +57,7 @@ class Recordings:
         return first if first is not None and all(first.equals(other) for other in others) else None
 
 
-def _is_table(item: Any) -> bool:
-    """Rather than one row."""
-    if isinstance(item, str | os.PathLike):
-        return os.path.exists(item) or bool(os.path.splitext(item)[1].lstrip(".").isalpha())
-    if isinstance(item, Mapping):
-        return any(np.ndim(column) > 0 for column in item.values())
-    if isinstance(item, list | tuple):
-        return len(item) > 0 and np.ndim(item[0]) > 0
-    return hasattr(type(item), "columns") or getattr(item, "ndim", 0) == 2
-
-
-def are_several(data: Any) -> bool:
-    """Whether ``data`` is a list of tables or an array of (recordings, rows, variables)."""
-    if isinstance(data, list | tuple):
-        return len(data) > 0 and _is_table(data[0])
-    return getattr(data, "ndim", 0) == 3
-
-
-def _like_first(table: Table, first: Table, number: int) -> Table:
+def _like_first(table: Table, first: Table, members: Members, number: int) -> Table:
     """Named columns are matched by name, and others by position."""
     named = table.index is not None and first.index is not None
     if named and table.columns != first.columns:
@@ -77,24 +66,46 @@ def _like_first(table: Table, first: Table, number: int) -> Table:
             for name in first.columns + table.columns
             if (name in first.columns) != (name in table.columns)
         ]:
-            raise ValueError(f"recordings 0 and {number} differ in the column(s) {listing(odd)}. {_ADVICE}")
+            raise ValueError(
+                f"{members.called(0, 'recordings')} and{members.called(number, '')} differ "
+                f"in the column(s) {listing(odd)}. {_ADVICE}"
+            )
         if len(set(first.columns)) == len(first.columns) == len(table.columns):
             order = [table.columns.index(name) for name in first.columns]
             return replace(table, values=np.ascontiguousarray(table.values[:, order]), columns=first.columns)
     if len(table.columns) != len(first.columns):
         raise ValueError(
-            f"recording {number} has {len(table.columns)} columns, and recording 0 has {len(first.columns)}. {_ADVICE}"
+            f"{members.called(number)} has {len(table.columns)} columns, "
+            f"and {members.called(0)} has {len(first.columns)}. {_ADVICE}"
         )
     return table
 
 
-def as_recordings(data: Any, read: Callable[[Any, str], Table]) -> Recordings:
-    """``read`` makes a table of one recording, given the name that its errors should use."""
-    if not are_several(data):
-        return Recordings([read(data, "X")], several=False)
-    tables = [read(item, f"recording {number}") for number, item in enumerate(data)]
-    if not tables:
+def as_recordings(
+    data: Any,
+    read: Callable[[Any, str], Table],
+    subject: Subject = None,
+    given: Sequence[Hashable] = (),
+    *,
+    side_by_side: bool = False,
+) -> Recordings:
+    """``read`` makes a table of one recording, given the name that its errors should use.
+
+    A table that was only guessed to hold several subjects stays one series if each has one variable, or if they
+    must lie ``side_by_side`` and differ in length.
+    """
+    members = members_of(data, subject, given)
+    if not isinstance(members, Members):
+        return Recordings([read(members, "X")], several=False)
+    if not members.items:
         raise ValueError("X holds no recording")
-    return Recordings(
-        [_like_first(table, tables[0], number) for number, table in enumerate(tables)], several=True
-    )
+    if members.whole and side_by_side and len({len(item) for item in members.items}) > 1:
+        warn_of([_UNEQUAL])
+        return Recordings(
+            [replace(table := read(members.whole(), "X"), notes=[_UNEQUAL, *table.notes])], several=False
+        )
+    tables = [read(item, members.called(number)) for number, item in enumerate(members.items)]
+    if members.whole and len(tables[0].columns) == 1:
+        return Recordings([read(members.whole(), "X")], several=False)
+    tables = [_like_first(table, tables[0], members, number) for number, table in enumerate(tables)]
+    return Recordings(tables, several=True, names=members.names)

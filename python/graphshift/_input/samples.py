@@ -9,10 +9,18 @@ import numpy as np
 import pandas as pd
 
 from .._engine.warning import warn_of
+from ..notes import Note
 from .conditions import ConditionReader
 from .table import Table
 
 _MOST_NAMED = 10
+_FEWEST_LABELS = 10  # Fewer name kinds of rows, and not the rows of a recording.
+_STACKED = Note(
+    "the labels of the rows come again and again, so the samples look like several recordings end to end. If those are "
+    "subjects, their own differences pass for the groups', and the p-values are far too small. Give compare a list "
+    "of recordings for each group, compare([a1, a2, ...], [b1, b2, ...]), or name their column in subject=",
+    "stacked",
+)
 
 
 def listing(names: list[Any]) -> str:
@@ -55,15 +63,23 @@ def _joined_index(first: pd.Index | None, second: pd.Index | None) -> pd.Index |
     return joined if joined.is_monotonic_increasing else None
 
 
+def _restarts(index: pd.Index | None) -> bool:
+    """Whether most labels come again, as after pandas.concat."""
+    labels = None if index is None else index.get_level_values(index.nlevels - 1)
+    return (
+        labels is not None and not labels.is_unique and _FEWEST_LABELS <= labels.nunique() <= len(labels) / 2
+    )
+
+
 def stacked(A: Any, B: Any, read: ConditionReader) -> tuple[Table, int]:
     """The rows of both, and the number that the first has."""
-    A, B = (read.loaded(data) for data in (A, B))
     first, second = read(A, "A"), read(B, "B")
     notes: list[str] = []
     if isinstance(A, pd.DataFrame) and isinstance(B, pd.DataFrame):
         first, second, notes = _matched(first, second)
     if len(first.columns) != len(second.columns):
         raise ValueError(f"A has {len(first.columns)} columns, and B has {len(second.columns)}")
+    notes += [_STACKED] * (_restarts(first.index) and _restarts(second.index))
     warn_of(notes)
     columns = second.columns if first.index is None else first.columns
     values, index = np.vstack([first.values, second.values]), _joined_index(first.index, second.index)

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from typing import Any, NoReturn
 
 from .._engine.native import __version__
+from .._input.covariates import column_names
 from .._input.durations import duration
 from ..regimes.changes import USUAL_RATE
 from ..regimes.record import KINDS
@@ -100,6 +101,16 @@ def _add_conditions(command: argparse.ArgumentParser) -> None:
     )
 
 
+def _add_subject(command: argparse.ArgumentParser) -> None:
+    command.add_argument(
+        "--subject",
+        type=lambda text: None if text.lower() == "none" else text,
+        default="auto",
+        metavar="A",
+        help="the column of a long table that says whose each row is, or 'none'",
+    )
+
+
 def _add_factors(command: argparse.ArgumentParser) -> None:
     command.add_argument(
         "--factors",
@@ -166,6 +177,7 @@ def _add_states(states: argparse.ArgumentParser) -> None:
     _add_input(states)
     add = states.add_argument
     add("more", nargs="*", metavar="file", help="further recordings, of any lengths")
+    _add_subject(states)
     _add_model(states, "difference between states")
     add("--n-states", type=_or_auto(int), default="auto", metavar="N", help="the number of states")
     add("--max-states", type=int, default=12, metavar="N", help="the most that may be chosen")
@@ -183,6 +195,34 @@ def _add_states(states: argparse.ArgumentParser) -> None:
     )
     add("--seed", type=_count, default=0, metavar="N", help="of the first guesses")
     _add_regimes_output(states, saves=True, table="visits", items="edges of each state")
+
+
+def _add_groups(compare: argparse.ArgumentParser) -> None:
+    add = compare.add_argument
+    add(
+        "second",
+        nargs="?",
+        help="the other sample, read with the same options; two folders or patterns are two groups",
+    )
+    add("more", nargs="*", metavar="file", help="with --against, the further files of the first group")
+    _add_subject(compare)
+    add = compare.add_argument_group("groups of subjects").add_argument
+    add(
+        "--against",
+        nargs="+",
+        metavar="FILE",
+        help="the files of the second group; all before it are the first",
+    )
+    add("--paired", action="store_true", help="the same subjects twice; two plain files have a row for each")
+    add(
+        "--covariates",
+        type=lambda text: names(text) if column_names(text) else text,
+        metavar="FILE",
+        help="what to adjust for: a table with a row for each subject, or names of columns as A,B",
+    )
+    add("--permutations", type=_or_auto(_count), default="auto", metavar="N", help="how many to draw")
+    add("--seed", type=_count, default=0, metavar="N", help="of the permutations")
+    add("--values", metavar="FILE", help="write each subject's value of each listed item")
 
 
 def _add_watch(watch: argparse.ArgumentParser) -> None:
@@ -238,6 +278,7 @@ def parser() -> argparse.ArgumentParser:
         metavar="file",
         help="further recordings of the same length, which share their changes",
     )
+    _add_subject(detect)
     _add_model(detect, "change")
     _add_factors(detect)
     detect.add_argument(
@@ -275,7 +316,7 @@ def parser() -> argparse.ArgumentParser:
 
     compare = command(commands.compare)
     _add_input(compare)
-    compare.add_argument("second", nargs="?", help="the other sample, read with the same options")
+    _add_groups(compare)
     compare.add_argument(
         "--at",
         metavar="WHEN",

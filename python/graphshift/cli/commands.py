@@ -10,6 +10,7 @@ import pandas as pd
 import graphshift as gs
 
 from .._files import write_csv
+from .._input.members import Members
 from .._input.names import time_labels
 from ..regimes.changes import with_tests
 from ..regimes.record import KINDS
@@ -27,6 +28,8 @@ def _present(regimes: "gs.Regimes", arguments: Namespace, *, warned: bool) -> No
     changes = regimes.changes(false_discovery_rate=rate)
     if arguments.csv:
         write_csv(changes, arguments.csv)
+    if getattr(arguments, "values", None):
+        write_csv(regimes.subjects(false_discovery_rate=rate).reset_index(), arguments.values)
     if arguments.report:
         regimes.to_html(
             arguments.report,
@@ -60,6 +63,10 @@ def _present(regimes: "gs.Regimes", arguments: Namespace, *, warned: bool) -> No
         "changes": leading(changes),
         "variables": leading(regimes.variables(false_discovery_rate=rate)),
     }
+    if regimes.of_groups:
+        document["subjects"] = [
+            part.tolist() for part in np.split(np.asarray(regimes.times, object), regimes.change_points)
+        ]
     print_result(
         arguments, regimes.summary(arguments.top, notes=not warned, false_discovery_rate=rate), document
     )
@@ -68,10 +75,14 @@ def _present(regimes: "gs.Regimes", arguments: Namespace, *, warned: bool) -> No
 def detect(arguments: Namespace) -> None:
     """Find when a series changed, and what changed."""
     check_outputs(arguments)
-    frame = read_inputs(arguments)
+    frame = read_inputs(arguments, [arguments.file, *arguments.more])
     names = "kinds", "n_changes", "min_size", "min_effect", "order", "false_alarm_rate", "method", "factors"
     options = {name: getattr(arguments, name) for name in names}
-    options |= {"kinds": arguments.kinds or "all", **conditions_in(arguments, frame)}
+    options |= {
+        "kinds": arguments.kinds or "all",
+        "subject": arguments.subject,
+        **conditions_in(arguments, frame),
+    }
     with progress_display(arguments.quiet) as progress:
         regimes = gs.detect(
             frame, random_state=arguments.seed, n_jobs=arguments.threads, progress=progress, **options
@@ -90,21 +101,37 @@ def _place(frame: pd.DataFrame, text: str) -> Any:
 
 
 def compare(arguments: Namespace) -> None:
-    """Test what differs between two files, or before and after a known date."""
-    if (arguments.second is None) == (arguments.at is None):
+    """Test what differs between two groups of subjects, two files, or before and after a known date."""
+    sources = [arguments.file, *filter(None, [arguments.second]), *arguments.more]
+    sides = [sources, arguments.against] if arguments.against else [[name] for name in sources]
+    if len(sides) > 2:
+        raise ValueError(
+            f"{len(sources)} files are no two groups. Put --against between the groups, or give a folder or a quoted "
+            "pattern for each"
+        )
+    if (len(sides) == 1) == (arguments.at is None):
         raise ValueError(
             "give either a second file, or --at with the date or row where the later part starts"
         )
-    if arguments.file == arguments.second == "-":
-        raise ValueError("only one of the files can be standard input")
     check_outputs(arguments)
-    first = read_input(arguments)
-    second = read_input(arguments, file=arguments.second) if arguments.at is None else None
-    at = None if arguments.at is None else _place(first, arguments.at)
-    options = {"kinds": arguments.kinds or "all", "order": arguments.order, "n_jobs": arguments.threads}
-    options |= {"factors": arguments.factors, **conditions_in(arguments, first)}
+    names = "order", "factors", "paired", "covariates", "subject", "permutations"
+    options = {name: getattr(arguments, name) for name in names}
+    options |= {
+        "kinds": arguments.kinds or "all",
+        "random_state": arguments.seed,
+        "n_jobs": arguments.threads,
+    }
+    people = arguments.paired or arguments.covariates is not None
+    if arguments.at is None:
+        first, second = (read_inputs(arguments, side, people=people) for side in sides)
+    else:
+        first, second = read_input(arguments), None
+        options["at"] = _place(first, arguments.at)
+    if arguments.values and not (people or isinstance(first, Members)):
+        raise ValueError("--values needs two groups of subjects")
+    options |= conditions_in(arguments, first)
     with progress_display(arguments.quiet) as progress:
-        regimes = gs.compare(first, second, at=at, progress=progress, **options)
+        regimes = gs.compare(first, second, progress=progress, **options)
     _present(regimes, arguments, warned=True)
 
 
@@ -156,11 +183,12 @@ def _present_states(fit: Any, arguments: Namespace, *, warned: bool) -> None:
 def states(arguments: Namespace) -> None:
     """Find a few states to which one or several recordings return."""
     check_outputs(arguments)
-    frames = read_inputs(arguments)
+    frames = read_inputs(arguments, [arguments.file, *arguments.more])
     options = {name: getattr(arguments, name) for name in ("n_states", "max_states", "switch_cost", "order")}
     options |= {
         "kinds": arguments.kinds or "all",
         "own_units": "auto" if arguments.own_units is None else arguments.own_units,
+        "subject": arguments.subject,
         **conditions_in(arguments, frames),
     }
     with progress_display(arguments.quiet) as progress:

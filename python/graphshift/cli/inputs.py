@@ -2,21 +2,26 @@
 
 import argparse
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Hashable, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from .._engine.warning import warn_of
-from ..reading import read_table
+from .._input.covariates import column_names
+from .._input.members import Members
+from ..reading import read_subjects, read_table
 from ..reading.options import listing
 from ..reading.selection import find
 from ..reading.sheet import Column
+from ..reading.subjects import Subjects, files_in, names_of_files
+from .outputs import every_source
 from .terminal import say
 
 _PASSED_ON = "exclude rows since until table sheet header header_line dayfirst date_format transpose long"
 _PASSED_ON += " sep decimal encoding"
+_MOST_TOLD = 3  # Of how a group's files were read. The others go alike.
 
 
 def names(text: str) -> list[str]:
@@ -151,23 +156,24 @@ def _differenced(frame: pd.DataFrame, logarithms: bool) -> pd.DataFrame:
     return result
 
 
-def read_input(
-    arguments: argparse.Namespace, also: list[str] | None = None, file: str | None = None
-) -> pd.DataFrame:
-    """``also`` are columns that the command needs, whatever was chosen."""
-    options = {name: getattr(arguments, name) for name in _PASSED_ON.split()}
-    columns = arguments.columns and list(dict.fromkeys(arguments.columns + (also or [])))
-    time = None if arguments.time.lower() == "none" else arguments.time
-    options["given"] = getattr(arguments, "given", None) or ()
-    frame = read_table(
-        file or arguments.file, columns=columns, time=time, na_values=_codes(arguments.na), **options
-    )
-    if not arguments.quiet:
+def _reading_options(arguments: argparse.Namespace, also: list[str] | None = None) -> dict[str, Any]:
+    return {name: getattr(arguments, name) for name in _PASSED_ON.split()} | {
+        "columns": arguments.columns and list(dict.fromkeys(arguments.columns + (also or []))),
+        "time": None if arguments.time.lower() == "none" else arguments.time,
+        "na_values": _codes(arguments.na),
+        "given": [
+            *(getattr(arguments, "given", None) or ()),
+            *column_names(getattr(arguments, "covariates", None)),
+        ],
+    }
+
+
+def _prepared(frame: pd.DataFrame, arguments: argparse.Namespace, *, told: bool = True) -> pd.DataFrame:
+    if told and not arguments.quiet:
         say(frame.attrs["reading"])
     if frame.shape[1] > 2 * len(frame) and arguments.transpose is None:
         _note(frame, "there are far more columns than rows; if rows are variables, give --transpose")
-    differenced = arguments.diff or arguments.log_returns
-    if not differenced:
+    if not (arguments.diff or arguments.log_returns):
         return frame
     # A category or a switch has no size, and stays as it is.
     kept = [
@@ -175,22 +181,51 @@ def read_input(
         for name in conditions_in(arguments, frame)["given"]
         if frame[name].dtype.kind != "f" or frame[name].nunique() <= 2
     ]
+    kept += _named(column_names(getattr(arguments, "covariates", None)), frame)
     result = _differenced(frame.drop(columns=kept), arguments.log_returns)
     for name in kept:
         result[name] = frame[name]
     return result
 
 
-def conditions_in(arguments: argparse.Namespace, frames: pd.DataFrame | list[pd.DataFrame]) -> dict[str, Any]:
+def read_input(arguments: argparse.Namespace, also: list[str] | None = None) -> pd.DataFrame:
+    """``also`` are columns that the command needs, whatever was chosen."""
+    return _prepared(read_table(arguments.file, **_reading_options(arguments, also)), arguments)
+
+
+def _named(wanted: Sequence[Hashable], frame: pd.DataFrame) -> list[Hashable]:
+    return [column.name for column in find(wanted, [Column(name, None) for name in frame.columns])]
+
+
+def conditions_in(arguments: argparse.Namespace, frames: pd.DataFrame | Members) -> dict[str, Any]:
     """The options, with the given columns as the first table spells them."""
-    columns = [Column(name, None) for name in (frames[0] if isinstance(frames, list) else frames).columns]
-    given = find(getattr(arguments, "given", None) or (), columns)
-    return {"given": [column.name for column in given], "cycles": getattr(arguments, "cycles", None)}
+    given = _named(
+        getattr(arguments, "given", None) or (), frames.items[0] if isinstance(frames, Members) else frames
+    )
+    return {"given": given, "cycles": getattr(arguments, "cycles", None)}
 
 
-def read_inputs(arguments: argparse.Namespace) -> pd.DataFrame | list[pd.DataFrame]:
-    """The file, or a list if there are more."""
-    if [arguments.file, *arguments.more].count("-") > 1:
+def read_inputs(
+    arguments: argparse.Namespace, sources: list[str], *, people: bool = False
+) -> pd.DataFrame | Members:
+    """One table, or the recordings in several files, in folders or patterns of them, or in a long table."""
+    if every_source(arguments).count("-") > 1:
         raise ValueError("only one of the files can be standard input")
-    frames = [read_input(arguments, file=name) for name in (arguments.file, *arguments.more)]
-    return frames if arguments.more else frames[0]
+    options, files = (
+        _reading_options(arguments),
+        [file for name in sources for file in files_in(name) or [name]],
+    )
+    if files != sources or len(files) > 1:
+        frames = [
+            _prepared(read_table(file, **options), arguments, told=k < _MOST_TOLD)
+            for k, file in enumerate(files)
+        ]
+        return Members(frames, names_of_files(files))
+    found = read_subjects(files[0], arguments.subject, people=people, **options)
+    if not isinstance(found, Subjects):
+        return _prepared(found, arguments)
+    frames, whole = (
+        [_prepared(frame, arguments, told=k == 0) for k, frame in enumerate(found.tables.values())],
+        found.whole,
+    )
+    return Members(frames, list(found.tables), whole and (lambda: _prepared(whole(), arguments)))

@@ -8,19 +8,23 @@ from typing import Any
 
 import pandas as pd
 
+from ..reading.subjects import files_in
 from .terminal import printable
 
-_OUTPUTS = ("report", "save", "csv", "state")
+_OUTPUTS = ("report", "save", "csv", "values", "state")
+
+
+def every_source(arguments: Namespace) -> list[str]:
+    given = [getattr(arguments, name, None) for name in ("file", "second", "more", "against", "reference")]
+    return [name for some in given if some for name in ([some] if isinstance(some, str) else some)]
 
 
 def check_outputs(arguments: Namespace) -> None:
     """Before the work, so that it is not wasted, and so that no output replaces the input or another output."""
-    given = [
-        arguments.file,
-        *getattr(arguments, "more", ()),
-        *(getattr(arguments, name, None) for name in ("second", "reference")),
-    ]
-    taken = {Path(name).resolve() for name in given if name}
+    given = [file for name in every_source(arguments) for file in files_in(name) or [name]]
+    if isinstance(covariates := getattr(arguments, "covariates", None), str):
+        given.append(covariates)
+    taken = {Path(name).resolve() for name in given}
     for option in _OUTPUTS:
         if (name := getattr(arguments, option, None)) is None:
             continue

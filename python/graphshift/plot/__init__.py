@@ -7,6 +7,7 @@ require("matplotlib", "Plotting", "plot")
 from .details import matrix, pair  # noqa: E402
 from .fits import change_point_density, coefficients, gains, partial_coherence, path  # noqa: E402
 from .graphs import difference, graph  # noqa: E402
+from .groups import subjects  # noqa: E402
 from .timeline import series, states  # noqa: E402
 
 __all__ = [
@@ -21,4 +22,5 @@ __all__ = [
     "path",
     "series",
     "states",
+    "subjects",
 ]

@@ -44,7 +44,8 @@ def matrix(
         shown = focus.at_change(items, focus.involvement(regimes)[change])
         changed = items.query("lag == 0 and source != target")[["source", "target"]].to_numpy()
         when = _style.label(time_labels(regimes.times, [row])[0])
-        ax.set_title(f"Before {when} (below the diagonal) and after (above)", fontsize=10)
+        sides = ("Group A", "group B") if regimes.of_groups else (f"Before {when}", "after")
+        ax.set_title("{} (below the diagonal) and {} (above)".format(*sides), fontsize=10)
     values = (np.tril(before) + np.triu(after))[np.ix_(shown, shown)]
     largest = max(np.abs(values).max(), 0.1)
     image = ax.imshow(values, cmap=_SIGNED, vmin=-largest, vmax=largest)
@@ -87,6 +88,8 @@ def pair(
     i, j = _column(regimes, source), _column(regimes, target)
     if integer(lag, "lag") == 0 and i == j:
         raise ValueError("give two different variables, or a lag")
+    if regimes.of_groups:
+        raise ValueError("two groups have no time; gs.plot.subjects draws their subjects")
     if (values := local.of_regimes(regimes)) is None:
         raise ValueError("this picture needs the series, which the result does not hold")
     (own, fitted), ax = values.edge(i, j, lag), _style.axes(ax, 10, 3)

@@ -9,6 +9,7 @@ from .._input.arrays import Array
 from .._input.names import time_labels
 from ..regimes.changes import USUAL_RATE, listed_items
 from ..regimes.record import Record
+from ..regimes.subjects import GROUPS
 from ..regimes.tables import given_factors
 from ..regimes.weights import edge_weights
 from . import _style
@@ -111,9 +112,8 @@ def graph(regimes: Record, segment: int = 0, *, ax: Axes | None = None) -> Axes:
     )
     key = {"positive": _style.POSITIVE, "negative": _style.NEGATIVE}
     colours = np.where(weights > 0, _style.POSITIVE, _style.NEGATIVE)
-    return _draw(
-        _style.axes(ax, 5.5, 5.8), regimes, weights, colours, key, f"Segment {segment}: {first} to {last}"
-    )
+    title = f"Group {GROUPS[segment]}" if regimes.of_groups else f"Segment {segment}: {first} to {last}"
+    return _draw(_style.axes(ax, 5.5, 5.8), regimes, weights, colours, key, title)
 
 
 def difference(
@@ -143,5 +143,9 @@ def difference(
     sizes, colours = np.zeros(shape), np.full(shape, key["moved"], dtype=object)
     where = items["lag"], items["target"], items["source"]
     sizes[where], colours[where] = items["after"] - items["before"], items["kind"].map(key)
-    title = f"Change at {_style.label(time_labels(regimes.times, [row])[0])}"
+    title = (
+        "From group A to group B"
+        if regimes.of_groups
+        else f"Change at {_style.label(time_labels(regimes.times, [row])[0])}"
+    )
     return _draw(_style.axes(ax, 5.5, 5.8), regimes, sizes, colours, key, title)

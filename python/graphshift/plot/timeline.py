@@ -12,6 +12,7 @@ from .._input.arrays import Array
 from ..regimes.local import mean_series
 from ..regimes.record import Record
 from . import _style
+from .groups import subjects
 
 _MOST_LINES = 16
 _MOST_POINTS = 3000
@@ -50,6 +51,7 @@ def series(regimes: Record, data: Array | None = None, *, ax: Axes | None = None
     """Each standardised variable over time, as lines or, if they are many, as colours. Gaps are grey.
 
     ``data`` is needed only if the result does not hold the series; without either, the segments' means are drawn.
+    Two groups with their values get :func:`subjects`.
 
     Examples
     --------
@@ -58,6 +60,8 @@ def series(regimes: Record, data: Array | None = None, *, ax: Axes | None = None
     >>> regimes = gs.detect(X)
     >>> ax = gs.plot.series(regimes)
     """
+    if regimes.subject_values is not None:
+        return subjects(regimes, ax=ax)
     p = len(regimes.columns)
     ax = _style.axes(ax, 10, min(1.5 + 0.45 * p, 7))
     values = mean_series(regimes) if data is None else np.asarray(data, dtype=np.float64)

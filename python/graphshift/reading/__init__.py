@@ -1,8 +1,11 @@
 """Reads a table as people save it. docs/architecture.md lists the decisions, and the module that takes each."""
 
+import copy
 import os
-from collections.abc import Hashable, Mapping, Sequence
-from typing import IO, Any
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from dataclasses import replace
+from types import SimpleNamespace
+from typing import IO, Any, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -12,10 +15,14 @@ from .._files import PathLike
 from . import frames, missing, selection
 from .options import Account, Code, Options, listing
 from .series import describe_left_out, give_unique_names, to_series
+from .sheet import Sheet
 from .sources import open_sheet
+from .subjects import Subject, Subjects, is_guess, part_of, rows_by_subject, subject_place
 
 Names = Sequence[Hashable] | Hashable
 Codes = Sequence[Code] | Code
+Made = TypeVar("Made")
+_PASSED_ON = "encoding sep decimal sheet table header dayfirst date_format transpose since until"
 
 
 def _several(value: Any) -> list[Any]:
@@ -36,9 +43,7 @@ def _row_range(rows: Any) -> slice | None:
     return rows
 
 
-def _frame(source: Any, options: Options, account: Account) -> pd.DataFrame:
-    sheet = open_sheet(source, options, account)
-    give_unique_names(sheet.columns, account)
+def _frame(sheet: Sheet, options: Options, account: Account) -> pd.DataFrame:
     series = to_series(sheet, options, account)
     empty = np.isnan(series.values).all(axis=0) & (options.columns is None)
     given = selection.find(options.given, series.columns)
@@ -62,6 +67,43 @@ def _frame(source: Any, options: Options, account: Account) -> pd.DataFrame:
             frame.isetitem(j, pd.Categorical.from_codes(codes, pd.Index(column.categories)))
     frame.attrs = {"left_out": left_out, "notes": account.notes, "reading": reading, "variables": settled}
     return frame
+
+
+def _options(arguments: Mapping[str, Any]) -> Options:
+    given = SimpleNamespace(**arguments)
+    time, long, codes = given.time, given.long, given.na_values
+    if given.decimal not in (None, ".", ","):
+        raise ValueError(f"decimal must be '.' or ',', got {given.decimal!r}")
+    if long is True:
+        raise ValueError("long must name the column that says which series a row belongs to")
+    by_column = dict(codes) if isinstance(codes, Mapping) else {}
+    return Options(
+        **{name: arguments[name] for name in _PASSED_ON.split()},
+        header_lines=() if given.header_line is None else _several(given.header_line),
+        time=None if isinstance(time, str) and time == "auto" else () if time is None else _several(time),
+        long=None if long is None else () if long is False else _several(long),
+        columns=None if given.columns is None else _several(given.columns),
+        exclude=_several(given.exclude),
+        given=_several(given.given),
+        codes=_several(by_column.pop("*", ()) if isinstance(codes, Mapping) else codes),
+        column_codes={name: _several(own) for name, own in by_column.items()},
+        rows=_row_range(given.rows),
+    )
+
+
+def _read(path: Any, options: Options, make: Callable[[Sheet, Options, Account], Made]) -> Made:
+    account = Account()
+    try:
+        sheet = open_sheet(frames.as_pandas(path), options, account)
+        give_unique_names(sheet.columns, account)
+        made = make(sheet, options, account)
+    except ValueError as error:
+        name = path if isinstance(path, str | os.PathLike) else getattr(path, "name", None)
+        if not isinstance(name, str | os.PathLike):
+            raise
+        raise ValueError(f"{'standard input' if name == '-' else name}: {error}") from error
+    warn_of(account.notes)
+    return made
 
 
 def read_table(
@@ -129,40 +171,39 @@ def read_table(
     >>> gs.read_table(io.StringIO("day;flow\\n2024-01-01;1,5\\n2024-01-02;2,25\\n"))["flow"].tolist()
     [1.5, 2.25]
     """
-    if decimal not in (None, ".", ","):
-        raise ValueError(f"decimal must be '.' or ',', got {decimal!r}")
-    if long is True:
-        raise ValueError("long must name the column that says which series a row belongs to")
-    by_column = dict(na_values) if isinstance(na_values, Mapping) else {}
-    options = Options(
-        encoding=encoding,
-        sep=sep,
-        decimal=decimal,
-        sheet=sheet,
-        table=table,
-        header=header,
-        header_lines=() if header_line is None else _several(header_line),
-        time=None if isinstance(time, str) and time == "auto" else () if time is None else _several(time),
-        dayfirst=dayfirst,
-        date_format=date_format,
-        transpose=transpose,
-        long=None if long is None else () if long is False else _several(long),
-        columns=None if columns is None else _several(columns),
-        exclude=_several(exclude),
-        given=_several(given),
-        codes=_several(by_column.pop("*", ()) if isinstance(na_values, Mapping) else na_values),
-        column_codes={name: _several(codes) for name, codes in by_column.items()},
-        rows=_row_range(rows),
-        since=since,
-        until=until,
-    )
-    account = Account()
-    try:
-        frame = _frame(frames.as_pandas(path), options, account)
-    except ValueError as error:
-        name = path if isinstance(path, str | os.PathLike) else getattr(path, "name", None)
-        if not isinstance(name, str | os.PathLike):
-            raise
-        raise ValueError(f"{'standard input' if name == '-' else name}: {error}") from error
-    warn_of(account.notes)
-    return frame
+    return _read(path, _options(locals()), _frame)
+
+
+def read_subjects(
+    path: Any, subject: Subject = "auto", *, people: bool = False, **given: Any
+) -> pd.DataFrame | Subjects:
+    """As :func:`read_table`, with the same options, but a column that names subjects parts the table.
+
+    With ``people``, a table that it does not part has a person in each row. It keeps its order and that column.
+    """
+
+    def parted(sheet: Sheet, options: Options, account: Account) -> pd.DataFrame | Subjects:
+        guessed, names = is_guess(subject), [column.name for column in sheet.columns]
+        taken = [*options.given, *options.exclude, *(options.long or ())]
+        place = None if guessed and options.long == () else subject_place(names, subject, taken)
+        rows = None if place is None else rows_by_subject(sheet.columns[place].cells, names[place], guessed)
+        if place is None or rows is None:
+            if people or (place is not None and not guessed):
+                kept = [*options.given, *([] if place is None else [names[place]])]
+                options = replace(options, given=kept, time=options.time or (), long=(), sort=False)
+            return _frame(sheet, options, account)
+        tables, shared = {}, copy.deepcopy(account)
+        for name, own in rows.items():
+            told = copy.deepcopy(shared)
+            told.decide(f"{names[place]!r} names {len(rows)} subjects, and this is {name!r}", "--subject")
+            tables[name] = _frame(part_of(sheet, own, place), options, told)
+            account.notes += [note for note in told.notes if note not in account.notes]
+
+        def whole() -> pd.DataFrame:
+            frame = _frame(sheet, options, shared)
+            warn_of(shared.notes)
+            return frame
+
+        return Subjects(tables, names[place], whole if guessed else None)
+
+    return _read(path, _options({**(read_table.__kwdefaults__ or {}), **given}), parted)

@@ -22,7 +22,7 @@ def _from_mapping(data: Mapping[Any, Any]) -> pd.DataFrame:
         shown = ", ".join(f"{name!r} has shape {shape}" for name, shape in list(shapes.items())[:4])
         raise ValueError(
             f"a dict must hold a column for each name, all of one length, but {shown}. "
-            "detect_many takes a dict of whole series"
+            "detect, detect_many, compare and GraphStates also take a whole series for each"
         ) from error
 
 

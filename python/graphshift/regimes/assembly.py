@@ -73,6 +73,27 @@ def from_shared(
     return replace(result, data=None, recordings=stacked, adjusted=adjusted)
 
 
+def from_groups(
+    fit: Mapping[str, Any],
+    columns: list[Hashable],
+    names: pd.Index,
+    notes: list[str],
+    settings: dict[str, Any],
+    conditions: Conditions,
+) -> Regimes:
+    """Its rows are the subjects."""
+    return Regimes(
+        **change_fields(fit) | test_fields(fit) | factor_fields(fit) | segment_fields(fit),
+        subject_values=fit["subject_values"].reshape(-1, len(names)),
+        notes=as_notes([*notes, *fit["notes"]]),
+        columns=columns,
+        index=names,
+        n_rows=len(names),
+        settings=settings,
+        conditions=conditions,
+    )
+
+
 def from_precisions(
     change_points: IntArray,
     precisions: Array,

@@ -46,6 +46,7 @@ def listed_items(regimes: Record, min_score: float | None = None, rate: float = 
     """The rows of :func:`changes`, with the numbers of the variables and without times.
 
     A further item has its variable, or -1, for both source and target, and the name of its source in ``cause``.
+    ``place`` is an item's row in ``item_tests``.
     """
     if not 0 < real(rate, "false_discovery_rate") <= 1:
         raise ValueError(f"false_discovery_rate must be above 0 and at most 1, got {rate}")
@@ -67,6 +68,7 @@ def listed_items(regimes: Record, min_score: float | None = None, rate: float = 
     table = table.assign(
         source=table["source"].mask(is_further, table["target"]), cause=pd.Series(causes, table.index, object)
     )
+    table = table.assign(place=table.index)
     return table.sort_values(["change_point", "score"], ascending=[True, False], ignore_index=True)
 
 
@@ -74,7 +76,7 @@ def by_interest(regimes: Record, items: pd.DataFrame) -> pd.DataFrame:
     """The kinds that were asked for come first, and among them the items that may account for others."""
     asked = regimes.settings.get("kinds", KINDS)
     ranks = [
-        2 * (further.kind_of(item) not in asked) + (item.kind not in ("correlation", "strength", "response"))
+        2 * (further.kind_of(item) not in asked) + (not further.is_overall(item) and item.kind != "response")
         for item in items.itertuples()
     ]
     return items.iloc[np.argsort(ranks, kind="stable")]
@@ -90,7 +92,7 @@ def _dated(regimes: Record, table: pd.DataFrame) -> pd.DataFrame:
 def changes(regimes: Record, min_score: float | None = None, rate: float = USUAL_RATE) -> pd.DataFrame:
     table, names = listed_items(regimes, min_score, rate), np.append(name_array(regimes), further.ALL)
     sources = np.where(table["kind"].isin(FURTHER_KINDS), table.pop("cause"), names[table["source"]])
-    return _dated(regimes, table.assign(source=sources, target=names[table["target"]]))
+    return _dated(regimes, table.drop(columns="place").assign(source=sources, target=names[table["target"]]))
 
 
 def variables(regimes: Record, rate: float = USUAL_RATE) -> pd.DataFrame:

@@ -18,6 +18,7 @@ SINGLE_KINDS = ("appeared", "vanished", "moved", "mean", "variance")
 # The source of these is a factor or a condition, and -1 stands for all variables.
 FURTHER_KINDS = ("correlation", "strength", "factor", "loading", "response", "scale_response")
 ITEM_KINDS = SINGLE_KINDS + FURTHER_KINDS
+_OF_ANY_VARIABLE = [ITEM_KINDS.index(kind) for kind in ("correlation", "strength")]
 ITEM_FIELDS = [
     "change_point",
     "kind",
@@ -72,6 +73,7 @@ class Record:
     conditions: Conditions = field(default_factory=Conditions)
     condition_values: Array | None = None
     adjusted: Array | None = None
+    subject_values: Array | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "notes", as_notes(self.notes))
@@ -90,6 +92,9 @@ class Record:
         if not self._tests_fit():
             for name in TEST_FIELDS:
                 object.__setattr__(self, name, None)
+        items, values = self.item_tests, self.subject_values
+        if items is None or values is None or values.shape != (len(items), self.n_rows):
+            object.__setattr__(self, "subject_values", None)
 
     def _tests_fit(self) -> bool:
         items, variables, changes = self.item_tests, self.variable_tests, len(self.change_points)
@@ -110,12 +115,18 @@ class Record:
         ends = {"correlation": (0, 0), "strength": (0, 0), "factor": (p, 0)}
         ends |= dict.fromkeys(("response", "scale_response"), (conditions, p))
         limits = np.array([ends.get(kind, (p, p)) for kind in ITEM_KINDS])[items[:, 1].astype(np.intp)]
+        limits[np.isin(items[:, 1], _OF_ANY_VARIABLE) & (items[:, 3] >= 0)] = p
         return bool(np.where(limits > 0, _are_below(items[:, 2:4], limits), items[:, 2:4] == -1).all())
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """Fields that a pickle lacks get their defaults."""
         known = {name: value for name, value in state.items() if name in Record.__dataclass_fields__}
         vars(self).update(vars(Record(**known)), **state | {"notes": as_notes(state.get("notes", ()))})
+
+    @property
+    def of_groups(self) -> bool:
+        """Whether the rows are subjects, and the two segments their groups."""
+        return "subjects" in self.settings
 
     @property
     def n_segments(self) -> int:
@@ -133,7 +144,7 @@ class Record:
 
     @property
     def graph_precisions(self) -> Array:
-        """(K, p, p): the sparse precision matrices, given the factors. Without factors they are ``precisions``."""
+        """(K, p, p): the sparse precision matrices. Without factors or groups they are ``precisions``."""
         return self.precisions if self.sparse_precisions is None else self.sparse_precisions
 
     @property

@@ -10,7 +10,7 @@ from .. import report
 from .._engine.optional import require
 from .._files import PathLike, write_csv
 from ..report.rendering import deliver
-from . import storage, strongest, tables, text
+from . import storage, strongest, subjects, tables, text
 from .changes import USUAL_RATE
 from .changes import changes as changes_table
 from .changes import variables as variables_table
@@ -40,7 +40,8 @@ class Regimes(Record):
         ``covariances[k]`` is ``inv(graph_precisions[k]) + loadings[k] @ loadings[k].T``. The strongest factor is
         first, and one that a segment does not show has zeros there.
     sparse_precisions : (K, p, p) or None
-        What ``graph_precisions`` reads, if there are factors.
+        What ``graph_precisions`` reads, if there are factors. For two groups it has the edges that the subjects
+        share, at each group's mean weight, and need not be definite; ``precisions`` are then dense.
     lag_coefs : (K, order, p, p)
         ``x[t] - mean = sum_k lag_coefs[segment, k - 1] @ (x[t - k] - mean) + innovation``.
     columns, index, n_rows
@@ -68,6 +69,8 @@ class Regimes(Record):
     adjusted : array or None
         With ``given`` or ``cycles``, the series as it would have been under the usual conditions. The models and
         the pictures describe this.
+    subject_values : (items, subjects) or None
+        What :meth:`subjects` reads. For two groups the rows are the subjects, and ``index`` has their names.
     conditions, condition_values
         The conditions, whose ``names`` the tables use, and their values for :meth:`strongest`.
 
@@ -83,6 +86,8 @@ class Regimes(Record):
     >>> regimes.save("result")
     >>> regimes.strongest(1).summary().splitlines()[0]
     '1 change point in 600 rows of 5 variables'
+    >>> gs.compare(list(X[:300].reshape(6, 50, 5)), list(X[300:].reshape(6, 50, 5))).subjects().index[0]
+    'A0'
     """
 
     def strongest(self, k: int, *, n_jobs: int | None = None) -> "Regimes":
@@ -135,6 +140,14 @@ class Regimes(Record):
         """
         return variables_table(self, false_discovery_rate)
 
+    def subjects(self, *, false_discovery_rate: float = USUAL_RATE) -> pd.DataFrame:
+        """For two groups: each subject's value of each item that :meth:`changes` lists, in the same order.
+
+        There is a row for each subject, under its name, and its ``group`` is "A" or "B". The values are not
+        adjusted for covariates, and NaN where a subject has none.
+        """
+        return subjects.subjects(self, false_discovery_rate)
+
     def summary(self, top: int = 5, *, notes: bool = True, false_discovery_rate: float = USUAL_RATE) -> str:
         """The segments with their dates, the ``top`` changes between each two, and the ``notes``, as text."""
         return text.summary(self, top, notes, false_discovery_rate)
@@ -150,7 +163,9 @@ class Regimes(Record):
         return graph
 
     def to_csv(
-        self, path: PathLike, table: Literal["changes", "variables", "segments", "edges"] = "changes"
+        self,
+        path: PathLike,
+        table: Literal["changes", "variables", "segments", "edges", "subjects"] = "changes",
     ) -> None:
         """Write one of the tables. A name that a spreadsheet would run as a formula gets a leading apostrophe."""
         makers = {
@@ -158,13 +173,14 @@ class Regimes(Record):
             "variables": self.variables,
             "segments": lambda: self.segments().reset_index(),
             "edges": lambda: tables.all_edges(self),
+            "subjects": lambda: self.subjects().reset_index(),
         }
         if table not in makers:
             raise ValueError(f"table must be one of {', '.join(map(repr, makers))}; got {table!r}")
         write_csv(makers[table](), path)
 
     def plot(self, ax: Any = None) -> Any:
-        """Draw the series with its segments and gaps, and return the axes. ``graphshift.plot`` has more."""
+        """Draw the series with its segments, or two groups' subjects, and return the axes."""
         from ..plot import series  # It needs matplotlib.
 
         return series(self, ax=ax)
@@ -187,6 +203,8 @@ class Regimes(Record):
         return report.notebook(self)
 
     def __repr__(self) -> str:
+        if self.of_groups:
+            return f"Regimes({text.group_sizes(self)}, {len(self.columns)} variables, p = {self.p_values[0]:.2g})"
         return (
             f"Regimes({self.n_rows} rows, {len(self.columns)} variables, order {self.order}, "
             f"change points {np.array2string(self.change_points, separator=', ', threshold=20)})"

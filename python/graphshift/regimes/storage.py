@@ -25,7 +25,7 @@ _ARRAYS = (
     "lag_coefs",
 )
 # A reader skips the members and header keys that it does not know, so this list can grow within a version.
-_SERIES = ("recordings", "condition_values", "adjusted")
+_SERIES = ("recordings", "condition_values", "adjusted", "subject_values")
 _OPTIONAL_ARRAYS = (
     "effects",
     "curve",
@@ -44,7 +44,7 @@ def save(regimes: Record, path: PathLike, *, data: bool = True) -> None:
         for name in _OPTIONAL_ARRAYS
         if (array := getattr(regimes, name, None)) is not None and (data or name not in _SERIES)
     }
-    if not regimes.n_factors:
+    if regimes.sparse_precisions is None:
         del optional["loadings"]
     # A member of their own keeps these from a reader that knows only the other kinds of item.
     if (items := regimes.item_tests) is not None and (further := items[:, 1] >= len(SINGLE_KINDS)).any():
@@ -129,8 +129,12 @@ def _record(contents: _archive.Contents) -> Record:
     _check_shapes(regimes)
     if regimes.item_tests is None and set(TEST_FIELDS) & set(header.get("optional", [])):
         raise ValueError("its tests do not fit its changes")
-    if not regimes.n_factors and {"loadings", "sparse_precisions"} & set(header.get("optional", [])):
+    if regimes.sparse_precisions is None and {"loadings", "sparse_precisions"} & set(
+        header.get("optional", [])
+    ):
         raise ValueError("its factors do not fit its segments")
+    if regimes.subject_values is None and "subject_values" in header.get("optional", []):
+        raise ValueError("its subjects do not fit its tests")
     return regimes
 
 

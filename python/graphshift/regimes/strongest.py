@@ -16,6 +16,8 @@ Result = TypeVar("Result", bound=Record)
 
 def strongest(regimes: Result, k: int, n_jobs: int | None) -> Result:
     count = integer(k, "k")
+    if regimes.of_groups:
+        raise ValueError("a comparison of groups has one difference, and nothing to choose from")
     series = regimes.data if regimes.recordings is None else regimes.recordings
     if regimes.adjusted is not None and regimes.condition_values is None:
         series = regimes.adjusted

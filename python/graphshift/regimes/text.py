@@ -9,6 +9,7 @@ from .._input.names import time_labels
 from . import further
 from .changes import UNTESTED, by_interest, changes, lacks_tests, variables
 from .record import FURTHER_KINDS, KINDS, Record
+from .subjects import GROUPS
 from .tables import given_factors, segments
 
 _USUAL_LEVEL = 0.05
@@ -22,7 +23,7 @@ def describe_chance(name: str, value: float) -> str:
 
 def is_comparison(regimes: Record) -> bool:
     """Whether the caller gave the change points, so that they need not be changes."""
-    return "at" in regimes.settings
+    return "at" in regimes.settings or regimes.of_groups
 
 
 def could_be_chance(regimes: Record) -> np.ndarray:
@@ -96,7 +97,22 @@ def describe_unexplained(regimes: Record, change: int, listed: pd.DataFrame, inv
     return sentence[0].upper() + sentence[1:] + (f" Most involved: {names}." if names else "")
 
 
+def group_sizes(regimes: Record) -> str:
+    first, second = np.diff(regimes.bounds)
+    return f"{first} subjects twice" if regimes.settings.get("paired") else f"{first} and {second} subjects"
+
+
+def describe_split(regimes: Record, change: int, label: str) -> str:
+    if regimes.of_groups:
+        return "From A to B"
+    return (
+        f"{'Split' if is_comparison(regimes) else 'Change'} at {label}, row {regimes.change_points[change]}"
+    )
+
+
 def headline(regimes: Record) -> str:
+    if regimes.of_groups:
+        return f"A comparison of {group_sizes(regimes)}, in {len(regimes.columns)} variables"
     if is_comparison(regimes):
         sizes = " and ".join(map(str, np.diff(regimes.bounds)))
         return f"A comparison of {sizes} rows of {len(regimes.columns)} variables"
@@ -113,6 +129,8 @@ def describe_causes(regimes: Record) -> list[str]:
     """What the graphs and the segments' models are given."""
     conditions = ", ".join(map(str, regimes.conditions.names))
     lines = [f"What these explain was taken out: {conditions}."] * bool(conditions)
+    covariates = ", ".join(regimes.settings.get("covariates", ()))
+    lines += [f"The differences are adjusted for: {covariates}."] * bool(covariates)
     return lines + [f"Edges are {given_factors(regimes)}."] * (regimes.n_factors > 0)
 
 
@@ -125,8 +143,7 @@ def summary(regimes: Record, top: int, notes: bool, rate: float) -> str:
             evidence = describe_evidence(regimes, k - 1)
             lines += [
                 "",
-                f"  {'Split' if is_comparison(regimes) else 'Change'} at {firsts[k]}, row {row.start}"
-                + (f" ({evidence})" if evidence else ""),
+                f"  {describe_split(regimes, k - 1, firsts[k])}" + (f" ({evidence})" if evidence else ""),
             ]
             leading = by_interest(regimes, changed[changed["change_point"] == row.start]).head(top)
             details = [
@@ -140,7 +157,8 @@ def summary(regimes: Record, top: int, notes: bool, rate: float) -> str:
             ]
             lines += [f"    {detail}" for detail in details if detail]
         lagged = f", {row.lagged_edges} lagged" if regimes.order else ""
-        lines += ["", f"Segment {k}: {firsts[k]} to {lasts[k]} ({row.rows} rows, {row.edges} edges{lagged})"]
+        name, unit = (f"Group {GROUPS[k]}", "subjects") if regimes.of_groups else (f"Segment {k}", "rows")
+        lines += ["", f"{name}: {firsts[k]} to {lasts[k]} ({row.rows} {unit}, {row.edges} edges{lagged})"]
     if notes and all_notes(regimes):
         lines += ["", *(f"Note: {note}" for note in all_notes(regimes))]
     return "\n".join(lines)

@@ -16,5 +16,6 @@ def notebook(regimes: Record) -> str:
     parts = [f"<p>{text.headline(regimes)}</p>", notes(regimes), segments_table(regimes, 40)]
     for k, time in enumerate(time_labels(regimes.times, shown)):
         table = change_details(regimes, k, listed, involved, 5)
-        parts.append(f"<details><summary>Change at {escape(time)}</summary>{table}</details>")
+        heading = "From A to B" if regimes.of_groups else f"Change at {escape(time)}"
+        parts.append(f"<details><summary>{heading}</summary>{table}</details>")
     return f"<div>{''.join(parts)}</div>"

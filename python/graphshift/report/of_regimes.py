@@ -7,7 +7,7 @@ import numpy as np
 from .._input.names import time_labels
 from ..regimes import changes, local, tables, text
 from ..regimes.record import Record
-from . import views, words
+from . import of_groups, views, words
 from .rendering import Page, render
 
 _MOST_VIEWS = 60
@@ -49,16 +49,8 @@ def _answer(regimes: Record, maker: views.Changes, when: list[str]) -> list[str]
         return lines
     ranked = np.isfinite(regimes.effects[top]) or np.isfinite(regimes.evidence[top])
     which = "It" if len(when) == 1 else "The largest" if ranked else "The first"
-    about = words.kinds(regimes.kinds[top])
     place = "" if text.is_comparison(regimes) and len(when) == 1 else f"{which} is at {when[top]}."
-    names = maker.leading_names(top)
-    detail = [
-        place,
-        about and f"The difference is in {about}.",
-        f"Most involved: {words.joined(names)}." * bool(names),
-        maker.clearest(top),
-    ]
-    return [*lines, " ".join(filter(None, detail))]
+    return [*lines, " ".join(filter(None, [place, maker.gist(top)]))]
 
 
 def _change_rows(regimes: Record, maker: views.Changes, when: list[str]) -> list[dict[str, Any]]:
@@ -84,6 +76,8 @@ def _change_rows(regimes: Record, maker: views.Changes, when: list[str]) -> list
 
 
 def page(regimes: Record, title: str, rate: float = changes.USUAL_RATE) -> str:
+    if regimes.of_groups:
+        return of_groups.page(regimes, title, rate)
     drawings = views.Drawings(regimes.columns, local.mean_series(regimes), local.of_regimes(regimes))
     maker, chosen = views.Changes(regimes, rate, drawings), _ranking(regimes)[:_MOST_VIEWS]
     when = [

@@ -8,6 +8,7 @@ import pandas as pd
 from .._input.names import time_labels
 from ..regimes import tables, text
 from ..regimes.record import Record
+from ..regimes.subjects import GROUPS
 
 
 def _literal(content: object) -> str:
@@ -37,6 +38,9 @@ def segments_table(regimes: Record, most: int | None = None) -> str:
         [k, firsts[k], lasts[k], row.rows, row.edges, text.describe_evidence(regimes, k - 1) if k else ""]
         for k, row in enumerate(table.itertuples())
     ]
+    if regimes.of_groups:
+        named = [[name, *row[1:]] for name, row in zip(GROUPS, rows, strict=False)]
+        return _table(["Group", "From", "To", "Subjects", "Edges", "Evidence for a difference"], named)
     return _table(["Segment", "From", "To", "Rows", "Edges", "Evidence for its start"], rows)
 
 

@@ -19,7 +19,8 @@ class Page:
     drawings: Drawings
     views: list[View]
     timeline: dict[str, Any]
-    """For the script: the ``rows``, the ``ticks``, and either ``changes`` and ``curve``, or ``lanes``."""
+    """For the script: the ``rows``, the ``ticks``, and either ``changes`` and ``curve``, or ``lanes``.
+    Groups have none."""
     tables: dict[str, Any] = field(default_factory=dict)
     """For the template."""
 

@@ -85,6 +85,9 @@ class Drawings:
             }
         return key
 
+    def of_item(self, item: Any) -> str:
+        return self.trace(item.kind, item.source, item.target, item.lag)
+
     def strips(self, columns: list[int]) -> list[int]:
         """Each variable's lowest and highest value at each point, in hundredths of its range."""
         if self._series is None:
@@ -161,10 +164,17 @@ class Changes:
         return items.loc[np.array(asked, dtype=bool)]
 
     def clearest(self, change: int) -> str:
-        return "".join(
-            words.item(first, self._drawings.names)
-            for first in self._asked_items(change).head(1).itertuples()
-        )
+        first = self._asked_items(change).head(1)
+        return "".join(words.item(item, self._drawings.names) for item in first.itertuples())
+
+    def gist(self, change: int) -> str:
+        """Its kinds, its leading variables and its clearest item, in words."""
+        about, names = words.kinds(self._regimes.kinds[change]), self.leading_names(change)
+        parts = [
+            about and f"The difference is in {about}.",
+            f"Most involved: {words.joined(names)}." * bool(names),
+        ]
+        return " ".join(filter(None, [*parts, self.clearest(change)]))
 
     def view(self, change: int, title: str, sides: list[str], most_items: int) -> View:
         regimes, drawings, items, tests = (
@@ -180,9 +190,7 @@ class Changes:
             text.describe_unexplained(regimes, change, self._named, self._variables),
         ]
         rows = [
-            item._asdict()
-            | words.cells(item, drawings.names)
-            | {"trace": drawings.trace(item.kind, item.source, item.target, item.lag)}
+            item._asdict() | words.cells(item, drawings.names) | {"trace": drawings.of_item(item)}
             for item in items.head(most_items).itertuples()
         ]
         variables = [

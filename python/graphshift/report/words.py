@@ -87,7 +87,7 @@ def item(change: Any, names: list[str]) -> str:
     """A row of the table of changes, as a sentence."""
     if change.kind in FURTHER_KINDS:
         words = further.describe(change.kind, change.cause, names[change.target], change.before, change.after)
-        return sentence(words, capital=change.target < 0 or change.kind == "scale_response")
+        return sentence(words, capital=change.kind not in ("loading", "response"))
     subject = measure(change.kind, names[change.source], names[change.target], change.lag)
     digits = _digits(change)
     return f"{subject}{',' * bool(change.lag)} went from {change.before:.{digits}g} to {change.after:.{digits}g}."

@@ -33,6 +33,7 @@ from .._input.table import Table, as_table, fitted_rules, record_columns, requir
 from ..comparison import compare
 from ..exceptions import DataWarning
 from ..notes import Note
+from ..reading.subjects import Subject
 from ..regimes import Regimes
 from ..regimes.changes import USUAL_RATE
 from ..report.rendering import deliver
@@ -69,6 +70,8 @@ class GraphStates(BaseEstimator):
     given, cycles
         Known conditions, as in :func:`detect`. New rows need them too. Cycles that are given in rows count from the
         first of each recording.
+    subject : name, "auto" or None
+        The column of a long table that says whose each row is, as in :func:`detect`.
     switch_cost : float or "auto"
         The log-likelihood that a switch must gain. Raise it for fewer and longer visits.
     order : int or "auto"
@@ -120,8 +123,9 @@ class GraphStates(BaseEstimator):
     [('graph',)]
     """
 
-    given: Given = None  # For a pickle that has neither.
+    given: Given = None  # For a pickle that has none of these.
     cycles: Cycles = None
+    subject: Subject = "auto"
 
     def __init__(
         self,
@@ -130,6 +134,7 @@ class GraphStates(BaseEstimator):
         kinds: str | Iterable[str] = "all",
         given: Given = None,
         cycles: Cycles = None,
+        subject: Subject = "auto",
         switch_cost: float | Literal["auto"] = "auto",
         order: int | Literal["auto"] = "auto",
         own_units: bool | Literal["auto"] = "auto",
@@ -142,6 +147,7 @@ class GraphStates(BaseEstimator):
         self.kinds = kinds
         self.given = given
         self.cycles = cycles
+        self.subject = subject
         self.switch_cost = switch_cost
         self.order = order
         self.own_units = own_units
@@ -156,9 +162,11 @@ class GraphStates(BaseEstimator):
         return tags
 
     def fit(self, X: Any, y: None = None) -> "GraphStates":
-        """Fit to a series of (rows, variables), or a list of them with any lengths. NaN is missing."""
+        """Fit to a series of (rows, variables), or to several of any lengths, given as to :func:`detect`."""
         read = ConditionReader(self.given, self.cycles)
-        recordings = as_recordings(X, partial(read, read=partial(as_table, missing=None)))
+        recordings = as_recordings(
+            X, partial(read, read=partial(as_table, missing=None)), self.subject, read.conditions.given
+        )
         first, conditions = recordings.tables[0], read.conditions
         options = {
             "n_states": integer_or_auto(self.n_states, "n_states"),
@@ -203,7 +211,9 @@ class GraphStates(BaseEstimator):
             require_fitted_columns(self, table.columns)
             return table
 
-        recordings = as_recordings(X, read)
+        # A model of one series keeps the columns that it was fitted to.
+        subject = self.subject if fitted.several else None
+        recordings = as_recordings(X, read, subject, fitted.conditions.given)
         if (values := recordings.condition_values) is not None and (
             gaps := np.isnan(values).any(axis=1).sum()
         ):

@@ -17,12 +17,13 @@ struct CompareOptions {
 };
 
 /// Two samples with the same columns, as two segments. The one change has a p-value for any difference,
-/// whether or not that is small. NaN marks a missing value.
+/// whether or not that is small. They are separate recordings, so their order changes no test. NaN marks a
+/// missing value. For groups of subjects there is groups/groups.hpp.
 Regimes compare(const MatrixView& first, const MatrixView& second, const CompareOptions& options = {},
                 const Control& control = {});
 
-/// The same at each of `change_rows`, which ascend and were not chosen by looking at the rows. With none, it
-/// only fits the model.
+/// The same within one recording, at each of `change_rows`, which ascend and were not chosen by looking at
+/// the rows. With none, it only fits the model.
 Regimes compare_at(const MatrixView& rows, const Indices& change_rows, const CompareOptions& options = {},
                    const Control& control = {});
 

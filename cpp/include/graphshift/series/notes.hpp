@@ -46,7 +46,14 @@ enum class Topic {
   unseen_condition,    ///< In a stream, from rows[0] on, columns[0] has had values that the reference lacks.
   unknown_condition,   ///< In a stream, from rows[0] on, columns[0] has had gaps.
   unfit_warm_up,       ///< As idle_warm_up, where the conditions may be the cause.
-  assumed_time         ///< In a stream, from rows[0] on, rows have come with no time for their cycles.
+  assumed_time,        ///< In a stream, from rows[0] on, rows have come with no time for their cycles.
+  one_sided,           ///< The columns have too few values in one of the two samples or groups.
+  stacked,             ///< The samples look like recordings end to end, which start at the rows.
+  few_subjects,        ///< Groups of rows[0] and rows[1] subjects can be divided in only rows[2] ways.
+  lacking_subjects,    ///< Subject rows[i] shows no variation of columns[i].
+  outlying_subjects,   ///< The subjects in `rows` have gross outliers.
+  idle_covariates,     ///< The covariates are constant, or the same within each pair.
+  separating_covariates  ///< The groups' values of the covariates do not overlap.
 };
 
 struct Note {

@@ -160,3 +160,23 @@ function trace(view, key) {
   return [html("div", { class: "name" }, `${title}, over time`), picture,
     html("figcaption", {}, `Each circle is from a short stretch of rows by itself${model.some((value) => value !== null) ? ", and the thick line is the fitted model" : ""}. `, hint("Choose another item in the table."))];
 }
+
+function points(view, key) {
+  const { points: values, model, label: title } = data.traces[key], { names, groups, paired, whole } = data.subjects, LANE = 64;
+  const known = [...values, ...model].filter((value) => value !== null), low = Math.min(...known), high = Math.max(...known);
+  const x = (value) => xOfShare(0.03 + (0.94 * (value - low)) / (high - low || 1));
+  // Steps of the golden ratio spread the points of a lane evenly.
+  const half = values.length / 2, y = (s) => LANE * (groups[s] + 0.2 + 0.6 * (((paired ? s % half : s) * 0.618) % 1));
+  const digits = Math.min(Math.max(3 + Math.ceil(Math.log10(Math.max(-low, high) / (high - low || 1))), 3), 6);
+  const rounded = (value) => `${Number(value.toPrecision(digits))}`;
+  const ties = paired ? values.slice(0, half).map((value, s) => value !== null && values[s + half] !== null &&
+    svg("line", { class: "rule", x1: x(value), y1: y(s), x2: x(values[s + half]), y2: y(s + half) })) : [];
+  const dots = values.map((value, s) => value !== null &&
+    svg("circle", { class: "hollow subject", cx: x(value), cy: y(s), r: 4 }, svg("title", {}, `${names[s]}: ${rounded(value)}`)));
+  const lanes = view.sides.flatMap((side, k) => [label(LEFT - 8, LANE * (k + 0.5), "end", side),
+    polyline([[x(model[k]), LANE * (k + 0.08)], [x(model[k]), LANE * (k + 0.92)]], "line model")]);
+  const ticks = [low, (low + high) / 2, high].map((value) => label(x(value), 2 * LANE + 14, "middle", rounded(value)));
+  return [html("div", { class: "name" }, `${title}, by subject`), chart(2 * LANE + 24, title, rule(2 * LANE), ties, lanes, dots, ticks),
+    html("figcaption", {}, `Each circle is a subject${whole ? "" : ", in an even sample of them"}, and the bars are the groups as they were tested. `,
+      paired ? "A line joins a pair. " : "", hint("Point at a circle for its name, or choose another item in the table."))];
+}

@@ -13,7 +13,7 @@ function makeChoosable(node, choose) {
 
 function chooseItem(k, key) {
   for (const row of all("tr[data-trace]", sections[k])) row.classList.toggle("chosen", row.dataset.trace === key);
-  sections[k].querySelector(".trace")?.replaceChildren(...trace(data.views[k], key));
+  sections[k].querySelector(".trace")?.replaceChildren(...(data.subjects ? points : trace)(data.views[k], key));
 }
 
 function drawView(k) {
@@ -35,6 +35,7 @@ function chooseView(k) {
   document.getElementById("previous").disabled = k === 0;
   document.getElementById("next").disabled = k === sections.length - 1;
   const timeline = document.getElementById("timeline");
+  if (!timeline) return;
   timeline.replaceChildren(...(data.timeline.lanes ? statesTimeline() : changesTimeline(k)));
   for (const dot of all("[data-view]", timeline)) makeChoosable(dot, () => chooseView(Number(dot.dataset.view)));
 }

@@ -1,0 +1,146 @@
+#include "groups/subject.hpp"
+
+#include "compare/graph_sample.hpp"
+#include "core/indices.hpp"
+#include "linalg/column_sums.hpp"
+#include "linalg/dense.hpp"
+#include "series/cleaning.hpp"
+#include "series/outliers.hpp"
+
+namespace graphshift {
+namespace {
+
+using linalg::ColumnSums;
+
+/// All columns side by side, which is far quicker for short recordings than one Autoregression each.
+struct OwnModels {
+  /// With `whiten`, `errors` are those of prediction from `order` lags. They lack the first rows.
+  OwnModels(const MatrixView& rows, Index order, bool whiten) : memory(order, rows.cols()) {
+    const Index p = rows.cols();
+    const ColumnSums values(rows.rows(), p, [&](Index t, Index j) { return rows(t, j); });
+    seen = values.seen, means = values.means();
+    errors = rows.rowwise() - means.transpose();
+    variances =
+        ColumnSums(rows.rows(), p, [&](Index t, Index j) { return errors(t, j) * errors(t, j); }).means();
+    for (Index j = 0; j < p; ++j) {
+      // A sum of equal values is off by about this share of their number.
+      const double rounding = seen[j] * std::numeric_limits<double>::epsilon() * means[j];
+      if (seen[j] >= kFewestValues && variances[j] > rounding * rounding) continue;
+      variances[j] = kMissing;
+      errors.col(j).setConstant(kMissing);
+    }
+    Matrix backward;
+    for (Index k = 0; k < order; ++k) {
+      const Index n = std::max<Index>(errors.rows() - 1, 0);
+      const auto ahead = errors.bottomRows(n), behind = (k > 0 ? backward : errors).topRows(n);
+      const ColumnSums cross(n, p, [&](Index t, Index j) { return 2 * ahead(t, j) * behind(t, j); }),
+          power(n, p,
+                [&](Index t, Index j) { return ahead(t, j) * ahead(t, j) + behind(t, j) * behind(t, j); });
+      // Burg's recursion. A column that is seldom seen twice running stays as it is.
+      const Vector reflections =
+          (cross.seen.array() >= kFewestValues).select(cross.sums.cwiseQuotient(power.sums), kMissing);
+      memory.row(k) = reflections;
+      if (k + 1 == order && !whiten) return;
+      Matrix forward = ahead - behind * reflections.asDiagonal();
+      for (Index j = 0; j < p; ++j) {
+        if (std::isnan(reflections[j])) forward.col(j) = ahead.col(j);
+      }
+      if (k + 1 < order) backward = Matrix(behind - ahead * reflections.asDiagonal());
+      errors = std::move(forward);
+    }
+  }
+
+  Vector seen, means, variances;
+  Matrix memory, errors;
+};
+
+/// Divides centred columns by their usual sizes, bounds them, and gives them a variance of 1.
+void make_shocks(Matrix& errors) {
+  const Index n = errors.rows(), p = errors.cols();
+  const Vector units =
+      kUsualShockSize *
+      ColumnSums(n, p, [&](Index t, Index j) { return std::abs(errors(t, j)); }).means().cwiseInverse();
+  for (Index t = 0; t < n; ++t) {
+    for (Index j = 0; j < p; ++j)
+      errors(t, j) = std::clamp(errors(t, j) * units[j], -kLargestShock, kLargestShock);
+  }
+  errors.rowwise() -= ColumnSums(n, p, [&](Index t, Index j) { return errors(t, j); }).means().transpose();
+  const Vector squares =
+      ColumnSums(n, p, [&](Index t, Index j) { return errors(t, j) * errors(t, j); }).means();
+  errors.array().rowwise() *= squares.cwiseSqrt().cwiseInverse().transpose().array();
+}
+
+Matrix without_empty_rows(Matrix rows) {
+  Indices used;
+  for (Index t = 0; t < rows.rows(); ++t) {
+    if (!rows.row(t).array().isNaN().all()) used.push_back(t);
+  }
+  return count(used) == rows.rows() ? std::move(rows) : linalg::take_rows(rows, used);
+}
+
+/// An estimate whose bias is inverse to the rows has twice as much in each half.
+double jackknifed(double whole, double first, double second) {
+  constexpr double kLargestBias = 0.5;  // More says that the halves differ.
+  const double bias = (first + second) / 2 - whole;
+  return std::isnan(bias) ? whole : whole - std::clamp(bias, -kLargestBias, kLargestBias);
+}
+
+Subject describe_sound(const MatrixView& rows, Index order) {
+  const Index half = rows.rows() / 2, p = rows.cols();
+  OwnModels whole(rows, order, true);
+  const OwnModels first(rows.topRows(half), order, false),
+      second(rows.bottomRows(rows.rows() - half), order, false);
+  Subject subject{whole.seen, whole.means, whole.variances, Vector(p), Matrix(order, p), {}};
+  for (Index j = 0; j < p; ++j) {
+    subject.spreads[j] =
+        jackknifed(std::log(whole.variances[j]), std::log(first.variances[j]), std::log(second.variances[j]));
+    for (Index k = 0; k < order; ++k)
+      subject.memory(k, j) = jackknifed(whole.memory(k, j), first.memory(k, j), second.memory(k, j));
+  }
+  make_shocks(whole.errors);
+  subject.shocks = without_empty_rows(std::move(whole.errors));
+  return subject;
+}
+
+}  // namespace
+
+Subject describe_recording(const MatrixView& rows, Index order) {
+  const std::vector<Outlier> outliers = gross_outliers(rows);
+  if (outliers.empty()) return describe_sound(rows, order);
+  Matrix sound = rows;
+  for (const Outlier& cell : outliers) sound(cell.row, cell.column) = kMissing;
+  Subject subject = describe_sound(sound, order);
+  subject.outliers = count(outliers);
+  return subject;
+}
+
+std::vector<Subject> describe_people(Matrix rows, const Design& design) {
+  const Index n = rows.rows(), p = rows.cols();
+  std::vector<Subject> people(n);
+  for (const Outlier& cell : gross_outliers(rows))
+    rows(cell.row, cell.column) = kMissing, ++people[cell.row].outliers;
+  Indices members[2];
+  for (Index s = 0; s < n; ++s) members[design.is_second(s)].push_back(s);
+  Matrix adjusted(n, p);
+  for (Index j = 0; j < p; ++j) adjusted.col(j) = design.adjusted(rows.col(j));
+  Matrix means(2, p);
+  for (const int g : {0, 1}) {
+    OwnModels group(linalg::take_rows(adjusted, members[g]), 0, false);
+    means.row(g) = group.means;
+    make_shocks(group.errors);
+    for (Index i = 0; i < count(members[g]); ++i)
+      people[members[g][i]].shocks = without_empty_rows(group.errors.row(i));
+  }
+  for (Index s = 0; s < n; ++s) {
+    Subject& person = people[s];
+    person.means = rows.row(s);
+    person.seen = (person.means.array() == person.means.array()).cast<double>();
+    // One function for both groups, whose mean in each is that group's variance.
+    person.variances = person.spreads =
+        (adjusted.row(s) - means.row(0)).cwiseProduct(adjusted.row(s) - means.row(1));
+    person.memory.resize(0, p);
+  }
+  return people;
+}
+
+}  // namespace graphshift
