@@ -2,11 +2,12 @@
 
 import itertools
 
-import graphshift as gs
 import numpy as np
 import pandas as pd
 import pytest
 from scipy import signal, stats
+
+import graphshift as gs
 
 pytestmark = pytest.mark.filterwarnings("error::graphshift.DataWarning")
 
@@ -263,6 +264,16 @@ def test_a_step_of_peoples_means_is_no_other_kind(step):
     assert rates[0] == 1 if step else rates[0] < 0.12
 
 
+@pytest.mark.parametrize(("step", "scale"), [(0, 1), (3, 1), (0, 3)])
+def test_a_wide_table_of_few_people_keeps_the_graphs_rate(step, scale):
+    def p_value(seed):
+        before, fresh = np.random.default_rng(seed).standard_normal((2, 20, 60))
+        after = step + scale * (0.7 * before + 0.714 * fresh)
+        return gs.compare(before, after, paired=True, kinds="graph", permutations=99).p_values[0]
+
+    assert np.mean([p_value(seed) <= 0.05 for seed in range(100)]) < 0.13
+
+
 def test_recordings_that_were_standardised_have_no_means_or_variances_to_compare():
     first, second = study(0, first={"rows": 60}, second={"rows": 300})
     result = gs.compare(*([stats.zscore(x).astype(np.float32) for x in group] for group in (first, second)))
@@ -301,7 +312,7 @@ def test_covariates_that_cannot_serve_are_told():
         gs.compare(*groups, covariates={"age": known["age"] + (np.arange(30) >= 15)})
     with pytest.warns(gs.DataWarning, match="'age' are the same for all subjects, or within each pair"):
         gs.compare(*groups, paired=True, covariates=known[["age"]][:15])
-    with pytest.raises(ValueError, match="'age' has no value for subject.s. 'B2'"):
+    with pytest.raises(ValueError, match=r"'age' has no value for subject\(s\) 'B2'"):
         gs.compare(*groups, covariates=known[["age"]].mask(known[["age"]] == known["age"][17]))
     with pytest.raises(ValueError, match="15 and then 15; got 29 rows"):
         gs.compare(*groups, covariates=known["age"][1:].to_numpy())

@@ -3,10 +3,11 @@
 import json
 import re
 
-import graphshift as gs
 import numpy as np
 import pandas as pd
 import pytest
+
+import graphshift as gs
 from graphshift.cli import main
 
 pytestmark = pytest.mark.filterwarnings("error::graphshift.DataWarning")
@@ -147,7 +148,7 @@ def test_covariates_are_matched_however_they_come(tmp_path):
     )
     inside = (long(scans).join(KNOWN, on="subject").set_index("time") for scans in (PATIENTS, CONTROLS))
     pd.testing.assert_frame_equal(gs.compare(*inside, covariates=["age", "site"]).changes(), expected)
-    with pytest.raises(ValueError, match="no row for subject.s. 'pat-1'"):
+    with pytest.raises(ValueError, match=r"no row for subject\(s\) 'pat-1'"):
         gs.compare(PATIENTS, CONTROLS, covariates=KNOWN.rename({"pat-1": "pat-01"}))
 
 

@@ -1,10 +1,11 @@
 """Two samples are separate recordings, or independent rows."""
 
-import graphshift as gs
 import numpy as np
 import pandas as pd
 import pytest
 from scipy import signal, stats
+
+import graphshift as gs
 
 pytestmark = pytest.mark.filterwarnings("ignore::graphshift.DataWarning")
 

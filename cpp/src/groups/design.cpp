@@ -7,6 +7,7 @@
 #include "evidence/null.hpp"
 #include "linalg/dense.hpp"
 #include "series/content_key.hpp"
+#include "stats/averages.hpp"
 
 namespace graphshift {
 namespace {
@@ -187,15 +188,11 @@ ItemTest Design::fit(const Vector& values, Vector& residuals) const {
   return test;
 }
 
-Vector Design::adjusted(const Vector& values) const {
-  if (paired_ || count(basis_) == 1) return values;
-  Vector residuals;
-  const ItemTest test = fit(values, residuals);
+Vector Design::without_covariates(const Vector& values) const {
   const Vector known = (values.array() == values.array()).cast<double>();
-  const Vector means = test.before.value + (test.after.value - test.before.value) * labels_.array();
-  residuals = (known.array() > 0).select(values - means, 0);
-  project_out(restricted(basis_, known), residuals);
-  return means + residuals + 0 * values;
+  Vector residuals = (known.array() > 0).select(values.array() - observed_mean(values), 0);
+  if (!paired_) project_out(restricted(basis_, known), residuals);
+  return residuals + 0 * values;
 }
 
 }  // namespace graphshift

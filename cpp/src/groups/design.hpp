@@ -39,8 +39,8 @@ class Design {
   /// leave of each unit, and 0 where that is missing.
   ItemTest fit(const Vector& values, Vector& residuals) const;
 
-  /// The values less the effect of the covariates, as that shows within the groups. Pairs keep theirs.
-  Vector adjusted(const Vector& values) const;
+  /// What the covariates leave of the values, about their mean. Pairs keep theirs.
+  Vector without_covariates(const Vector& values) const;
 
  private:
   void add_covariates(const GroupOptions& options, Index first_column, std::vector<Note>& notes);

@@ -165,7 +165,10 @@ void keep_typical_graphs(const SubjectGraphs& graphs, const StudyItems& study, c
     std::vector<double> members;
     for (Index s = 0; s < count(design.subjects()); ++s) members.push_back(design.is_second(s) == g);
     Matrix correlations = graphs.mean_products(members);
-    correlations.diagonal() = correlations.diagonal().cwiseMax(1);
+    const Vector scales =
+        (correlations.diagonal().array() > 0).select(correlations.diagonal().cwiseSqrt().cwiseInverse(), 0);
+    correlations.array() *= scales.lazyProduct(scales.transpose()).array();
+    correlations.diagonal().setOnes();
     const Vector units = innovations.row(g).cwiseSqrt().cwiseInverse();
     const Matrix precision =
         graphs.precision(correlations).cwiseProduct(units.lazyProduct(units.transpose()));

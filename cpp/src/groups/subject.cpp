@@ -6,6 +6,7 @@
 #include "linalg/dense.hpp"
 #include "series/cleaning.hpp"
 #include "series/outliers.hpp"
+#include "stats/averages.hpp"
 
 namespace graphshift {
 namespace {
@@ -102,6 +103,24 @@ Subject describe_sound(const MatrixView& rows, Index order) {
   return subject;
 }
 
+/// For each column, the part of the groups' difference that all columns share or that chance cannot explain.
+/// A level or a scale that differs must not pass for the graph. But taking out more would set the true
+/// division apart from its permutations, which the many pairs of a wide table show.
+Vector plain_differences(const Matrix& values, const Design& design) {
+  constexpr double kChanceErrors = 3;
+  Vector differences(values.cols()), errors(values.cols()), residuals;
+  for (Index j = 0; j < values.cols(); ++j) {
+    const ItemTest test = design.fit(values.col(j), residuals);
+    differences[j] = test.after.value - test.before.value;
+    errors[j] = test.score > 0 ? std::abs(differences[j]) / test.score : kMissing;
+  }
+  const double shared = observed_mean(differences.cwiseQuotient(errors));
+  return differences.binaryExpr(errors, [shared](double difference, double error) {
+    return std::isnan(error) ? 0
+                             : error * (shared + linalg::shrink(difference / error - shared, kChanceErrors));
+  });
+}
+
 }  // namespace
 
 Subject describe_recording(const MatrixView& rows, Index order) {
@@ -119,26 +138,34 @@ std::vector<Subject> describe_people(Matrix rows, const Design& design) {
   std::vector<Subject> people(n);
   for (const Outlier& cell : gross_outliers(rows))
     rows(cell.row, cell.column) = kMissing, ++people[cell.row].outliers;
-  Indices members[2];
-  for (Index s = 0; s < n; ++s) members[design.is_second(s)].push_back(s);
-  Matrix adjusted(n, p);
-  for (Index j = 0; j < p; ++j) adjusted.col(j) = design.adjusted(rows.col(j));
-  Matrix means(2, p);
-  for (const int g : {0, 1}) {
-    OwnModels group(linalg::take_rows(adjusted, members[g]), 0, false);
-    means.row(g) = group.means;
-    make_shocks(group.errors);
-    for (Index i = 0; i < count(members[g]); ++i)
-      people[members[g][i]].shocks = without_empty_rows(group.errors.row(i));
+  Vector second(n);
+  for (Index s = 0; s < n; ++s) second[s] = design.is_second(s);
+  Matrix errors(n, p), squares(n, p);
+  const Vector steps = plain_differences(rows, design);
+  for (Index j = 0; j < p; ++j) {
+    errors.col(j) = design.without_covariates(rows.col(j) - steps[j] * second);
+    const Vector own = errors.col(j) + steps[j] * second;
+    const auto about = [&](bool group) -> Vector {
+      return own.array() - observed_mean((second.array() == group).select(own, kMissing));
+    };
+    // One function for both groups, whose mean in each is that group's variance.
+    squares.col(j) = about(false).cwiseProduct(about(true));
   }
+  const Vector rises = plain_differences(errors.cwiseAbs(), design);
+  for (Index j = 0; j < p; ++j) {
+    const Vector own = errors.col(j), sizes = observed_mean(own.cwiseAbs()) +
+                                              rises[j] * (second.array() - observed_mean(second + 0 * own));
+    errors.col(j) = own.cwiseQuotient((sizes.array() > 0).select(sizes, kMissing));
+  }
+  errors = OwnModels(errors, 0, false).errors;
+  make_shocks(errors);
   for (Index s = 0; s < n; ++s) {
     Subject& person = people[s];
     person.means = rows.row(s);
     person.seen = (person.means.array() == person.means.array()).cast<double>();
-    // One function for both groups, whose mean in each is that group's variance.
-    person.variances = person.spreads =
-        (adjusted.row(s) - means.row(0)).cwiseProduct(adjusted.row(s) - means.row(1));
+    person.variances = person.spreads = squares.row(s);
     person.memory.resize(0, p);
+    person.shocks = without_empty_rows(errors.row(s));
   }
   return people;
 }

@@ -18,7 +18,7 @@ struct Subject {
 /// Spreads and memory are freed of the bias that goes with the length, by the jackknife over two halves.
 Subject describe_recording(const MatrixView& rows, Index order);
 
-/// Each of the `rows` is a subject, in the design's order. A person has no level or scale, and takes those of
+/// Each of the `rows` is a subject, in the design's order. A person takes the levels and scales of
 /// the group.
 std::vector<Subject> describe_people(Matrix rows, const Design& design);
 
