@@ -15,6 +15,7 @@ from scipy import signal
 import graphshift as gs
 from graphshift.metrics import matched_f1
 from harness import DOCS, Row, data_path, many_stocks
+from score_subjects import subjects, two_samples
 from sources import SPLICED, Recording, from_tables, ftse_returns, labelled_recordings
 
 FIRST_SEED = int(os.environ.get("SEED", "3000"))
@@ -367,7 +368,7 @@ def habits_under_load() -> Iterator[Row]:
 
 def constants() -> Iterator[Row]:
     """Named constants, which bound those that can change an answer."""
-    for part in ("stats", "series", "evidence", "compare", "detect", "states", "monitor"):
+    for part in ("stats", "series", "evidence", "compare", "detect", "states", "monitor", "groups"):
         code = "".join(path.read_text("utf-8") for path in DOCS.parent.glob(f"cpp/src/{part}/*pp"))
         yield {
             "part": part,
@@ -376,4 +377,15 @@ def constants() -> Iterator[Row]:
         }
 
 
-TABLES = [sources, real_cases, false_alarms, habits, power, common_causes, habits_under_load, constants]
+TABLES = [
+    sources,
+    real_cases,
+    false_alarms,
+    habits,
+    power,
+    common_causes,
+    habits_under_load,
+    subjects,
+    two_samples,
+    constants,
+]

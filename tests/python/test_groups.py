@@ -1,6 +1,7 @@
 """Two groups of subjects: error rates, power, and agreement with independent tests."""
 
 import itertools
+import warnings
 
 import numpy as np
 import pandas as pd
@@ -61,6 +62,7 @@ def edges_of(result):
         pytest.param(lambda seed: with_gaps(study(seed), seed), id="gaps in one group"),
     ],
 )
+@pytest.mark.filterwarnings("ignore:one group has more gaps")
 def test_groups_from_one_population_differ_as_often_as_chance_says(make):
     results = [gs.compare(*make(seed), permutations=199) for seed in range(200)]
     p_values = np.array([[result.p_values[0], *result.kind_p_values[0]] for result in results])
@@ -189,6 +191,7 @@ def test_scores_and_differences_are_those_of_a_robust_regression():
     assert item["score"] == pytest.approx(abs(weights[0] @ y) / np.sqrt(variance))
 
 
+@pytest.mark.filterwarnings("ignore:one group has more gaps")
 def test_no_order_and_no_number_of_threads_changes_the_answer():
     first, second = with_gaps(study(2, (9, 14), {"link": 0.5}), 0)
     plain = gs.compare(first, second, n_jobs=1)
@@ -224,6 +227,25 @@ def test_a_covariate_takes_away_what_it_explains_and_no_more():
     assert rates[1] < 0.11
     a, b, age = aged(0, 0.35)
     assert (0, 4) in edges_of(gs.compare(a, b, covariates=age))
+
+
+@pytest.mark.parametrize(("sizes", "number", "apart"), [((8, 40), 2, 3), ((10, 10), 3, 1.5)])
+def test_covariates_that_go_with_the_groups_raise_no_alarm_among_many_edges(sizes, number, apart):
+    def p_value(seed):
+        known = np.random.default_rng([seed, 1]).standard_normal((sum(sizes), number))
+        known[: sizes[0], 0] += apart
+        return gs.compare(
+            *study(seed, sizes, {"p": 40}, {"p": 40}), covariates=known, permutations=99
+        ).p_values[0]
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", gs.DataWarning)
+        assert np.mean([p_value(seed) <= 0.05 for seed in range(100)]) < 0.12
+
+
+def test_uneven_gaps_are_told():
+    with pytest.warns(gs.DataWarning, match="one group has more gaps"):
+        gs.compare(*with_gaps(study(0), 0))
 
 
 def test_pairs_of_recordings_show_what_the_subjects_own_differences_hide():

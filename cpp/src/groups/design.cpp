@@ -126,15 +126,19 @@ Matrix Design::divisions(Interval numbers, std::uint64_t seed) const {
   Matrix labels(units(), numbers.size());
   for (Index b = 0; b < numbers.size(); ++b) {
     Random random(seed, numbers.start + b);
-    // Drawing the smaller group gives the same divisions whichever comes first.
-    for (Index u = 0, wanted = std::min(first_size_, units() - first_size_); u < units(); ++u) {
-      const bool drawn = paired_ ? random.uniform() < 0.5 : random.uniform() * (units() - u) < wanted;
-      labels(u, b) = paired_ && !drawn ? -1 : drawn;
-      wanted -= drawn;
-    }
+    Indices order = index_range(0, units());
+    if (!paired_) random.shuffle(order);
+    for (Index u = 0; u < units(); ++u)
+      labels(u, b) = paired_ && random.uniform() < 0.5 ? -regressor_[u] : regressor_[order[u]];
   }
   if (numbers.start == 0) labels.col(0) = labels_;
   return labels;
+}
+
+Vector Design::kept_shares() const {
+  Vector shares = Vector::Ones(units());
+  for (const Vector& direction : basis_) shares -= direction.cwiseAbs2();
+  return shares;
 }
 
 Matrix Design::regressors(Matrix divisions) const {

@@ -28,11 +28,14 @@ class Design {
   /// The same design for units with those standard deviations.
   Design weighted(const Vector& deviations) const;
 
-  /// A column for each of those divisions of the subjects. Number 0 is the true one, and the others are
-  /// random.
+  /// A column for each of those divisions of the subjects. Number 0 is the true one. The others permute what
+  /// the covariates leave of it, and so are as evenly spread over the units.
   Matrix divisions(Interval numbers, std::uint64_t seed) const;
   /// Such columns less what the covariates explain, each with a length of 1.
   Matrix regressors(Matrix divisions) const;
+
+  /// Of each unit's variance, in what the covariates leave: one less its leverage.
+  Vector kept_shares() const;
 
   /// The groups' weighted means of one value for each subject, at equal covariates. Their variances add up to
   /// that of the difference, and are infinite if it cannot be tested. `residuals` gets what the covariates

@@ -6,6 +6,7 @@
 #include "core/require.hpp"
 #include "groups/group_result.hpp"
 #include "series/content_key.hpp"
+#include "stats/tails.hpp"
 
 namespace graphshift {
 namespace {
@@ -65,6 +66,18 @@ void note_lacking(const std::vector<Subject>& subjects, const Design& design, co
   }
 }
 
+/// A subject's levels and scales are less sure where it has gaps, which weakens all its edges a little.
+void note_uneven_gaps(const std::vector<Subject>& subjects, const Design& design, std::vector<Note>& notes) {
+  constexpr double kLeastGapDifference =
+      0.03;  // Less did not show in the edges of 116 regions of real scans.
+  Vector shares(count(subjects)), residuals;
+  for (Index s = 0; s < shares.size(); ++s) shares[s] = subjects[s].gap_share;
+  const ItemTest test = design.fit(shares, residuals);
+  if (std::abs(test.after.value - test.before.value) > kLeastGapDifference &&
+      student_surprise(test.score, design.units() - 1) > -std::log(kUsualRate))
+    notes.push_back({Topic::uneven_gaps, {}, {}});
+}
+
 class Study {
  public:
   Study(const Views& first, const Views& second, bool people, const GroupOptions& options,
@@ -109,6 +122,7 @@ class Study {
       describe_subjects(design, copies, graphs = no_graphs());
     }
     note_lacking(subjects_, design, copies, people_, notes);
+    note_uneven_gaps(subjects_, design, notes);
     for (const std::vector<Note>& own : condition_notes_) notes.insert(notes.end(), own.begin(), own.end());
     const StudyItems study = list_items(subjects_, graphs, design.units(), people_, runtime_);
     runtime_.report({"comparing subjects", 1, kStages});

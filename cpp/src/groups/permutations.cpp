@@ -34,34 +34,42 @@ FloatRows product(const Eigen::Ref<const FloatRows>& a, const FloatRows& b) {
   return out;
 }
 
+/// A score that rests on n units cannot pass the root of n, and weights make n differ between divisions. So
+/// its square s is stretched towards a normal one, by the first terms of -n log(1 - s / n), and scaled to a
+/// mean of 1.
 class Divisions {
  public:
   Divisions(const Design& design, const Matrix& labels) {
     const Matrix regressors = design.regressors(labels);
     regressors_ = regressors.cast<float>();
-    if (!design.balanced()) squares_ = regressors_.cwiseAbs2();
-    // No division rests on fewer than two units.
-    concentrations_ =
-        linalg::column_totals(regressors.array().square().square().matrix()).cwiseMin(0.5).cast<float>();
+    const Vector kept = design.kept_shares();
+    if (design.balanced()) {
+      variances_.setConstant(1, labels.cols(), static_cast<float>(1 / linalg::total(kept)));
+    } else {
+      // A unit with a category of its own keeps nothing, and has no part in any regressor.
+      const Vector inflations = (kept.array() > kTieWidth).select(kept.cwiseInverse(), 0);
+      squares_ = (inflations.asDiagonal() * regressors.cwiseAbs2()).cast<float>();
+    }
+    const Vector inverse_units = linalg::column_totals(regressors.array().square().square().matrix());
+    inverse_units_ = inverse_units.cast<float>();
+    scales_ = inverse_units
+                  .unaryExpr([](double k) { return 1 / (1 + k / (1 + 2 * k) * (1.5 + 5 * k / (1 + 4 * k))); })
+                  .cast<float>();
   }
 
-  /// A row for each item, and a column for each division. A score that rests on n units cannot pass the root
-  /// of n, and weights make n differ between divisions. So it is stretched to a normal one, by the first
-  /// terms of
-  /// -(n - 3/2) log(1 - score^2 / n).
+  /// A row for each item, and a column for each division.
   FloatRows squared_scores(const Eigen::Ref<const FloatRows>& residuals) const {
     constexpr float kLargest = (kBins - 1.0f) / kBinsPerUnit, kTiny = 1e-20f;
     FloatRows scores = product(residuals, regressors_);
     const bool balanced = squares_.size() == 0;
-    const FloatRows variances = balanced ? FloatRows::Constant(1, scores.cols(), 1.0f / regressors_.rows())
-                                         : product(FloatRows(residuals.cwiseAbs2()), squares_);
+    const FloatRows variances = balanced ? variances_ : product(FloatRows(residuals.cwiseAbs2()), squares_);
+    const float *inverse_units = inverse_units_.data(), *scale = scales_.data();
     for (Index i = 0; i < scores.rows(); ++i) {
       float* __restrict row = &scores(i, 0);
-      const float *variance = &variances(balanced ? 0 : i, 0), *concentration = concentrations_.data();
+      const float* variance = &variances(balanced ? 0 : i, 0);
       for (Index b = 0; b < scores.cols(); ++b) {
-        const float square = row[b] * row[b] / (variance[b] + kTiny), share = square * concentration[b];
-        const float normal =
-            square * (1 - 1.5f * concentration[b]) * (1 + share * (0.5f + share * (1.0f / 3)));
+        const float square = row[b] * row[b] / (variance[b] + kTiny), share = square * inverse_units[b];
+        const float normal = square * scale[b] * (1 + share * (0.5f + share * (1.0f / 3)));
         row[b] = normal < kLargest ? normal : kLargest;
       }
     }
@@ -69,8 +77,10 @@ class Divisions {
   }
 
  private:
-  FloatRows regressors_, squares_;
-  FloatRows concentrations_;  ///< For each division, the inverse of the units that it rests on.
+  FloatRows regressors_;
+  FloatRows squares_,
+      variances_;  ///< The first gives each item's variances, unless all items have the second.
+  FloatRows inverse_units_, scales_;
 };
 
 void add_scores(const FloatRows& scores, ListSums& sums, Index first, Counts& counts) {

@@ -100,6 +100,7 @@ Subject describe_sound(const MatrixView& rows, Index order) {
   }
   make_shocks(whole.errors);
   subject.shocks = without_empty_rows(std::move(whole.errors));
+  subject.gap_share = subject.shocks.array().isNaN().count() / std::max<double>(subject.shocks.size(), 1);
   return subject;
 }
 

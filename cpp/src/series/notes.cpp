@@ -152,6 +152,10 @@ std::string words_for(const Note& note, const Namer& name_column, const Namer& n
     case Topic::outlying_subjects:
       return "subject(s) " + listing(count(note.rows), ", ", row) +
              " have gross outliers, which were treated as missing";
+    case Topic::uneven_gaps:
+      return "one group has more gaps than the other. Among many closely related variables, that can pass "
+             "for "
+             "weaker edges overall";
     case Topic::idle_covariates:
       return "the covariate(s) " + listing(columns, ", ", column) +
              " are the same for all subjects, or within each pair, and need no adjusting for";
@@ -230,6 +234,7 @@ const char* name_of(Topic topic) {
                               "few_subjects",
                               "lacking_subjects",
                               "outlying_subjects",
+                              "uneven_gaps",
                               "idle_covariates",
                               "separating_covariates"};
   static_assert(kNames.size() == static_cast<std::size_t>(Topic::separating_covariates) + 1);

@@ -52,6 +52,7 @@ enum class Topic {
   few_subjects,        ///< Groups of rows[0] and rows[1] subjects can be divided in only rows[2] ways.
   lacking_subjects,    ///< Subject rows[i] shows no variation of columns[i].
   outlying_subjects,   ///< The subjects in `rows` have gross outliers.
+  uneven_gaps,         ///< The subjects of one group have more gaps within their rows.
   idle_covariates,     ///< The covariates are constant, or the same within each pair.
   separating_covariates  ///< The groups' values of the covariates do not overlap.
 };
