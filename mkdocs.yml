@@ -26,6 +26,6 @@ plugins:
 nav:
   - index.md
   - Tutorials: [tutorials/economy.md, tutorials/fmri.md, tutorials/market.md, tutorials/plant.md]
-  - Guide: [choosing.md, detect.md, compare.md, causes.md, states.md, monitor.md, tables.md, results.md, command-line.md, migrating.md]
+  - Guide: [choosing.md, detect.md, compare.md, groups.md, causes.md, states.md, monitor.md, tables.md, results.md, command-line.md, migrating.md]
   - The published methods: [fused-graphical-lasso.md, regression.md, segmentation.md, autoregressive.md, graphical-lasso.md, papers.md]
   - Reference: [api.md, simulate.md, cpp.md, limits.md, benchmarks.md, architecture.md]

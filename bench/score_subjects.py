@@ -8,6 +8,7 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from joblib import Parallel, delayed
 from scipy import signal, stats
 
@@ -35,14 +36,16 @@ def mean_of(measure: Callable[[int], Any], seeds: range = SEEDS) -> Any:
 
 
 def edge_tests(first: Scans, second: Scans) -> np.ndarray:
-    """The peer: Welch's test on Ledoit-Wolf partial correlations. Returns the q-values as a matrix."""
+    """The peer: Welch's test on Ledoit-Wolf partial correlations, with gaps interpolated. Returns the q-values as a matrix."""
     from sklearn.covariance import ledoit_wolf
 
     p = first[0].shape[1]
     upper = np.triu_indices(p, 1)
 
     def edges(x: np.ndarray) -> np.ndarray:
-        precision = np.linalg.inv(ledoit_wolf(stats.zscore(x))[0])
+        precision = np.linalg.inv(
+            ledoit_wolf(stats.zscore(pd.DataFrame(x).interpolate(limit_direction="both").to_numpy(float)))[0]
+        )
         scale = np.sqrt(precision.diagonal())
         return np.arctanh(-(precision / scale / scale[:, None])[upper])
 

@@ -4,12 +4,30 @@
 namespace graphshift::bindings {
 namespace {
 
-using Arrays = std::vector<py::array_t<double, py::array::c_style | py::array::forcecast>>;
+template <class Real>
+std::function<Matrix()> reader_of(const py::array& array) {
+  constexpr auto kSize = static_cast<py::ssize_t>(sizeof(Real));
+  return [data = static_cast<const Real*>(array.data()), rows = array.shape(0), columns = array.shape(1),
+          down = array.strides(0) / kSize, across = array.strides(1) / kSize] {
+    Matrix copy(rows, columns);
+    for (Index t = 0; t < rows && across == 1; ++t) std::copy_n(data + t * down, columns, copy.row(t).data());
+    for (Index j = 0; j < columns && across != 1; ++j) {
+      for (Index t = 0; t < rows; ++t) copy(t, j) = data[t * down + j * across];
+    }
+    return copy;
+  };
+}
 
-std::vector<RecordingView> views_of(const Arrays& arrays) {
-  std::vector<RecordingView> views;
-  for (const auto& array : arrays) views.emplace_back(array.data(), array.shape(0), array.shape(1));
-  return views;
+/// Of aligned matrices of single or double precision, in any layout. They must outlive the result.
+Group group_of(const std::vector<py::array>& arrays) {
+  std::vector<std::function<Matrix()>> readers;
+  for (const py::array& array : arrays) {
+    const bool single = array.dtype().equal(py::dtype::of<float>());
+    if (array.ndim() != 2 || !(single || array.dtype().equal(py::dtype::of<double>())))
+      throw InvalidArgument("a recording must be a matrix of floats");
+    readers.push_back(single ? reader_of<float>(array) : reader_of<double>(array));
+  }
+  return {static_cast<Index>(arrays.size()), [readers](Index subject) { return readers[subject](); }};
 }
 
 template <class Compare>
@@ -33,8 +51,9 @@ py::dict compared(const py::dict& given, const Compare& compare) {
 }  // namespace
 
 void bind_groups(py::module_& module) {
-  module.def("compare_groups", [](const Arrays& first, const Arrays& second, const py::dict& given) {
-    const std::vector<RecordingView> a = views_of(first), b = views_of(second);
+  module.def("compare_groups", [](const std::vector<py::array>& first, const std::vector<py::array>& second,
+                                  const py::dict& given) {
+    const Group a = group_of(first), b = group_of(second);
     return compared(given, [&](const auto&... rest) { return compare_groups(a, b, rest...); });
   });
   module.def("compare_people", [](const MatrixView& first, const MatrixView& second, const py::dict& given) {

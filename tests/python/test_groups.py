@@ -10,7 +10,7 @@ from scipy import signal, stats
 
 import graphshift as gs
 
-pytestmark = pytest.mark.filterwarnings("error::graphshift.DataWarning")
+pytestmark = pytest.mark.filterwarnings("error::graphshift.DataWarning", "ignore:one group has more gaps")
 
 
 def subject(rng, rows=120, p=6, link=0.35, spread=0.12, memory=0.5):
@@ -62,7 +62,6 @@ def edges_of(result):
         pytest.param(lambda seed: with_gaps(study(seed), seed), id="gaps in one group"),
     ],
 )
-@pytest.mark.filterwarnings("ignore:one group has more gaps")
 def test_groups_from_one_population_differ_as_often_as_chance_says(make):
     results = [gs.compare(*make(seed), permutations=199) for seed in range(200)]
     p_values = np.array([[result.p_values[0], *result.kind_p_values[0]] for result in results])
@@ -191,7 +190,6 @@ def test_scores_and_differences_are_those_of_a_robust_regression():
     assert item["score"] == pytest.approx(abs(weights[0] @ y) / np.sqrt(variance))
 
 
-@pytest.mark.filterwarnings("ignore:one group has more gaps")
 def test_no_order_and_no_number_of_threads_changes_the_answer():
     first, second = with_gaps(study(2, (9, 14), {"link": 0.5}), 0)
     plain = gs.compare(first, second, n_jobs=1)
@@ -204,6 +202,23 @@ def test_no_order_and_no_number_of_threads_changes_the_answer():
         turned.changes()[["after", "before", "q_value"]], plain.changes()[["before", "after", "q_value"]]
     )
     assert not np.array_equal(gs.compare(first, second, random_state=1).kind_p_values, plain.kind_p_values)
+
+
+def test_recordings_are_read_in_any_layout():
+    first, second = ([x.astype(np.float32) for x in group] for group in study(0))
+    layouts = (
+        np.asfortranarray,
+        lambda x: x[::-1].copy()[::-1],
+        lambda x: x.astype(">f8"),
+        lambda x: np.repeat(x, 2, 1)[:, ::2],
+    )
+    for layout in layouts:
+        np.testing.assert_array_equal(
+            gs.compare(list(map(layout, first)), second).item_tests, gs.compare(first, second).item_tests
+        )
+    second[3][7, 2] = np.inf
+    with pytest.raises(ValueError, match="subject 3 of B.* row 7"):
+        gs.compare(first, second)
 
 
 def test_a_covariate_takes_away_what_it_explains_and_no_more():

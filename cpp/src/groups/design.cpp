@@ -63,10 +63,6 @@ Design::Design(const std::vector<std::uint64_t>& keys, Index first_size, const G
                Index first_column, std::vector<Note>& notes)
     : first_size_(first_size), paired_(options.paired) {
   const Index all = count(keys), second_size = all - first_size;
-  require(std::min(first_size, second_size) >= 2, "too few subjects: each group needs at least 2, got ",
-          first_size, " and ", second_size);
-  require(!paired_ || first_size == second_size, "paired groups need the same number of subjects, got ",
-          first_size, " and ", second_size);
   require(options.covariates.size() == 0 || options.covariates.rows() == all,
           "the covariates need a row for each of the ", all, " subjects, got ", options.covariates.rows());
   require_finite(options.covariates, "the covariates");
@@ -155,22 +151,26 @@ Matrix Design::regressors(Matrix divisions) const {
 }
 
 ItemTest Design::fit(const Vector& values, Vector& residuals) const {
-  residuals.resize(units());
-  double seen = 0, seconds = 0, weights = 0, share = 0, centre = 0;
-  for (Index u = 0; u < units(); ++u) {
-    residuals[u] = paired_ ? values[2 * u + 1] - values[2 * u] : values[u];
-    if (std::isnan(residuals[u])) continue;
-    const double weight = roots_[u] * roots_[u], second = paired_ ? 0.5 : labels_[u];
-    ++seen, seconds += second, weights += weight, share += weight * second;
-    centre += weight * (paired_ ? (values[2 * u] + values[2 * u + 1]) / 2 : values[u]);
-  }
-  centre /= weights, share /= weights;
-  residuals = (residuals.array() - (paired_ ? 0 : centre)) * roots_.array();
+  const auto of_pairs = [&](Index k) {
+    return Eigen::Map<const Vector, 0, Eigen::InnerStride<2>>(values.data() + k, units());
+  };
+  Vector levels, known, own_regressor;
+  if (paired_) levels = (of_pairs(0) + of_pairs(1)) / 2;
+  const Vector& own = paired_ ? levels : values;
+  const bool complete = !std::isnan(linalg::total(own));
+  if (!complete) known = (own.array() == own.array()).cast<double>();
+  const auto sum = [&](const auto& terms) {
+    return complete ? linalg::total(terms) : linalg::total((known.array() > 0).select(terms, 0));
+  };
+  const auto weights = roots_.array().square();
+  const double seen = complete ? units() : linalg::total(known),
+               seconds = paired_ ? seen / 2 : sum(labels_.array()), weight = sum(weights),
+               centre = sum(weights * own.array()) / weight,
+               share = paired_ ? 0.5 : sum(weights * labels_.array()) / weight;
+  if (paired_) residuals = (of_pairs(1) - of_pairs(0)).cwiseProduct(roots_);
+  if (!paired_) residuals = (values.array() - centre) * roots_.array();
   std::vector<Vector> own_basis;
-  Vector own_regressor;
-  const bool complete = seen == units();
   if (!complete) {
-    const Vector known = (residuals.array() == residuals.array()).cast<double>();
     residuals = (known.array() > 0).select(residuals, 0);
     own_basis = restricted(basis_, known);
     project_out(own_basis, own_regressor = labels_.cwiseProduct(roots_).cwiseProduct(known));

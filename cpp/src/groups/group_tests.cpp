@@ -31,9 +31,12 @@ Vector unit_deviations(const ItemValues& list, const Design& design, const Vecto
   const Vector excess = (inverse_rows + 0 * variances).array() - usual;
   const double sampling_share = usual * observed_mean(excess.cwiseProduct(variances)) /
                                 observed_mean(excess.cwiseAbs2()) / observed_mean(variances);
-  if (!(sampling_share > 0) || inverse_rows.minCoeff() == inverse_rows.maxCoeff())
-    return Vector::Ones(design.units());
-  return (1 + std::min(sampling_share, 1.0) * (inverse_rows.array() / usual - 1)).sqrt();
+  if (!(sampling_share > 0)) return Vector::Ones(design.units());
+  const Vector fitted = 1 + std::min(sampling_share, 1.0) * (inverse_rows.array() / usual - 1);
+  // Weights that differ by less gain under 4% of the variance, and plain means are easier to check.
+  constexpr double kLeastWeightRatio = 1.5;
+  if (fitted.maxCoeff() < kLeastWeightRatio * fitted.minCoeff()) return Vector::Ones(design.units());
+  return fitted.cwiseSqrt();
 }
 
 /// Returns the items that can be tested, in the order of the `residuals`.

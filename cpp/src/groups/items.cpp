@@ -3,6 +3,7 @@
 #include "compare/spread_tests.hpp"
 #include "core/indices.hpp"
 #include "linalg/column_sums.hpp"
+#include "linalg/dense.hpp"
 #include "linalg/spectral.hpp"
 #include "stats/averages.hpp"
 #include "stats/tails.hpp"
@@ -48,47 +49,48 @@ void forget_equalised(const std::vector<Subject>& subjects, const Observed& obse
 /// that a subject lacks departs from its usual value as the others do.
 class PairMeans {
  public:
-  explicit PairMeans(Index variables) : sums_(Vector::Zero(variables + 1)), numbers_(sums_) {}
+  /// Both have an entry for each pair. The sign is 0 for one that is left out.
+  PairMeans(Index variables, const Vector& signs, const Vector& usual)
+      : p_(variables),
+        signs_(signs),
+        usual_((signs.array() != 0).select(usual, 0)),
+        numbers_(sums(signs.cwiseAbs())),
+        means_(sums(signs.cwiseProduct(usual_)).cwiseQuotient(numbers_)) {}
 
-  void add(Index pair, const Item& ends, double usual, double sign) {
-    members_.push_back({pair, ends.source + 1, ends.target + 1, usual, sign});
-    for (const Index k : {Index{0}, ends.source + 1, ends.target + 1})
-      sums_[k] += sign * usual, ++numbers_[k];
-  }
-
-  Vector operator()(const double* pairs) const {
-    Vector departures = Vector::Zero(sums_.size()), seen = numbers_;
-    double all = 0;
-    for (const auto& [pair, a, b, usual, sign] : members_) {
-      if (const double departure = sign * (pairs[pair] - usual); departure == departure) {
-        all += departure, departures[a] += departure, departures[b] += departure;
-      } else {
-        --seen[0], --seen[a], --seen[b];
-      }
-    }
-    departures[0] = all;
-    return sums_.cwiseQuotient(numbers_) + departures.cwiseQuotient(seen);
+  Vector operator()(const linalg::VectorView& pairs) const {
+    const Vector departures = signs_.cwiseProduct(pairs - usual_), whole = sums(departures);
+    if (!std::isnan(whole[0])) return means_ + whole.cwiseQuotient(numbers_);
+    const auto lacking = departures.array().isNaN();
+    return means_ +
+           sums(lacking.select(0, departures)).cwiseQuotient(sums(lacking.select(0, signs_.cwiseAbs())));
   }
 
  private:
-  struct Member {
-    Index pair, a, b;
-    double usual, sign;
-  };
-  std::vector<Member> members_;
-  Vector sums_, numbers_;
+  Vector sums(const Vector& pairs) const {
+    Vector totals = Vector::Zero(1 + p_);
+    for (Index i = 1; i < p_; ++i) {
+      const auto row = pairs.segment(i * (i - 1) / 2, i);
+      totals.segment(1, i) += row;
+      totals[0] += totals[1 + i] = linalg::total(row);
+    }
+    return totals;
+  }
+
+  Index p_;
+  Vector signs_, usual_, numbers_, means_;
 };
 
 /// Each variable is turned to follow the leading factor. There are no pairs unless one stands out.
 PairMeans mean_correlations(const Matrix& pooled, const std::vector<Item>& pairs) {
-  PairMeans means(pooled.rows());
-  if (pooled.rows() < 3) return means;
-  const linalg::Spectrum leading = linalg::leading_spectrum(pooled, 2);
-  for (Index e = 0; e < count(pairs) && stands_apart(leading.values[1], leading.values[0]); ++e) {
+  Vector signs = Vector::Zero(count(pairs)), usual = signs;
+  const linalg::Spectrum leading =
+      pooled.rows() < 3 ? linalg::Spectrum{} : linalg::leading_spectrum(pooled, 2);
+  const bool stands_out = leading.values.size() == 2 && stands_apart(leading.values[1], leading.values[0]);
+  for (Index e = 0; e < count(pairs) && stands_out; ++e) {
     const Index i = pairs[e].source, j = pairs[e].target;
-    means.add(e, pairs[e], pooled(i, j), std::copysign(1.0, leading.vectors(1, i) * leading.vectors(1, j)));
+    signs[e] = std::copysign(1.0, leading.vectors(1, i) * leading.vectors(1, j)), usual[e] = pooled(i, j);
   }
-  return means;
+  return {pooled.rows(), signs, usual};
 }
 
 PairMeans mean_strengths(const ItemValues& edges, Index variables, double independent_share,
@@ -99,16 +101,16 @@ PairMeans mean_strengths(const ItemValues& edges, Index variables, double indepe
   const Vector variances = linalg::ColumnSums(values.rows(), values.cols(), [&](Index s, Index e) {
                              return (values(s, e) - usual[e]) * (values(s, e) - usual[e]);
                            }).means();
-  PairMeans means(variables);
+  Vector signs = Vector::Zero(values.cols());
   for (Index e = 0; e < values.cols(); ++e) {
     const double degrees = independent_share * sums.seen[e] - 1;
     if (!(degrees >= 1 && normal_square(usual[e] * usual[e] * degrees / variances[e], 2 / degrees) >
                               least_edge_square(variables)))
       continue;
     shared.push_back(e);
-    means.add(e, edges.items[e], usual[e], std::copysign(1.0, usual[e]));
+    signs[e] = std::copysign(1.0, usual[e]);
   }
-  return means;
+  return {variables, signs, usual};
 }
 
 }  // namespace
@@ -149,13 +151,13 @@ StudyItems list_items(const std::vector<Subject>& subjects, const SubjectGraphs&
     runtime.poll();
     const SubjectGraphs::Pairs pairs = graphs.pairs(s);
     edges.values.row(s) = pairs.edges;
-    keep(s, 0, correlations(pairs.correlations.data()));
+    keep(s, 0, correlations(pairs.correlations));
   });
   StudyItems study{{}, {}, Vector(n), !people};
   for (Index s = 0; s < n; ++s) study.rows[s] = std::max(observed_mean(subjects[s].seen), 1.0);
   const PairMeans strengths =
       mean_strengths(edges, p, static_cast<double>(independent) / n, study.shared_edges);
-  for (Index s = 0; s < n; ++s) keep(s, 1, strengths(edges.values.row(s).data()));
+  for (Index s = 0; s < n; ++s) keep(s, 1, strengths(edges.values.row(s).transpose()));
   ItemValues lags = own_lags(subjects);
   for (ItemValues* list : {&means, &variances, &lags, &edges, &overall, &each})
     study.lists.push_back(std::move(*list));

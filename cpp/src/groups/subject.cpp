@@ -99,8 +99,12 @@ Subject describe_sound(const MatrixView& rows, Index order) {
       subject.memory(k, j) = jackknifed(whole.memory(k, j), first.memory(k, j), second.memory(k, j));
   }
   make_shocks(whole.errors);
-  subject.shocks = without_empty_rows(std::move(whole.errors));
-  subject.gap_share = subject.shocks.array().isNaN().count() / std::max<double>(subject.shocks.size(), 1);
+  subject.shocks = std::move(whole.errors);
+  if (!std::isnan(linalg::total(subject.shocks))) return subject;
+  subject.shocks = without_empty_rows(std::move(subject.shocks));
+  const Vector seen =
+      ColumnSums(subject.shocks.rows(), p, [&](Index t, Index j) { return subject.shocks(t, j); }).seen;
+  subject.gap_share = 1 - observed_mean((seen.array() > 0).select(seen, kMissing)) / subject.shocks.rows();
   return subject;
 }
 

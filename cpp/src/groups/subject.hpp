@@ -13,7 +13,7 @@ struct Subject {
   Matrix memory;   ///< Partial autocorrelations, with a row for each lag.
   Matrix shocks;   ///< Of the rows that have any. They are centred, bounded and of size 1.
   Index outliers = 0;
-  double gap_share = 0;  ///< Of the shocks.
+  double gap_share = 0;  ///< Of the shocks, in the columns that have any.
 };
 
 /// Spreads and memory are freed of the bias that goes with the length, by the jackknife over two halves.

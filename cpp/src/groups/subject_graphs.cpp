@@ -47,11 +47,12 @@ SubjectGraphs::SubjectGraphs(Index subjects, Index variables, double fitted_rows
       fitted_rows_(fitted_rows),
       packed_(subjects, p_ * (p_ + 1) / 2),
       gappy_(subjects),
-      rows_(subjects) {}
+      rows_(subjects),
+      places_(index_range(0, subjects)) {}
 
 void SubjectGraphs::keep(Index subject, const Matrix& products) {
   for (Index i = 0; i < p_; ++i)
-    packed_.row(subject).segment(i * (i + 1) / 2, i + 1) = products.row(i).head(i + 1).cast<float>();
+    packed_.row(places_[subject]).segment(i * (i + 1) / 2, i + 1) = products.row(i).head(i + 1).cast<float>();
 }
 
 void SubjectGraphs::add(Index subject, Matrix shocks) {
@@ -63,11 +64,18 @@ void SubjectGraphs::add(Index subject, Matrix shocks) {
   keep(subject, products);
 }
 
+void SubjectGraphs::reorder(const Indices& order) {
+  std::vector<Matrix> gappy;
+  std::vector<double> rows;
+  for (const Index s : order) gappy.push_back(std::move(gappy_[s])), rows.push_back(rows_[s]);
+  gappy_ = std::move(gappy), rows_ = std::move(rows), places_ = order;
+}
+
 Matrix SubjectGraphs::mean_products(const std::vector<double>& weights) const {
   Vector sums = Vector::Zero(packed_.cols());
   double total = 0;
   for (Index s = 0; s < packed_.rows(); ++s) {
-    if (rows_[s] > 0) sums += weights[s] * packed_.row(s).cast<double>(), total += weights[s];
+    if (rows_[s] > 0) sums += weights[s] * packed_.row(places_[s]).cast<double>(), total += weights[s];
   }
   return unpacked(sums / std::max(total, 1.0), p_);
 }
@@ -127,7 +135,7 @@ SubjectGraphs::Pairs SubjectGraphs::pairs(Index subject) const {
     shares = (both.array() >= std::min<double>(kFewestValues, rows)).select(both / rows, kMissing);
   }
   const double weight = own_share_ * (gappy_[subject].size() > 0 ? std::fmin(observed_mean(shares), 1) : 1);
-  const Matrix own = unpacked(packed_.row(subject).cast<double>(), p_);
+  const Matrix own = unpacked(packed_.row(places_[subject]).cast<double>(), p_);
   Pairs pairs{pairs_of(own), partial_correlations(precision(weight * own + (1 - weight) * pooled_))};
   const auto restore = [&](Vector& values, const Vector& usual, double kept) {
     values = usual.array() + ((values - usual).array() / kept +

@@ -17,6 +17,9 @@ class SubjectGraphs {
   /// Takes in a subject's shocks. Threads may add different subjects.
   void add(Index subject, Matrix shocks);
 
+  /// From now on, subject k is the one that was added as `order`[k].
+  void reorder(const Indices& order);
+
   /// After all were added: pools them, and fills their gaps by EM under the pooled graph. Returns the pairs
   /// of columns that are copies, the later first.
   Indices pool(Runtime& runtime);
@@ -47,6 +50,7 @@ class SubjectGraphs {
   FloatRows packed_;           ///< A row for each subject: the lower triangle of its products.
   std::vector<Matrix> gappy_;  ///< The shocks of the subjects that have gaps.
   std::vector<double> rows_;
+  Indices places_;  ///< Of each subject in `packed_`.
   double all_rows_ = 0, own_share_ = 0;
   Matrix pooled_;
   Pairs usual_;  ///< Of the pooled products.

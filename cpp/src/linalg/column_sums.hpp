@@ -9,16 +9,27 @@ struct ColumnSums {
   template <class Term>
   ColumnSums(Index rows, Index columns, const Term& term) : sums(Vector::Zero(columns)), seen(sums) {
     double* __restrict sum = sums.data(), * __restrict number = seen.data();
-    for (Index t = 0; t < rows; ++t) {
+    // Four rows at a time spare the sums three trips to memory.
+    Index t = 0;
+    for (; t + 4 <= rows; t += 4) {
       for (Index j = 0; j < columns; ++j) {
-        const double value = term(t, j);
-        sum[j] += value == value ? value : 0, number[j] += value == value ? 1 : 0;
+        double own = sum[j], known = number[j];
+        for (Index k = 0; k < 4; ++k) add(term(t + k, j), own, known);
+        sum[j] = own, number[j] = known;
       }
+    }
+    for (; t < rows; ++t) {
+      for (Index j = 0; j < columns; ++j) add(term(t, j), sum[j], number[j]);
     }
   }
   Vector means() const { return sums.cwiseQuotient(seen); }
 
   Vector sums, seen;
+
+ private:
+  static void add(double value, double& sum, double& number) {
+    sum += value == value ? value : 0, number += value == value ? 1 : 0;
+  }
 };
 
 }  // namespace graphshift::linalg

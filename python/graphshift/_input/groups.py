@@ -64,18 +64,33 @@ def _one_row(facts: pd.DataFrame, name: str) -> list[Any]:
     ]
 
 
+def _is_plain(item: Any) -> bool:
+    """The core reads such an array where it lies. A converted copy of the whole study would double its memory."""
+    return (
+        type(item) is np.ndarray
+        and item.ndim == 2
+        and item.dtype in (np.float32, np.float64)
+        and item.flags.aligned
+        and len(item) > 1
+    )
+
+
 def of_recordings(members: Members, side: str, read: ConditionReader, facts: Sequence[Hashable]) -> Group:
-    tables, rows = [], []
+    tables, rows, kept = (
+        [],
+        [],
+        [column for column in (*read.conditions.given, *facts) if isinstance(column, str)],
+    )
     for number, item in enumerate(members.items):
         name = f"{members.called(number, 'subject')} of {side}"
-        item = loaded(
-            item, [column for column in (*read.conditions.given, *facts) if isinstance(column, str)]
-        )
-        item, own = (
-            _without_facts(without_own_name(item), facts, name) if facts else (without_own_name(item), None)
-        )
+        if _is_plain(item) and not (facts or read.conditions):
+            tables.append(Table(item, list(range(item.shape[1])), None))
+            continue
+        item = without_own_name(loaded(item, kept))
+        if facts:
+            item, own = _without_facts(item, facts, name)
+            rows.append(_one_row(own, name))
         tables.append(read(item, name))
-        rows += [] if own is None else [_one_row(own, name)]
     return Group(tables, False, members.names, pd.DataFrame(rows, columns=list(facts)))
 
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <optional>
 #include <string>
 
@@ -34,12 +35,15 @@ struct GroupComparison {
   Matrix values;
 };
 
-/// A recording that the caller keeps.
-using RecordingView = Eigen::Map<const Matrix>;
+/// Subjects whose recordings are fetched one at a time, so that they need not all be in memory.
+struct Group {
+  Index size = 0;
+  /// Several threads may call it at once, and more than once for a subject.
+  std::function<Matrix(Index subject)> recording;
+};
 
 /// Each subject has a recording of its own length, with the same columns. NaN marks a missing value.
-GroupComparison compare_groups(const std::vector<RecordingView>& first,
-                               const std::vector<RecordingView>& second, const GroupOptions& options = {},
+GroupComparison compare_groups(const Group& first, const Group& second, const GroupOptions& options = {},
                                const Control& control = {});
 GroupComparison compare_groups(const std::vector<Matrix>& first, const std::vector<Matrix>& second,
                                const GroupOptions& options = {}, const Control& control = {});
