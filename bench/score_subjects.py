@@ -13,7 +13,7 @@ from joblib import Parallel, delayed
 from scipy import signal, stats
 
 import graphshift as gs
-from harness import Row, data_path
+from harness import Row, data_path, peak_memory
 from sources import labelled_recordings
 
 # These calls are quick, so they get four times the seeds of the other tables.
@@ -36,7 +36,7 @@ def mean_of(measure: Callable[[int], Any], seeds: range = SEEDS) -> Any:
 
 
 def edge_tests(first: Scans, second: Scans) -> np.ndarray:
-    """The peer: Welch's test on Ledoit-Wolf partial correlations, with gaps interpolated. Returns the q-values as a matrix."""
+    """The peer: q-values of Welch's test on Ledoit-Wolf partial correlations, with gaps interpolated."""
     from sklearn.covariance import ledoit_wolf
 
     p = first[0].shape[1]
@@ -133,6 +133,13 @@ def subjects() -> Iterator[Row]:
         partial(compared, whole[:50], whole[50:]), partial(edge_tests, whole[:50], whole[50:])
     )
     yield row("50 against 50, at 116 regions: CPU time", f"{ours:.3f} s", f"peer: {peer:.3f} s")
+    setup = "x = list(np.random.default_rng(0).standard_normal((100, 200, 400)))"
+    used = peak_memory(setup, "gs.compare(x[:50], x[50:], n_jobs=1)") / 1e6
+    yield row(
+        "100 simulated subjects of 200 x 400: memory",
+        f"{used:.0f} MB",
+        "the input: 64 MB; p x p each: 128 MB",
+    )
 
 
 def slow(seed: int) -> np.ndarray:

@@ -58,7 +58,8 @@ TEST(groups_name_bad_input) {
     return check::throws<InvalidArgument>([&] { compare_groups(group, other, options); }, message);
   };
   GroupOptions options;
-  CHECK(fails({}, options, "too few subjects") && fails({Matrix::Ones(9, 2)}, options, "2 columns"));
+  CHECK(fails({}, options, "too few subjects") &&
+        fails({group[0], Matrix::Ones(9, 2)}, options, "2 columns"));
   CHECK(fails({group[0], Matrix(0, 5)}, options, "no values"));
   options.covariates = Matrix::Zero(12, 1), options.covariates.topRows(6).setOnes();
   CHECK(fails(group, options, "covariate 0 separates") &&
@@ -71,13 +72,14 @@ TEST(the_saddlepoint_is_close_to_all_permutations) {
     Vector scores = check::noise(kSize, 1, seed);
     scores.head(kDrawn).array() += 1.5;
     scores = scores.array().max(0).min(3).round();
-    double all = 0, as_large = 0;
+    double all = 0, as_large = 0, as_small = 0;
     for (unsigned chosen = 0; chosen < 1u << kSize; ++chosen) {
       if (std::bitset<kSize>(chosen).count() != kDrawn) continue;
       double sum = 0;
       for (int t = 0; t < kSize; ++t) sum += (chosen >> t & 1u) * scores[t];
-      ++all, as_large += sum >= scores.head(kDrawn).sum();
+      ++all, as_large += sum >= scores.head(kDrawn).sum(), as_small += sum <= scores.head(kDrawn).sum();
     }
-    CHECK(std::abs(permutation_surprise(scores, kDrawn) + std::log(std::min(2 * as_large / all, 1.0))) < 0.3);
+    const double exact = -std::log(std::min(2 * std::min(as_large, as_small) / all, 1.0));
+    CHECK(std::abs(permutation_surprise(scores, kDrawn) - exact) < 0.1 + 0.06 * exact);
   }
 }

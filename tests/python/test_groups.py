@@ -217,7 +217,7 @@ def test_recordings_are_read_in_any_layout():
             gs.compare(list(map(layout, first)), second).item_tests, gs.compare(first, second).item_tests
         )
     second[3][7, 2] = np.inf
-    with pytest.raises(ValueError, match="subject 3 of B.* row 7"):
+    with pytest.raises(ValueError, match=r"subject 3 of B.* row 7"):
         gs.compare(first, second)
 
 
@@ -316,6 +316,18 @@ def test_recordings_that_were_standardised_have_no_means_or_variances_to_compare
     result = gs.compare(*([stats.zscore(x).astype(np.float32) for x in group] for group in (first, second)))
     assert np.isnan(result.kind_p_values[0]).tolist() == [True, True, False, False]
     np.testing.assert_allclose(result.variances, 1, rtol=1e-5)
+
+
+def test_pairs_that_are_equal_or_only_shifted_show_nothing_else():
+    scans = study(0)[0]
+    with pytest.warns(gs.DataWarning, match="nothing could be tested"):
+        assert gs.compare(scans, scans, paired=True).p_values[0] == 1
+    for seed in range(10):
+        table, scans = people(np.random.default_rng(seed), 60), study(seed)[0]
+        for before, after in (table, table + np.eye(9)[0]), (scans, [x + np.eye(6)[0] for x in scans]):
+            assert gs.compare(before, after, paired=True, permutations=999).subjects().columns[
+                1:
+            ].tolist() == ["mean of 0"]
 
 
 def test_conditions_are_taken_out_of_each_subject():

@@ -168,6 +168,11 @@ ItemTest Design::fit(const Vector& values, Vector& residuals) const {
                centre = sum(weights * own.array()) / weight,
                share = paired_ ? 0.5 : sum(weights * labels_.array()) / weight;
   if (paired_) residuals = (of_pairs(1) - of_pairs(0)).cwiseProduct(roots_);
+  // Pairs that agree to single precision differ by rounding, which need not be even-handed.
+  if (paired_ && sum(residuals.array().square()) < std::pow(std::numeric_limits<float>::epsilon(), 2) *
+                                                       sum(weights * (own.array() - centre).square()) *
+                                                       units())
+    residuals *= 0;
   if (!paired_) residuals = (values.array() - centre) * roots_.array();
   std::vector<Vector> own_basis;
   if (!complete) {

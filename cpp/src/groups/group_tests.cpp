@@ -87,7 +87,8 @@ GroupTests test_groups(const StudyItems& study, const Design& design, const Grou
   runtime.require_memory(4.0 * count(lists) * number, "Ask for fewer permutations.");
   const Permutations permutations(lists, design, number, options.seed, runtime);
 
-  tests.p_value = permutations.p_value(options.kinds, options.kinds);
+  const double p_value = permutations.p_value(options.kinds, options.kinds);
+  if (!std::isnan(p_value)) tests.any = true, tests.p_value = p_value;
   for (const Kind kind : kEveryKind) {
     tests.p_values[static_cast<int>(kind)] = permutations.p_value(kind, kind);
     if (options.kinds.has(kind) && permutations.p_value(kind, options.kinds) <= kUsualRate)

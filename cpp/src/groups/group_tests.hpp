@@ -15,8 +15,9 @@ struct ListTests {
 
 struct GroupTests {
   std::vector<ListTests> lists;
-  double p_value = kMissing;  ///< For any of the kinds that were asked for.
-  Kinds kinds{};              ///< Those that would bring it below the usual rate.
+  bool any = false;    ///< Whether a kind that was asked for could be tested.
+  double p_value = 1;  ///< For any of the kinds that were asked for.
+  Kinds kinds{};       ///< Those that would bring it below the usual rate.
   std::array<double, kEveryKind.size()> p_values{};
   double least_rate = 1;  ///< At which anything is listed.
 };

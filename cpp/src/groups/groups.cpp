@@ -105,9 +105,7 @@ GroupComparison compare_study(const std::function<Study(const Indices&)>& make, 
   const StudyItems items = list_items(subjects, graphs, design.units(), people, runtime);
   runtime.report({"comparing subjects", 1, kStages});
   const GroupTests tests = test_groups(items, design, options, runtime);
-  require(
-      !std::isnan(tests.p_value),
-      "nothing of those kinds can be compared: the subjects have too few values, or do not differ at all");
+  if (!tests.any) notes.push_back({Topic::nothing_compared, {design.first_size()}, {}});
   GroupComparison result = describe_groups(subjects, graphs, items, design, tests, options.order.value_or(0));
   result.regimes.notes = std::move(notes);
   return result;

@@ -46,7 +46,8 @@ void forget_equalised(const std::vector<Subject>& subjects, const Observed& obse
 }
 
 /// The mean of some pairs with their signs: over all of them, and then over those of each variable. A pair
-/// that a subject lacks departs from its usual value as the others do.
+/// that a subject lacks departs from its usual value as the others do. A single pair speaks for itself, and
+/// has no mean.
 class PairMeans {
  public:
   /// Both have an entry for each pair. The sign is 0 for one that is left out.
@@ -55,7 +56,8 @@ class PairMeans {
         signs_(signs),
         usual_((signs.array() != 0).select(usual, 0)),
         numbers_(sums(signs.cwiseAbs())),
-        means_(sums(signs.cwiseProduct(usual_)).cwiseQuotient(numbers_)) {}
+        means_((numbers_.array() > 1)
+                   .select(sums(signs.cwiseProduct(usual_)).cwiseQuotient(numbers_), kMissing)) {}
 
   Vector operator()(const linalg::VectorView& pairs) const {
     const Vector departures = signs_.cwiseProduct(pairs - usual_), whole = sums(departures);

@@ -117,12 +117,14 @@ Vector plain_differences(const Matrix& values, const Design& design) {
   for (Index j = 0; j < values.cols(); ++j) {
     const ItemTest test = design.fit(values.col(j), residuals);
     differences[j] = test.after.value - test.before.value;
-    errors[j] = test.score > 0 ? std::abs(differences[j]) / test.score : kMissing;
+    errors[j] = test.before.known() ? std::sqrt(test.before.variance + test.after.variance) : kMissing;
   }
-  const double shared = observed_mean(differences.cwiseQuotient(errors));
+  const Vector scores = differences.cwiseQuotient(errors);
+  // A difference with no noise at all says nothing of the other columns.
+  const double shared = observed_mean((scores.array().abs() < kLargestScore).select(scores, kMissing));
   return differences.binaryExpr(errors, [shared](double difference, double error) {
-    return std::isnan(error) ? 0
-                             : error * (shared + linalg::shrink(difference / error - shared, kChanceErrors));
+    const double common = std::isfinite(shared) ? shared * error : 0;
+    return std::isnan(error) ? 0 : common + linalg::shrink(difference - common, kChanceErrors * error);
   });
 }
 

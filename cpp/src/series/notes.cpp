@@ -56,7 +56,8 @@ std::string words_for(const Note& note, const Namer& name_column, const Namer& n
              (note.retained ? ": that makes edges or effects of its own, so consider leaving it out"
                             : ": left out of the fit");
     case Topic::nothing_compared:
-      return "nothing could be tested at row " + row(0) + ", as one side has too few values";
+      return "nothing could be tested at row " + row(0) +
+             ", as one side has too few values or no value differs";
     case Topic::outliers: {
       const auto cell = [&](Index i) { return "row " + row(i) + ", column " + column(i); };
       const char* treatment =

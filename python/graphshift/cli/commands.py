@@ -15,7 +15,7 @@ from .._input.names import time_labels
 from ..regimes.changes import with_tests
 from ..regimes.record import KINDS
 from ..regimes.text import all_notes
-from .inputs import conditions_in, read_input, read_inputs
+from .inputs import conditions_in, named_subject, read_input, read_inputs
 from .outputs import check_outputs, print_result, records, report_title
 from .terminal import progress_display
 
@@ -80,7 +80,7 @@ def detect(arguments: Namespace) -> None:
     options = {name: getattr(arguments, name) for name in names}
     options |= {
         "kinds": arguments.kinds or "all",
-        "subject": arguments.subject,
+        "subject": named_subject(arguments),
         **conditions_in(arguments, frame),
     }
     with progress_display(arguments.quiet) as progress:
@@ -114,7 +114,7 @@ def compare(arguments: Namespace) -> None:
             "give either a second file, or --at with the date or row where the later part starts"
         )
     check_outputs(arguments)
-    names = "order", "factors", "paired", "covariates", "subject", "permutations"
+    names = "order", "factors", "paired", "covariates", "permutations"
     options = {name: getattr(arguments, name) for name in names}
     options |= {
         "kinds": arguments.kinds or "all",
@@ -122,6 +122,7 @@ def compare(arguments: Namespace) -> None:
         "n_jobs": arguments.threads,
     }
     people = arguments.paired or arguments.covariates is not None
+    options["subject"] = arguments.subject if people else named_subject(arguments)
     if arguments.at is None:
         first, second = (read_inputs(arguments, side, people=people) for side in sides)
     else:
@@ -188,7 +189,7 @@ def states(arguments: Namespace) -> None:
     options |= {
         "kinds": arguments.kinds or "all",
         "own_units": "auto" if arguments.own_units is None else arguments.own_units,
-        "subject": arguments.subject,
+        "subject": named_subject(arguments),
         **conditions_in(arguments, frames),
     }
     with progress_display(arguments.quiet) as progress:

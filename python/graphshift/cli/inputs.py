@@ -205,6 +205,11 @@ def conditions_in(arguments: argparse.Namespace, frames: pd.DataFrame | Members)
     return {"given": given, "cycles": getattr(arguments, "cycles", None)}
 
 
+def named_subject(arguments: argparse.Namespace) -> str | None:
+    """What :func:`read_inputs` has guessed needs no second guess."""
+    return None if arguments.subject == "auto" else arguments.subject
+
+
 def read_inputs(
     arguments: argparse.Namespace, sources: list[str], *, people: bool = False
 ) -> pd.DataFrame | Members:
