@@ -15,6 +15,7 @@ from scipy import signal
 import graphshift as gs
 from graphshift.metrics import matched_f1
 from harness import DOCS, Row, data_path, many_stocks
+from score_states import state_cases, state_sources
 from score_subjects import subjects, two_samples
 from sources import SPLICED, Recording, from_tables, ftse_returns, labelled_recordings
 
@@ -387,5 +388,7 @@ TABLES = [
     habits_under_load,
     subjects,
     two_samples,
+    state_sources,
+    state_cases,
     constants,
 ]

@@ -55,6 +55,11 @@ def edge_tests(first: Scans, second: Scans) -> np.ndarray:
     return q_values
 
 
+def children() -> Scans:
+    file = np.load(data_path("resting_children.npz"))
+    return np.split(file["X"].astype(np.float64), np.cumsum(file["lengths"])[:-1])
+
+
 def split(scans: Scans, sizes: tuple[int, int], seed: int) -> tuple[Scans, Scans]:
     order = np.random.default_rng(seed).permutation(len(scans))
     return [scans[k] for k in order[: sizes[0]]], [scans[k] for k in order[sizes[0] : sum(sizes)]]
@@ -105,8 +110,7 @@ def subjects() -> Iterator[Row]:
     def row(case: str, result: str, beside: str = "") -> Row:
         return {"case": case, "result": result, "beside": beside}
 
-    file = np.load(data_path("resting_children.npz"))
-    whole = np.split(file["X"].astype(np.float64), np.cumsum(file["lengths"])[:-1])
+    whole = children()
     scans = [np.ascontiguousarray(x[:, ::6]) for x in whole]
     stacked = mean_of(
         lambda seed: compared(*map(np.vstack, split(scans, (25, 25), seed))).p_values[0] < 0.05, SEEDS[:40]

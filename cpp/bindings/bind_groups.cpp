@@ -34,6 +34,7 @@ template <class Compare>
 py::dict compared(const py::dict& given, const Compare& compare) {
   GroupOptions options;
   read(given, "order", options.order);
+  read(given, "other_kinds", options.other_kinds);
   read(given, "paired", options.paired);
   read(given, "covariates", options.covariates);
   read(given, "covariate_names", options.covariate_names);

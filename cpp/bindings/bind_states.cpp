@@ -22,7 +22,8 @@ py::dict run_fit_states(const MatrixView& rows, const Indices& lengths, const py
                   "transition_counts"_a = to_array(std::move(fit.transition_counts)),
                   "occupancy"_a = to_array(std::move(fit.occupancy)),
                   "dwell_times"_a = to_array(std::move(fit.dwell_times)), "switch_cost"_a = fit.switch_cost,
-                  "dispersion"_a = fit.dispersion, "degrees"_a = fit.degrees, "own_units"_a = fit.own_units,
+                  "p_value"_a = fit.p_value, "own_graphs"_a = fit.own_graphs, "dispersion"_a = fit.dispersion,
+                  "degrees"_a = fit.degrees, "own_units"_a = fit.own_units,
                   "adjusted"_a = to_array(std::move(fit.adjusted)), "criteria"_a = to_array(fit.criteria),
                   "notes"_a = worded(fit.notes, given), **segments_dict(fit.states));
 }
@@ -52,6 +53,10 @@ void bind_states(py::module_& module) {
   module.def("state_probabilities",
              [](Saved saved, const MatrixView& rows, const Indices& lengths, const py::dict& given) {
                return to_array(with_model(saved, rows, lengths, given, &StateModel::predict_proba));
+             });
+  module.def("filter_states",
+             [](Saved saved, const MatrixView& rows, const Indices& lengths, const py::dict& given) {
+               return to_array(with_model(saved, rows, lengths, given, &StateModel::filter));
              });
   module.def("score_states",
              [](Saved saved, const MatrixView& rows, const Indices& lengths, const py::dict& given) {

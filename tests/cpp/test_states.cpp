@@ -2,35 +2,67 @@
 #include "graphshift/detect/detect.hpp"
 #include "graphshift/states/states.hpp"
 #include "states/chain.hpp"
+#include "stats/surrogate.hpp"
 
 using namespace graphshift;
 
 TEST(the_chain_agrees_with_a_sum_over_all_paths) {
   constexpr Index kRows = 6, kStates = 3, kPaths = 729;
   constexpr double kCost = 1.3;
-  const Matrix logs = 2 * check::noise(kStates, kRows, 4);
+  const Matrix logs = 2 * check::noise(kStates, kRows, 4),
+               counts = 5 * check::noise(kStates, kStates, 5).cwiseAbs();
   const Densities densities{logs.row(0), logs.row(1), logs.row(2)};
-  Matrix shares = Matrix::Zero(kRows, kStates);
-  Indices best;
-  double total = 0, most = 0;
-  for (Index code = 0; code < kPaths; ++code) {
-    Indices path;
-    double chance = 1;
-    for (Index t = 0, rest = code; t < kRows; ++t, rest /= kStates) {
-      path.push_back(rest % kStates);
-      const double step = t % 4 == 0
-                              ? 1.0 / kStates
-                              : std::exp(-kCost * (path[t] != path[t - 1])) / (1 + 2 * std::exp(-kCost));
-      chance *= step * std::exp(logs(path[t], t));
+  for (const bool learnt : {false, true}) {
+    Matrix steps =
+        std::exp(-kCost) * (learnt ? Matrix(counts.array() + 0.5) : Matrix::Ones(kStates, kStates));
+    steps.diagonal() = learnt * counts.diagonal().array() + 1;
+    Matrix shares = Matrix::Zero(kRows, kStates), moves = Matrix::Zero(kStates, kStates);
+    double total = 0;
+    for (Index code = 0; code < kPaths; ++code) {
+      Indices path;
+      double chance = 1;
+      for (Index t = 0, rest = code; t < kRows; ++t, rest /= kStates) {
+        path.push_back(rest % kStates);
+        chance *= t % 4 == 0 ? 1.0 / kStates : steps(path[t - 1], path[t]) / steps.row(path[t - 1]).sum();
+        chance *= std::exp(logs(path[t], t));
+      }
+      for (Index t = 0; t < kRows; ++t) {
+        shares(t, path[t]) += chance;
+        if (t % 4 > 0) moves(path[t - 1], path[t]) += chance;
+      }
+      total += chance;
     }
-    for (Index t = 0; t < kRows; ++t) shares(t, path[t]) += chance;
-    total += chance;
-    if (chance > most) most = chance, best = path;
+    const Chain chain = learnt ? Chain(counts, 1, kCost) : Chain(kStates, kCost, 1);
+    const Posterior posterior = chain.smooth(densities, {0, 4, kRows});
+    CHECK(std::abs(posterior.log_likelihood - std::log(total)) < 1e-12);
+    CHECK(std::abs(chain.log_likelihoods(densities, {0, 4, kRows}).sum() - std::log(total)) < 1e-12);
+    CHECK((posterior.chances - shares / total).cwiseAbs().maxCoeff() < 1e-12);
+    CHECK(!learnt || (posterior.steps - moves / total).cwiseAbs().maxCoeff() < 1e-12);
   }
-  const Indices bounds{0, 4, kRows};
-  CHECK(best_path(densities, bounds, kCost) == best);
-  CHECK(std::abs(chain_log_likelihood(densities, bounds, kCost) - std::log(total)) < 1e-12);
-  CHECK((state_probabilities(densities, bounds, kCost, 1) - shares / total).cwiseAbs().maxCoeff() < 1e-12);
+}
+
+TEST(a_surrogate_keeps_the_covariances_at_each_lag) {
+  Matrix rows = check::noise(3000, 2, 1);
+  for (Index t = 1; t < rows.rows(); ++t) rows(t, 1) += 0.8 * rows(t - 1, 0) + 0.5 * rows(t - 1, 1);
+  Random random(0);
+  const Matrix other = surrogate(rows, random);
+  const auto lagged = [](const Matrix& x, Index a, Index b) {
+    return x.col(a).head(2999).dot(x.col(b).tail(2999)) / 2999;
+  };
+  for (const auto& [a, b] : {std::pair(0, 1), std::pair(1, 0), std::pair(1, 1)})
+    CHECK(std::abs(lagged(other, a, b) - lagged(rows, a, b)) < 0.1);
+  CHECK(std::abs(other.col(0).dot(rows.col(0))) < 300);
+}
+
+TEST(a_filter_follows_the_state_row_by_row) {
+  const Matrix rows = check::changing_series(400, 6, 200, 1), later = check::changing_series(100, 6, 50, 2);
+  const GraphStates fit = fit_states(rows);
+  CHECK(fit.p_value < 0.01);
+  StateFilter filter(fit.model);
+  const Matrix all = fit.model.filter(later);
+  for (Index t = 0; t < later.rows(); ++t) CHECK(filter.next(later.row(t)) == all.row(t).transpose());
+  CHECK(all(45, 0) > 0.9 && all(60, 1) > 0.9);
+  CHECK(check::throws<InvalidArgument>([&] { filter.next(Vector::Zero(5)); }, "5 columns"));
 }
 
 TEST(recordings_share_states_that_survive_saving) {

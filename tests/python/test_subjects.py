@@ -77,7 +77,6 @@ def test_every_form_gives_the_same_answer(form, result, tmp_path):
     np.testing.assert_allclose(shared.recordings, [scan.to_numpy() for scan in CONTROLS.values()])
 
 
-@pytest.mark.filterwarnings("ignore::graphshift.DataWarning")
 @pytest.mark.parametrize("form", FORMS)
 def test_states_take_every_form(form, tmp_path):
     scans = FORMS[form](CONTROLS, tmp_path / "a")

@@ -77,7 +77,7 @@ GroupTests test_groups(const StudyItems& study, const Design& design, const Grou
     ItemList list{study.lists[l].kind, study.lists[l].share,
                   design.weighted(unit_deviations(study.lists[l], design, inverse_rows))};
     Indices known = fit_items(study.lists[l], list.design, tests.lists[l].all, list.residuals, runtime);
-    if (known.empty()) continue;
+    if (known.empty() || !(options.other_kinds || options.kinds.has(list.kind))) continue;
     cells += list.residuals.size();
     lists.push_back(std::move(list));
     owners.emplace_back(&tests.lists[l], std::move(known));

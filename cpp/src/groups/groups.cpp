@@ -94,7 +94,8 @@ GroupComparison compare_study(const std::function<Study(const Indices&)>& make, 
   runtime.report({"comparing subjects", 0, kStages});
   Study study = make({});
   Indices copies;
-  if (const Indices pairs = study.graphs.pool(runtime); !pairs.empty()) {
+  if (const Indices pairs = study.graphs.pool(runtime);
+      !pairs.empty() && (options.other_kinds || options.kinds.has(Kind::graph))) {
     for (Index k = 0; k < count(pairs); k += 2) copies.push_back(pairs[k]);
     (study = make(copies)).graphs.pool(runtime);
     study.notes.push_back({Topic::duplicate_columns, {}, pairs});

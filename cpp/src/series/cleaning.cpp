@@ -12,13 +12,8 @@
 namespace graphshift {
 namespace {
 
-/// Enough to undo a filter, a gait, or a week of hourly rows. Most fits stop long before.
-constexpr Index kLargestCleaningOrder = 200;
-/// Rows on each side for a local scale, which they give to within a tenth. Volatility moves more slowly.
-constexpr Index kScaleReach = 30;
-/// Rows on each side for a local mean. Subtracting it correlates the rows by about 1%.
-constexpr Index kLevelReach = 50;
-/// The same where only differences between segments are read. Even a short one then loses its slope.
+/// Rows on each side for a local mean, where only differences between segments are read. Even a short one
+/// then loses its slope.
 constexpr Index kDriftReach = 15;
 /// No stretch counts as quieter than this share of the rows, since a level may wander where the noise is low.
 constexpr double kUsualShare = 0.75;
@@ -207,7 +202,7 @@ Vector Cleaning::levelled(Index column, const Indices& level_steps) const {
 }
 
 FloatColumns Cleaning::errors(const Indices& level_steps, const Indices& memory_steps, bool memory,
-                              Indices* longest) const {
+                              Indices* longest, Index largest_order) const {
   const Index n = values_.rows(), p = values_.cols();
   const Indices bounds = bounds_of(memory_steps, n);
   const Index parts = count(bounds) - 1;
@@ -219,7 +214,7 @@ FloatColumns Cleaning::errors(const Indices& level_steps, const Indices& memory_
     runtime_.poll();
     const Vector column = levelled(j, level_steps);
     for (Index k = 0; k < parts; ++k)
-      fits[k][j] = Autoregression(sequence(column, j, k).values, kLargestCleaningOrder);
+      fits[k][j] = Autoregression(sequence(column, j, k).values, largest_order);
   });
   std::vector<Indices> orders;
   for (Index k = 0; k < parts; ++k) orders.push_back(choose_orders(fits[k], bounds[k + 1] - bounds[k]));

@@ -17,6 +17,14 @@ namespace graphshift {
 /// The mean size and the bound of normal scores, which shocks keep to where they are not ranked.
 inline constexpr double kUsualShockSize = 0.8, kLargestShock = 3.2;
 
+/// Rows on each side for a local scale, which they give to within a tenth. Volatility moves more slowly.
+inline constexpr Index kScaleReach = 30;
+/// Rows on each side for a local mean. Subtracting it correlates the rows by about 1%.
+inline constexpr Index kLevelReach = 50;
+
+/// Enough to undo a filter, a gait, or a week of hourly rows. Most fits stop long before.
+inline constexpr Index kLargestCleaningOrder = 200;
+
 struct Levels {
   FloatColumns values;   ///< In units of the column's usual move from row to row.
   FloatColumns weights;  ///< The inverse of the local variance on that scale, and no more than 1.
@@ -61,7 +69,7 @@ class Cleaning {
   /// of `memory_steps`. Without `memory`, the rows are taken to be independent. Gives each column's
   /// highest order in `longest`.
   FloatColumns errors(const Indices& level_steps, const Indices& memory_steps, bool memory,
-                      Indices* longest = nullptr) const;
+                      Indices* longest = nullptr, Index largest_order = kLargestCleaningOrder) const;
 
   /// Each measurement less the mean of its two neighbours. An autoregression predicts a fast oscillation
   /// away, and these keep it.

@@ -41,7 +41,7 @@ Vector Columns::widen_vector(const Vector& values, Vector fill) const {
 Matrix Columns::widen_matrix(Matrix matrix, const Vector& diagonal) const {
   require(matrix.rows() == count(kept) && matrix.cols() == count(kept) && diagonal.size() == width(),
           "widening needs a square matrix of ", count(kept), " rows and a diagonal of ", width());
-  if (all_kept()) return matrix;
+  if (all_kept() && std::is_sorted(kept.begin(), kept.end())) return matrix;
   Matrix wide = diagonal.asDiagonal();
   for (Index a = 0; a < count(kept); ++a) {
     for (Index b = 0; b < count(kept); ++b) wide(kept[a], kept[b]) = matrix(a, b);

@@ -180,6 +180,15 @@ std::string words_for(const Note& note, const Namer& name_column, const Namer& n
              " drift smoothly, so states may only be stages of that. Leave 'mean' out of kinds to ignore it";
     case Topic::own_units:
       return "the recordings differ in their means or units, so each was centred and scaled by itself";
+    case Topic::own_graphs:
+      return "each recording has a graph of its own, so the states are how they all depart from theirs; "
+             "own_units=False lets the recordings' differences be states";
+    case Topic::steady_recordings:
+      return "the recordings differ only from each other: none of them switches between states";
+    case Topic::volatile_states:
+      return "the states differ only in their variances, as calm and volatile spells do. Give kinds='graph' "
+             "to "
+             "ignore that";
     case Topic::changing_reference:
       return "the reference changes at row(s) " + listing(count(note.rows), ", ", row) +
              (note.retained ? ", which blurs what counts as normal. Use a stretch without changes"
@@ -237,8 +246,11 @@ const char* name_of(Topic topic) {
                               "outlying_subjects",
                               "uneven_gaps",
                               "idle_covariates",
-                              "separating_covariates"};
-  static_assert(kNames.size() == static_cast<std::size_t>(Topic::separating_covariates) + 1);
+                              "separating_covariates",
+                              "own_graphs",
+                              "steady_recordings",
+                              "volatile_states"};
+  static_assert(kNames.size() == static_cast<std::size_t>(Topic::volatile_states) + 1);
   return kNames.at(static_cast<std::size_t>(topic));
 }
 

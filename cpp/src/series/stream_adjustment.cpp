@@ -22,6 +22,15 @@ StreamAdjustment::StreamAdjustment(const Adjustment& fitted)
   prepare();
 }
 
+StreamAdjustment::StreamAdjustment(ConditionModel model)
+    : model_(std::move(model)),
+      terms_memory_(model_.regressors.memory_before(0)),
+      memories_(model_.responses.size()),
+      corrections_(memories_.size()) {
+  for (Index j = 0; j < count(memories_); ++j) memories_[j].dither = j;
+  prepare();
+}
+
 void StreamAdjustment::prepare() {
   slopes_.clear();
   for (const Regressors::Direction& way : model_.regressors.directions()) {

@@ -10,6 +10,8 @@ class StreamAdjustment {
   StreamAdjustment() = default;
   /// The stream follows on from the rows that were `fitted`.
   explicit StreamAdjustment(const Adjustment& fitted);
+  /// The stream is a recording of its own.
+  explicit StreamAdjustment(ConditionModel model);
 
   const ConditionModel& model() const { return model_; }
   /// The rows since the start of the reference.

@@ -2,13 +2,18 @@
 
 #include "core/indices.hpp"
 #include "linalg/dense.hpp"
+#include "linalg/entrywise.hpp"
 #include "states/dispersion.hpp"
+#include "stats/tails.hpp"
 
 namespace graphshift {
 namespace {
 
 /// A turn that gains less of the criterion than this, or than this for each row, is the last.
 constexpr double kLeastGain = 0.5, kLeastGainPerRow = 2e-4;
+/// A row with less chance of being in a state is left out of its fit, and a state that trades less of its
+/// rows in a turn stays as it is.
+constexpr double kLeastChance = 0.02, kLeastMovedShare = 0.005;
 
 }  // namespace
 
@@ -29,88 +34,136 @@ Trainer::Trainer(const Sample& sample, StateRules rules, std::optional<double> s
       fewest_rows_(fewest_rows),
       runtime_(runtime) {}
 
-// Where the errors are as the model says, a switch costs the logarithm of the places that it could take.
-// Errors that depend on their neighbours mostly do so over longer spans too, which cannot be measured apart
-// from the states. So the dispersion is taken to recur twice more, up to a limit.
-double Trainer::switch_cost() const {
-  constexpr double kMostUnmeasured = 3;
-  const double unmeasured = std::min(rules_.dispersion * rules_.dispersion, kMostUnmeasured);
-  return given_cost_.value_or(unmeasured * rules_.dispersion * std::log(static_cast<double>(searched_rows_)));
+Trainer Trainer::with_kinds(Kinds kinds) const {
+  Trainer other = *this;
+  other.rules_.kinds = kinds;
+  return other;
 }
 
 double Trainer::parameter_price() const {
   return std::log(std::max(searched_rows_ / rules_.dispersion, 2.0)) / 2;
 }
 
+// A tiny state needs few parameters, and would be the cheapest way to fill up a given number. So the shares
+// have a prior that is worth half a row for each parameter.
 double Trainer::criterion(const Clustering& clustering) const {
-  return (clustering.log_likelihood - switch_cost() * clustering.switches) / rules_.dispersion -
-         clustering.chains * std::log(static_cast<double>(clustering.size())) -
-         parameter_price() * clustering.parameters;
+  return clustering.posterior.log_likelihood -
+         clustering.parameters * (parameter_price() - clustering.evenness / (2 * clustering.size()));
+}
+
+void Trainer::price_brief_visits(const Clustering& clustering, const Clustering& one) {
+  // Real states are never as steady as their models, and a visit that gains so little beside the others is a
+  // wobble within one. On labelled recordings 0.1 to 0.25 serve alike. The limit keeps two clear states from
+  // hiding a third.
+  constexpr double kLeastVisitShare = 0.2, kMostBrevityCost = 100;
+  // Errors that are as the model says need none of it.
+  double visits = 1;
+  for (Index i = 1; i < count(clustering.labels); ++i)
+    visits += clustering.labels[i] != clustering.labels[i - 1];
+  brevity_cost_ = std::clamp(std::min(kLeastVisitShare, rules_.dispersion - 1) * rules_.dispersion *
+                                 (criterion(clustering) - criterion(one)) / visits,
+                             0.0, kMostBrevityCost);
+}
+
+double Trainer::persistence(const Chains& chains, const Clustering& clustering) const {
+  const Index n = count(chains.rows);
+  const auto part_of = [&](Index i) { return rules_.white ? sample_.recording_of(chains.rows[i]) : 0; };
+  double mixed = 0;
+  for (Index first = 0, last = 0; first < n; first = last) {
+    while (last < n && part_of(last) == part_of(first)) ++last;
+    const Vector sizes =
+        linalg::column_totals(clustering.posterior.chances.middleRows(first, last - first)).array() + 1;
+    const Vector log_shares = linalg::logs(sizes / linalg::total(sizes));
+    for (Index i = first; i < last; ++i) {
+      double own = -kInfinity;
+      for (Index k = 0; k < clustering.size(); ++k)
+        own = log_sum(own, log_shares[k] + clustering.densities[k][i] / rules_.dispersion);
+      mixed += own;
+    }
+  }
+  return clustering.posterior.log_likelihood - mixed;
 }
 
 void Trainer::fill_densities(const Chains& chains, Clustering& clustering) const {
-  clustering.densities.resize(clustering.size());
+  clustering.densities.resize(clustering.size()), clustering.distances.resize(clustering.size());
   const double flops = 100.0 * count(chains.rows) * sample_.variables();
   runtime_.parallel_for(clustering.size(), flops, [&](Index k) {
     if (clustering.densities[k].size() > 0) return;
-    clustering.densities[k] =
-        student_log_densities(clustering.states[k].terms(sample_, chains.rows, runtime_), rules_.degrees);
+    RowTerms terms = clustering.states[k].terms(sample_, chains.rows, runtime_);
+    clustering.densities[k] = student_log_densities(terms, rules_.degrees);
+    clustering.distances[k] = std::move(terms.distance);
   });
 }
 
-void Trainer::evaluate(const Chains& chains, Clustering& clustering) const {
-  fill_densities(chains, clustering);
-  const Indices& labels = clustering.labels;
-  clustering.parameters = parameter_count(clustering.states, rules_.kinds);
-  clustering.chains = count(chains.bounds) - 1;
-  clustering.log_likelihood = 0, clustering.switches = 0;
-  for (Index c = 0; c < clustering.chains; ++c) {
-    for (Index i = chains.bounds[c]; i < chains.bounds[c + 1]; ++i) {
-      clustering.log_likelihood += clustering.densities[labels[i]][i];
-      clustering.switches += i > chains.bounds[c] && labels[i] != labels[i - 1];
-    }
-  }
-}
-
-void Trainer::refit(const Chains& chains, const std::vector<char>& stale, Clustering& clustering) const {
+void Trainer::refit(const Chains& chains, const Matrix& chances, const std::vector<char>& stale,
+                    Clustering& clustering) const {
   std::vector<StateMoments> moments(clustering.size());
-  clustering.densities.resize(clustering.size());
+  clustering.densities.resize(clustering.size()), clustering.distances.resize(clustering.size());
   runtime_.parallel_for(clustering.size(), 100.0 * count(chains.rows) * sample_.variables(), [&](Index k) {
     if (!stale[k] && !are_tied(rules_.kinds)) return;
-    moments[k] =
-        state_moments(sample_, clustering.members(k, chains), clustering.states[k], rules_, runtime_);
+    Members members;
+    for (Index i = 0; i < chances.rows(); ++i) {
+      if (!(chances(i, k) > kLeastChance)) continue;
+      members.rows.push_back(chains.rows[i]), members.chances.push_back(chances(i, k));
+      if (clustering.densities[k].size() > 0 && clustering.distances[k].size() > 0)
+        members.distances.push_back(clustering.distances[k][i]);
+    }
+    moments[k] = state_moments(sample_, members, clustering.states[k], rules_, runtime_);
     clustering.densities[k].resize(0);
   });
   fit_states_to(moments, rules_, runtime_, clustering.states);
-  evaluate(chains, clustering);
 }
 
-void Trainer::refit(const Chains& chains, Clustering& clustering) const {
-  refit(chains, std::vector<char>(clustering.size(), true), clustering);
-}
-
-bool Trainer::relabel(const Chains& chains, Clustering& clustering) const {
+bool Trainer::weigh(const Chains& chains, const Matrix& steps, Clustering& clustering) const {
+  const Index states = clustering.size();
   fill_densities(chains, clustering);
-  Indices path = best_path(clustering.densities, chains.bounds, switch_cost()), sizes(clustering.size());
-  for (const Index label : path) ++sizes[label];
+  // A visit starts afresh, so its first rows lose what their lags would have told. The phases of a cycle
+  // follow each other smoothly, and cannot pay for that so often.
+  double restart = brevity_cost_;
+  for (const State& state : clustering.states) restart += kLargestChosenOrder * state.information() / states;
+  clustering.chain =
+      given_cost_ ? Chain(states, *given_cost_, rules_.dispersion) : Chain(steps, rules_.dispersion, restart);
+  clustering.posterior = clustering.chain.smooth(clustering.densities, chains.bounds);
+  clustering.parameters =
+      parameter_count(clustering.states, rules_.kinds) + (given_cost_ ? 0 : 2 * (states - 1));
+  clustering.evenness =
+      linalg::total(linalg::logs((linalg::column_totals(clustering.posterior.chances).array() + 1) * states /
+                                 (count(chains.rows) + states)));
+  Indices labels = most_probable(clustering.posterior.chances), sizes(states);
+  for (const Index label : labels) ++sizes[label];
   if (*std::min_element(sizes.begin(), sizes.end()) < fewest_rows_) return false;
-  clustering.labels = std::move(path);
-  evaluate(chains, clustering);
+  clustering.labels = std::move(labels);
   return true;
+}
+
+void Trainer::fit_to_labels(const Chains& chains, Clustering& clustering) const {
+  const Indices& labels = clustering.labels;
+  Matrix chances = Matrix::Zero(count(labels), clustering.size()),
+         steps = Matrix::Zero(clustering.size(), clustering.size());
+  for (Index c = 0; c + 1 < count(chains.bounds); ++c) {
+    for (Index i = chains.bounds[c]; i < chains.bounds[c + 1]; ++i) {
+      chances(i, labels[i]) = 1;
+      if (i > chains.bounds[c]) ++steps(labels[i - 1], labels[i]);
+    }
+  }
+  refit(chains, chances, std::vector<char>(clustering.size(), true), clustering);
+  if (!weigh(chains, steps, clustering)) clustering.posterior.chances = std::move(chances);
 }
 
 void Trainer::refine(const Chains& chains, int most_turns, Clustering& clustering) const {
   const double least_gain = std::max(kLeastGain, kLeastGainPerRow * count(chains.rows));
+  std::vector<char> stale(clustering.size(), true);
   for (int turn = 0; turn < most_turns; ++turn) {
-    const Indices before = clustering.labels;
-    const double earlier = criterion(clustering);
-    if (!relabel(chains, clustering) || clustering.labels == before) return;
-    std::vector<char> stale(clustering.size());
-    for (Index i = 0; i < count(before); ++i) {
-      if (before[i] != clustering.labels[i]) stale[before[i]] = stale[clustering.labels[i]] = true;
-    }
-    refit(chains, stale, clustering);
-    if (criterion(clustering) < earlier + least_gain) return;
+    Clustering next{clustering.states, {}, {}, {}, clustering.densities, clustering.distances};
+    refit(chains, clustering.posterior.chances, stale, next);
+    if (!weigh(chains, clustering.posterior.steps, next)) return;
+    const Vector moved = linalg::column_totals(
+                     (next.posterior.chances - clustering.posterior.chances).cwiseAbs()),
+                 sizes = linalg::column_totals(next.posterior.chances);
+    for (Index k = 0; k < next.size(); ++k) stale[k] = moved[k] > kLeastMovedShare * sizes[k];
+    const double gain = criterion(next) - criterion(clustering);
+    clustering = std::move(next);
+    if (gain < least_gain) return;
   }
 }
 
@@ -134,8 +187,9 @@ Clustering Trainer::single_state(const Chains& chains, Index order, const Vector
   searched_rows_ = count(chains.rows);
   rules_.least_variance.setConstant(p, kLeastVariance);
   Clustering one{{State::standard(p, order)}, Indices(searched_rows_, 0)};
-  for (int turn = 0; turn < turns; ++turn) refit(chains, one);
-  const StateMoments moments = state_moments(sample_, chains.rows, one.states[0], rules_, runtime_);
+  for (int turn = 0; turn < turns; ++turn) fit_to_labels(chains, one);
+  const StateMoments moments = state_moments(
+      sample_, {chains.rows, std::vector<double>(chains.rows.size(), 1)}, one.states[0], rules_, runtime_);
   for (Index j = 0; j < p && moments.weight > 0; ++j)
     rules_.least_variance[j] = std::max(least_shares[j] * moments.scatter(j, j), kLeastVariance);
   adapt(chains, one);
@@ -144,12 +198,12 @@ Clustering Trainer::single_state(const Chains& chains, Index order, const Vector
 
 void Trainer::adapt(const Chains& chains, Clustering& clustering) {
   choose_degrees(chains, clustering);
-  refit(chains, clustering);
+  fit_to_labels(chains, clustering);
   Dispersion dispersion;
   for (Index k = 0; k < clustering.size(); ++k)
     dispersion.add(clustering.states[k], sample_, clustering.members(k, chains), rules_.degrees);
   rules_.dispersion = dispersion.value();
-  refit(chains, clustering);
+  fit_to_labels(chains, clustering);
 }
 
 }  // namespace graphshift

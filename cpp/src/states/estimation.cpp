@@ -19,12 +19,18 @@ struct DesignSums {
     first += other.first, second += other.second, weight += other.weight, rows += other.rows;
   }
 
-  void add(Sample::Batch batch, const State& previous, double degrees) {
+  void add(Sample::Batch batch, const double* chances, const double* distances, const State& previous,
+           double degrees) {
     const Index p = previous.variables();
-    RowTerms terms = previous.terms(batch);
+    const Index n = batch.design.rows();
+    RowTerms terms = distances && batch.partial.empty()
+                         ? RowTerms{Vector::Constant(n, p), {}, Eigen::Map<const Vector>(distances, n)}
+                         : previous.terms(batch);
     if (!batch.partial.empty()) {
       Matrix rest = previous.without_lags(batch, batch.partial);
-      second.topLeftCorner(p, p) += complete_rows(previous.error(), rest);
+      double usual = 0;
+      for (const Index i : batch.partial) usual += chances[i] / rest.rows();
+      second.topLeftCorner(p, p) += usual * complete_rows(previous.error(), rest);
       for (Index i = 0; i < rest.rows(); ++i) {
         double* row = &batch.design(batch.partial[i], 0);
         for (Index j = 0, width = previous.lags().cols(); j < p; ++j) {
@@ -40,19 +46,20 @@ struct DesignSums {
         batch.design.row(i).setZero();
         continue;
       }
-      const double share = student_weight(degrees, seen, terms.distance[i]);
+      const double share = chances[i] * student_weight(degrees, seen, terms.distance[i]);
       linalg::axpy(share, &batch.design(i, 0), first.data(), first.size());
       batch.design.row(i) *= std::sqrt(share);
-      weight += share, rows += seen * seen / (p * p);
+      weight += share, rows += chances[i] * seen * seen / (p * p);
     }
     linalg::add_gram_lower(batch.design, 1, second);
   }
 };
 
-/// The gain in deviance that an edge or a lag must bring: the BIC's, and more for being one of many.
+/// The gain in deviance that an edge or a lag must bring: the BIC's, and more for being one of few among
+/// many.
 double entry_threshold(double rows, Index candidates, const StateRules& rules) {
-  return rules.dispersion *
-         (std::log(std::max(rows / rules.dispersion, 2.0)) + std::log(static_cast<double>(candidates)));
+  return rules.dispersion * (std::log(std::max(rows / rules.dispersion, 2.0)) +
+                             (rules.white ? 0 : std::log(static_cast<double>(candidates))));
 }
 
 /// The maximum likelihood fit on the edges that either of their ends selects.
@@ -91,17 +98,19 @@ State assemble(const StateMoments& moments, Matrix precision) {
 
 }  // namespace
 
-StateMoments state_moments(const Sample& sample, const Indices& rows, const State& previous,
+StateMoments state_moments(const Sample& sample, const Members& members, const State& previous,
                            const StateRules& rules, Runtime& runtime) {
   constexpr Index kMostParts = 8;
+  const Indices& rows = members.rows;
   const Index n = count(rows), p = sample.variables(), lagged = previous.lags().cols(), size = p + lagged;
   const Index parts = std::clamp<Index>(n / kBatchRows, 1, kMostParts);
   DesignSums sums = sum_over_parts(runtime, parts, 3.0 * n * size * size, [&](Index part) {
     DesignSums own{Vector::Zero(size), Matrix::Zero(size, size)};
     for (Index first = n * part / parts, last = n * (part + 1) / parts; first < last; first += kBatchRows) {
       runtime.poll();
-      own.add(sample.batch(&rows[first], std::min(kBatchRows, last - first), previous.order()), previous,
-              rules.degrees);
+      own.add(sample.batch(&rows[first], std::min(kBatchRows, last - first), previous.order()),
+              &members.chances[first], members.distances.empty() ? nullptr : &members.distances[first],
+              previous, rules.degrees);
     }
     return own;
   });

@@ -14,6 +14,8 @@ struct StateRules {
   double dispersion = 1;
   /// Of each column's error. Without it, a stretch where a sensor rests would outweigh all other evidence.
   Vector least_variance;
+  /// Whether the rows were whitened, which spreads a change over many entries.
+  bool white = false;
 };
 
 /// The sparse regression of some rows on their lags.
@@ -25,8 +27,15 @@ struct StateMoments {
   double rows = 0;                   ///< Their worth for an edge, given their gaps.
 };
 
+/// Rows that belong to a state, each with its chance of doing so.
+struct Members {
+  Indices rows;
+  std::vector<double> chances;
+  std::vector<double> distances{};  ///< Under the previous state, if they are known.
+};
+
 /// The `previous` state weighs the rows and fills their gaps.
-StateMoments state_moments(const Sample& sample, const Indices& rows, const State& previous,
+StateMoments state_moments(const Sample& sample, const Members& members, const State& previous,
                            const StateRules& rules, Runtime& runtime);
 
 /// Whether states share variances or a graph, so that none can be fitted alone.

@@ -9,7 +9,7 @@
 namespace graphshift {
 namespace {
 
-constexpr Archive::Format kStatesFormat{"graphshift-states", 2, "model of states"};
+constexpr Archive::Format kStatesFormat{"graphshift-states", 3, "model of states"};
 
 struct Evaluation {
   Densities densities;
@@ -61,8 +61,15 @@ Evaluation evaluate(const StateModel::Parts& parts, const Recordings& given, Run
 }  // namespace
 
 void StateModel::Parts::fields(Archive& archive) {
-  archive(preparation, gaps.persistence, gaps.needs_lag, states, degrees, dispersion, switch_cost,
-          usual_cost);
+  archive(preparation, gaps.persistence, gaps.needs_lag, states, degrees);
+  if (archive.version() >= 3) {
+    archive(chain, usual_chain);
+  } else {
+    double dispersion = 1, switch_cost = 0, usual_cost = 0;
+    archive(dispersion, switch_cost, usual_cost);
+    chain = {count(states), switch_cost, dispersion}, usual_chain = {count(states), usual_cost, 1};
+  }
+  archive.expect(chain.states() == count(states) && usual_chain.states() == count(states));
   if (archive.version() >= 2) pass_conditions(archive, conditions), archive(responses);
   const Index p = count(preparation.kept());
   archive.expect(!states.empty() && gaps.persistence.size() == p && gaps.needs_lag.size() == p);
@@ -75,8 +82,7 @@ Index StateModel::width() const { return parts_->preparation.width(); }
 
 Matrix StateModel::predict_proba(const Recordings& recordings, const Control& control) const {
   Runtime runtime(control);
-  return state_probabilities(evaluate(*parts_, recordings, runtime).densities, recordings.bounds(),
-                             parts_->switch_cost, parts_->dispersion);
+  return parts_->chain.smooth(evaluate(*parts_, recordings, runtime).densities, recordings.bounds()).chances;
 }
 
 Indices StateModel::predict(const Recordings& recordings, const Control& control) const {
@@ -86,7 +92,7 @@ Indices StateModel::predict(const Recordings& recordings, const Control& control
 double StateModel::score(const Recordings& recordings, const Control& control) const {
   Runtime runtime(control);
   const Evaluation evaluation = evaluate(*parts_, recordings, runtime);
-  return (chain_log_likelihood(evaluation.densities, recordings.bounds(), parts_->usual_cost) -
+  return (linalg::total(parts_->usual_chain.log_likelihoods(evaluation.densities, recordings.bounds())) -
           evaluation.log_units) /
          recordings.rows().rows();
 }
@@ -110,8 +116,8 @@ Matrix StateModel::rows_of(const Recordings& given, const Indices& labels, Index
   }
   const Preparation& preparation = parts_->preparation;
   if (preparation.keeps_levels()) return join_stretches(recordings.rows(), visits);
-  const Matrix values =
-      preparation.apply(preparation.working_values(recordings), recordings.bounds(), runtime).values;
+  const Matrix values = preparation.graphs().coloured(
+      preparation.apply(preparation.working_values(recordings), recordings.bounds(), runtime).values);
   Matrix rows = recordings.rows();
   for (Index j = 0; j < values.cols(); ++j)
     rows.col(preparation.kept()[j]) =

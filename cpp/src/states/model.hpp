@@ -2,6 +2,7 @@
 
 #include "graphshift/states/states.hpp"
 #include "series/adjustment.hpp"
+#include "states/chain.hpp"
 #include "states/preparation.hpp"
 #include "states/state.hpp"
 
@@ -11,8 +12,9 @@ struct StateModel::Parts {
   Preparation preparation;
   GapRule gaps;
   std::vector<State> states;
-  double degrees = 0, dispersion = 1, switch_cost = 0;
-  double usual_cost = 0;  ///< That of a switch in a chain that switches as often as the fitted rows did.
+  double degrees = 0;
+  Chain chain{};
+  Chain usual_chain{};  ///< For the score: it switches as often as the fitted rows did, and is not tempered.
   Conditions conditions{};
   ConditionModel responses{};  ///< Empty if each recording has its own.
 

@@ -8,6 +8,7 @@
 #include "linalg/entrywise.hpp"
 #include "series/outliers.hpp"
 #include "states/sample.hpp"
+#include "stats/autoregression.hpp"
 
 namespace graphshift {
 namespace {
@@ -15,16 +16,29 @@ namespace {
 /// With its ties broken at random, so that its normal scores are normal. Ties would draw a state to each of
 /// their chance runs.
 Vector untied(Vector column, Index number) {
-  constexpr double kJitter = 1e-7;  // Of a standard deviation: far below any step between two values.
   Random random(0, number);
-  for (double& value : column) value += kJitter * random.uniform();
+  for (double& value : column) value += kTieJitter * random.uniform();
   return column;
+}
+
+std::vector<Vector> usual_memories(const Matrix& values, const Indices& bounds) {
+  constexpr Index kLargestStreamOrder = 20;  // A new recording waits as long for its first whole row.
+  std::vector<Autoregression> fits;
+  for (Index j = 0; j < values.cols(); ++j) {
+    Vector column = without_local_mean(values.col(j), bounds);
+    for (Index r = 1; r + 1 < count(bounds); ++r) column[bounds[r]] = kMissing;
+    fits.emplace_back(column, kLargestStreamOrder);
+  }
+  std::vector<Vector> memories;
+  for (const Index order : choose_orders(fits, values.rows()))
+    memories.push_back(fits[memories.size()].coefficients(order));
+  return memories;
 }
 
 }  // namespace
 
-Preparation::Preparation(const WorkingSeries& series, Kinds kinds, bool independent_rows,
-                         std::vector<Note>& notes, Runtime& runtime)
+Preparation::Preparation(const WorkingSeries& series, const Indices& bounds, Kinds kinds,
+                         bool independent_rows, std::vector<Note>& notes, Runtime& runtime)
     : width_(series.width()),
       kept_(series.kept),
       scaling_(series.scaling),
@@ -52,6 +66,7 @@ Preparation::Preparation(const WorkingSeries& series, Kinds kinds, bool independ
     if (tied_[j]) skews_[j] = ScoreMap(untied(series.values.col(j), j));
     if (!tied_[j] && cleaning.is_skewed(j) && keeps_means_) skews_[j] = ScoreMap(series.values.col(j));
   }
+  if (removes_memory_ && !keeps_means_) memories_ = usual_memories(series.values, bounds);
   if (!held.columns.empty()) notes.push_back(std::move(held));
 }
 
@@ -61,9 +76,8 @@ Matrix Preparation::working_values(const Recordings& recordings) const {
   Matrix values = linalg::take_columns(recordings.rows(), kept_);
   std::vector<Note> unused;
   remove_gross_outliers(values, false, kept_, unused);
-  // Beyond this many standard deviations all states are equally wrong, and squares could overflow.
-  constexpr double kFarthest = 1e50;
-  return scaling_.apply(values).unaryExpr([&](double x) { return std::clamp(x, -kFarthest, kFarthest); });
+  return scaling_.apply(values).unaryExpr(
+      [&](double x) { return std::clamp(x, -kFarthestValue, kFarthestValue); });
 }
 
 void Preparation::clean(Eigen::Ref<Matrix> recording, Runtime& runtime) const {
@@ -71,7 +85,12 @@ void Preparation::clean(Eigen::Ref<Matrix> recording, Runtime& runtime) const {
   const Matrix values = own.apply(recording);
   const Cleaning cleaning(values, runtime);
   const Indices steps = find_level_steps(cleaning, values.rows(), independent_rows_, runtime);
-  const FloatColumns errors = cleaning.errors(steps, {}, removes_memory_);
+  // Many lags from few rows mostly blow up the bands that a filter emptied, and smear each switch.
+  constexpr Index kRowsPerCleaningLag = 60;
+  const FloatColumns errors = cleaning.errors(
+      steps, {}, removes_memory_, nullptr,
+      as_in_format_1_ ? kLargestCleaningOrder
+                      : std::clamp<Index>(values.rows() / kRowsPerCleaningLag, 1, kLargestCleaningOrder));
   if (!keeps_scales_) {
     recording = cleaning.shocks(errors, {}).cast<double>();
     return;
@@ -83,9 +102,12 @@ void Preparation::clean(Eigen::Ref<Matrix> recording, Runtime& runtime) const {
 
 Prepared Preparation::apply(Matrix values, const Indices& bounds, Runtime& runtime) const {
   const Index p = values.cols();
+  const Indices parts = as_in_format_1_ ? Indices{0, values.rows()} : bounds;
   for (Index j = 0; j < p; ++j) {
-    if (!skews_[j].empty())
-      values.col(j) = skews_[j](tied_[j] ? untied(values.col(j), j) : Vector(values.col(j)));
+    for (Index r = 0; r + 1 < count(parts) && !skews_[j].empty(); ++r) {
+      auto own = values.col(j).segment(parts[r], parts[r + 1] - parts[r]);
+      own = skews_[j](tied_[j] ? untied(own, j + (as_in_format_1_ ? 0 : p * own.size())) : Vector(own));
+    }
   }
   Vector log_units(values.rows());
   runtime.parallel_for(count(bounds) - 1, 100.0 * values.size(), [&](Index r) {
@@ -112,15 +134,34 @@ Prepared Preparation::apply(Matrix values, const Indices& bounds, Runtime& runti
       log_units[bounds[r] + t] = sum;
     }
   });
-  return {std::move(values), std::move(log_units)};
+  Prepared prepared{std::move(values), std::move(log_units)};
+  if (!graphs_.empty()) whiten(prepared, bounds, runtime);
+  return prepared;
+}
+
+void Preparation::whiten(Prepared& prepared, const Indices& bounds, Runtime& runtime) const {
+  runtime.parallel_for(count(bounds) - 1, kInfinity, [&](Index r) {
+    runtime.poll();
+    const Index rows = bounds[r + 1] - bounds[r];
+    prepared.log_units.segment(bounds[r], rows).array() +=
+        graphs_.whiten(prepared.values.middleRows(bounds[r], rows));
+  });
+}
+
+void Preparation::keep_own_graphs(Prepared& prepared, const Indices& bounds, Runtime& runtime) {
+  graphs_ = OwnGraphs(prepared.values);
+  whiten(prepared, bounds, runtime);
 }
 
 void Preparation::fields(Archive& archive) {
   archive(width_, kept_, scaling_.center, scaling_.scale, skews_, held_, tied_, own_units, keeps_means_,
           keeps_scales_, removes_memory_, independent_rows_);
+  as_in_format_1_ = as_in_format_1_ || archive.version() < 3;
+  if (archive.version() >= 3) archive(as_in_format_1_, memories_), graphs_.fields(archive, count(kept_));
   for (const Index size :
        {scaling_.center.size(), scaling_.scale.size(), count(skews_), count(held_), count(tied_)})
     archive.expect(size == count(kept_));
+  archive.expect(memories_.empty() || memories_.size() == kept_.size());
   for (const Index j : kept_) archive.expect(j >= 0 && j < width_);
 }
 

@@ -28,7 +28,7 @@ GapRule::GapRule(const Matrix& values, const Indices& bounds) {
 }
 
 Sample::Sample(Matrix values, const Indices& bounds, const GapRule& gaps, bool lagged)
-    : values_(std::move(values)), earlier_(rows()), partial_(rows()) {
+    : bounds_(bounds), values_(std::move(values)), earlier_(rows()), partial_(rows()) {
   for (Index r = 0; r + 1 < count(bounds); ++r) {
     for (Index t = bounds[r]; t < bounds[r + 1]; ++t)
       earlier_[t] = static_cast<std::uint8_t>(std::min<Index>(t - bounds[r], UINT8_MAX));

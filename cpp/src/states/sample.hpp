@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 
 #include "graphshift/core/types.hpp"
@@ -38,7 +39,12 @@ class Sample {
   /// The positions in ascending `rows` that do not continue the one before, and then their number.
   Indices chain_bounds(const Indices& rows) const;
 
+  Index recording_of(Index row) const {
+    return std::upper_bound(bounds_.begin(), bounds_.end(), row) - bounds_.begin() - 1;
+  }
+
  private:
+  Indices bounds_;
   Matrix values_;
   Matrix filled_;                      ///< Empty if there are no gaps, or no lags.
   std::vector<std::uint8_t> earlier_;  ///< Rows before each in its recording, up to the most that fit.

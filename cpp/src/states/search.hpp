@@ -4,20 +4,20 @@
 
 #include "graphshift/states/states.hpp"
 #include "states/clustering.hpp"
+#include "states/preparation.hpp"
 
 namespace graphshift {
-
-/// Two lags hold a cycle. More would slow every step, and what they leave is measured as dispersion.
-inline constexpr Index kLargestChosenOrder = 2;
 
 struct StateSearch {
   Trainer trainer;
   Clustering best;  ///< Of all rows.
   Vector criteria;  ///< As in GraphStates.
+  double p_value;
+  bool only_in_scale;  ///< Whether the states lose nothing if they may differ only in their variances.
 };
 
-/// Preparation gives the `least_shares`.
-StateSearch search_states(const Sample& sample, const Vector& least_shares, const StatesOptions& options,
+/// The sample is as `preparation` left it.
+StateSearch search_states(const Sample& sample, const Preparation& preparation, const StatesOptions& options,
                           Runtime& runtime);
 
 }  // namespace graphshift

@@ -28,7 +28,7 @@ Vector window_sums(const Vector& values, Index reach) {
 }
 
 /// The centred `features` along the leading eigenvector of their covariance with their neighbours, smoothed.
-Vector lasting_component(const Matrix& features, Index reach, Random& random) {
+Vector lasting_component(const Matrix& features, Index reach, Random& random, bool smoothed = true) {
   const Index blocks = features.rows(), size = features.cols();
   Vector scores(blocks), direction(size);
   for (double& score : scores) score = static_cast<double>(random.below(2)) - 0.5;
@@ -39,6 +39,7 @@ Vector lasting_component(const Matrix& features, Index reach, Random& random) {
     direction /= std::max(direction.cwiseAbs().maxCoeff(), 1e-300);
     linalg::multiply_vector(features, direction, scores);
   }
+  if (!smoothed) return scores;
   return window_sums(scores, reach).cwiseQuotient(window_sums(Vector::Ones(blocks), reach));
 }
 
@@ -127,6 +128,44 @@ Matrix standard_levels(const Sample& sample, const Indices& rows, const Vector& 
 
 }  // namespace
 
+Indices propose_levels(const Sample& sample, const Indices& rows, const StateRules& rules, Index states,
+                       Index fewest) {
+  const Matrix levels = standard_levels(sample, rows, rules.least_variance);
+  Indices labels(rows.size());
+  struct Cut {
+    double gain = 0;
+    Indices beyond{};
+  };
+  const auto cut_of = [&](Index state) {
+    Indices members;
+    for (Index i = 0; i < count(labels); ++i) {
+      if (labels[i] == state) members.push_back(i);
+    }
+    Matrix own = linalg::take_rows(levels, members);
+    own.rowwise() -= (linalg::column_totals(own) / static_cast<double>(own.rows())).transpose();
+    Random random(0, state);
+    const Vector component = lasting_component(own, 1, random);
+    const double limit = two_means_cut(component);
+    Cut cut;
+    Vector sum = Vector::Zero(own.cols());
+    for (Index i = 0; i < own.rows(); ++i) {
+      if (component[i] > limit) cut.beyond.push_back(members[i]), sum += own.row(i);
+    }
+    const Index size = count(cut.beyond), rest = own.rows() - size;
+    if (std::min(size, rest) >= fewest) cut.gain = linalg::total(sum.cwiseAbs2()) * own.rows() / size / rest;
+    return cut;
+  };
+  for (std::vector<Cut> cuts{cut_of(0)}; count(cuts) < states;) {
+    const auto best = std::max_element(cuts.begin(), cuts.end(),
+                                       [](const Cut& a, const Cut& b) { return a.gain < b.gain; });
+    if (best->gain == 0) break;
+    for (const Index i : best->beyond) labels[i] = count(cuts);
+    *best = cut_of(best - cuts.begin());
+    cuts.push_back(cut_of(count(cuts)));
+  }
+  return labels;
+}
+
 std::vector<Indices> propose_splits(const Sample& sample, const Indices& rows, const State& state,
                                     const StateRules& rules, Index fewest, Random& random) {
   const Index n = count(rows), p = sample.variables();
@@ -140,6 +179,9 @@ std::vector<Indices> propose_splits(const Sample& sample, const Indices& rows, c
     const Matrix levels = standard_levels(sample, rows, rules.least_variance);
     const auto add = [&](Index i, double* out) { linalg::axpy(1, &levels(i, 0), out, p); };
     proposer.propose(proposer.block_means(p, add), {kNearReach});
+    // The briefest visits show only in single rows.
+    const Vector component = lasting_component(levels, 1, random, false);
+    proposer.keep([&, cut = two_means_cut(component)](Index i) { return component[i] > cut; });
   }
   if (rules.kinds.has(Kind::variance)) {
     constexpr double kLeastSquare = 0.01;  // As the least variance of a state is.

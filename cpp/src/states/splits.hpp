@@ -11,4 +11,9 @@ namespace graphshift {
 std::vector<Indices> propose_splits(const Sample& sample, const Indices& rows, const State& state,
                                     const StateRules& rules, Index fewest, Random& random);
 
+/// Up to so many `states` that only the levels of the `rows` tell apart. Lags can mimic a few levels, and
+/// then no single split pays.
+Indices propose_levels(const Sample& sample, const Indices& rows, const StateRules& rules, Index states,
+                       Index fewest);
+
 }  // namespace graphshift

@@ -39,6 +39,10 @@ void State::derive() {
   linalg::multiply_vector(map_.leftCols(p), error_.mean, shift_);
 }
 
+double State::information() const {
+  return std::max(log_det_ - linalg::log_det(opening_.precision), 0.0) / 2;
+}
+
 Matrix State::without_lags(const Sample::Batch& batch, const Indices& positions) const {
   const Matrix design = linalg::take_rows(batch.design, positions);
   Matrix forecast = Matrix::Zero(design.rows(), variables());

@@ -22,6 +22,8 @@ class State {
   Index order() const { return lags_.cols() / variables(); }
   const Gaussian& error() const { return error_; }
   const Matrix& lags() const { return lags_; }
+  /// What its lags tell of a row, in nats.
+  double information() const;
   Index edges() const { return ((error_.precision.array() != 0).count() - variables()) / 2; }
 
   /// What the lags leave of the rows at those positions, the intercept included.
@@ -57,6 +59,9 @@ inline constexpr double kNormalDegrees = 1000;
 
 /// The degrees of freedom that suit those terms best, whatever their common scale.
 double best_degrees(const RowTerms& terms);
+
+/// Two lags hold a cycle. More would slow every step, and what they leave is measured as dispersion.
+inline constexpr Index kLargestChosenOrder = 2;
 
 /// Rows that are handled at once.
 inline constexpr Index kBatchRows = 1024;

@@ -27,11 +27,11 @@ void count_visits(const Indices& bounds, GraphStates& fit) {
   }
 }
 
-void describe_states(const WorkingSeries& series, const Matrix& values, const StateModel::Parts& parts,
-                     GraphStates& fit) {
+void describe_states(const WorkingSeries& series, const Matrix& values, const Indices& labels,
+                     const std::vector<State>& states, double degrees, GraphStates& fit) {
   const Index p = series.values.cols(), width = series.width();
   fit.order = 0;
-  for (const State& state : parts.states) {
+  for (const State& state : states) {
     for (Index lag = fit.order + 1; lag <= state.order(); ++lag) {
       if (!state.lags().middleCols((lag - 1) * p, p).isZero(0)) fit.order = lag;
     }
@@ -39,13 +39,13 @@ void describe_states(const WorkingSeries& series, const Matrix& values, const St
   fit.states = series.blank_models(fit.n_states());
   fit.lag_coefficients.resize(fit.n_states(), fit.order * width * width);
   for (Index k = 0; k < fit.n_states(); ++k) {
-    const State& state = parts.states[k];
+    const State& state = states[k];
     Indices members;
-    for (Index t = 0; t < count(fit.labels); ++t) {
-      if (fit.labels[t] == k) members.push_back(t);
+    for (Index t = 0; t < count(labels); ++t) {
+      if (labels[t] == k) members.push_back(t);
     }
     // Student's law has this much more variance than scatter.
-    const double inflation = parts.degrees / (parts.degrees - 2);
+    const double inflation = degrees / (degrees - 2);
     series.describe(k, linalg::take_rows(values, members), index_range(0, p),
                     state.error().precision / inflation, fit.states);
     for (Index lag = 0; lag < fit.order; ++lag) {

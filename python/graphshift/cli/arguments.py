@@ -186,14 +186,15 @@ def _add_states(states: argparse.ArgumentParser) -> None:
         type=_or_auto(float),
         default="auto",
         metavar="X",
-        help="the log-likelihood that a switch must gain",
+        help="the log-likelihood that a switch must gain; auto learns the transitions",
     )
     add(
         "--own-units",
         action=argparse.BooleanOptionalAction,
         help="centre and scale each recording by itself (default: if that fits better)",
     )
-    add("--seed", type=_count, default=0, metavar="N", help="of the first guesses")
+    add("--seed", type=_count, default=0, metavar="N", help="of the surrogates")
+    add("--values", metavar="FILE", help="write each recording's occupancy, dwell times and transitions")
     _add_regimes_output(states, saves=True, table="visits", items="edges of each state")
 
 

@@ -159,6 +159,8 @@ def _present_states(fit: Any, arguments: Namespace, *, warned: bool) -> None:
         ]
     if arguments.csv:
         write_csv(visits, arguments.csv)
+    if getattr(arguments, "values", None):
+        write_csv(fit.subjects().reset_index(), arguments.values)
     if arguments.report:
         fit.to_html(
             arguments.report,
@@ -168,6 +170,7 @@ def _present_states(fit: Any, arguments: Namespace, *, warned: bool) -> None:
     states = records(fit.overview().reset_index())
     document = {
         "n_states": fit.n_states_,
+        "p_value": None if np.isnan(fit.p_value_) else fit.p_value_,
         "switch_cost": fit.switch_cost_,
         "notes": fit.notes_,
         "states": [
@@ -176,6 +179,7 @@ def _present_states(fit: Any, arguments: Namespace, *, warned: bool) -> None:
         ],
         "transitions": fit.transitions_.tolist(),
         "occupancy": fit.occupancy_.tolist(),
+        "subjects": records(fit.subjects().reset_index()),
         "visits": records(visits),
     }
     print_result(arguments, fit.summary(arguments.top, notes=not warned), document)

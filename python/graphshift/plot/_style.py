@@ -52,3 +52,8 @@ def plain_numbers(*logarithmic: Axis) -> None:
 def label_variables(axis: Axis, names: list, most: int = 40, **style: Any) -> None:
     shown = np.arange(0, len(names), -(-len(names) // most))
     axis.set_ticks(shown, [label(names[j]) for j in shown], fontsize=8 if len(shown) > 12 else 10, **style)
+
+
+def graphs_of(result: Any) -> tuple[Any, bool]:
+    """A result with a segment for each graph, and whether those are states."""
+    return (result._graphs(), True) if hasattr(result, "_graphs") else (result, False)

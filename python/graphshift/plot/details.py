@@ -1,6 +1,7 @@
 """One change up close: its matrix, and one pair over time."""
 
 from collections.abc import Hashable
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -20,11 +21,12 @@ _LONGEST_NAME = 60
 
 
 def matrix(
-    regimes: Record, change: int = 0, *, false_discovery_rate: float = USUAL_RATE, ax: Axes | None = None
+    regimes: Any, change: int = 0, *, false_discovery_rate: float = USUAL_RATE, ax: Axes | None = None
 ) -> Axes:
     """The partial correlations before a change, below the diagonal, and after it, above. Those that changed are boxed.
 
-    Beyond 30 variables it shows the most involved. A result with no change shows its one segment.
+    Beyond 30 variables it shows the most involved. A result with no change shows its one segment, and
+    a :class:`GraphStates` the state of that number.
 
     Examples
     --------
@@ -33,9 +35,12 @@ def matrix(
     >>> regimes = gs.detect(X)
     >>> ax = gs.plot.matrix(regimes)
     """
+    regimes, of_states = _style.graphs_of(regimes)
     partial, ax = regimes.partial_correlations, _style.axes(ax, 8, 6.5)
-    if regimes.n_segments == 1:
-        before, after, changed = partial[0], partial[0], np.empty((0, 2), np.intp)
+    if of_states or regimes.n_segments == 1:
+        k = range(regimes.n_segments)[change] if of_states else 0
+        before, after, changed = partial[k], partial[k], np.empty((0, 2), np.intp)
+        ax.set_title(f"State {k}" * of_states, fontsize=10)
         shown = focus.in_graph(before)
     else:
         change = range(regimes.n_segments - 1)[change]

@@ -1,5 +1,7 @@
 """Segments' graphs and their differences, with every variable in the same place in all of them."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
@@ -95,8 +97,10 @@ def _draw(
     return ax
 
 
-def graph(regimes: Record, segment: int = 0, *, ax: Axes | None = None) -> Axes:
-    """One segment's graph. Width is the size of a partial correlation or lagged effect, and colour its sign.
+def graph(regimes: Any, segment: int = 0, *, ax: Axes | None = None) -> Axes:
+    """The graph of one segment, or of one state of a :class:`GraphStates`.
+
+    Width is the size of a partial correlation or lagged effect, and colour its sign.
 
     Examples
     --------
@@ -105,6 +109,7 @@ def graph(regimes: Record, segment: int = 0, *, ax: Axes | None = None) -> Axes:
     >>> regimes = gs.detect(X)
     >>> ax = gs.plot.graph(regimes, 1)
     """
+    regimes, of_states = _style.graphs_of(regimes)
     segment = range(regimes.n_segments)[segment]
     weights = edge_weights(regimes, segment)
     first, last = map(
@@ -113,7 +118,9 @@ def graph(regimes: Record, segment: int = 0, *, ax: Axes | None = None) -> Axes:
     key = {"positive": _style.POSITIVE, "negative": _style.NEGATIVE}
     colours = np.where(weights > 0, _style.POSITIVE, _style.NEGATIVE)
     title = f"Group {GROUPS[segment]}" if regimes.of_groups else f"Segment {segment}: {first} to {last}"
-    return _draw(_style.axes(ax, 5.5, 5.8), regimes, weights, colours, key, title)
+    return _draw(
+        _style.axes(ax, 5.5, 5.8), regimes, weights, colours, key, f"State {segment}" if of_states else title
+    )
 
 
 def difference(

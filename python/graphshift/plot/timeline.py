@@ -129,7 +129,7 @@ def states(fit: Any, *, ax: Axes | None = None) -> Axes:
                 linewidth=0,
                 label=f"state {state}" if number == 0 else None,
             )
-    _style.label_variables(ax.yaxis, list(range(lanes)))
+    _style.label_variables(ax.yaxis, list(fit.subjects().index) if several else list(range(lanes)))
     ax.set(ylim=(lanes - 0.5, -0.5), ylabel="recording" if several else "state")
     _style.label_rows(ax, pd.RangeIndex(visits["stop"].max()) if several else fit.times(0))
     if several:

@@ -1,9 +1,7 @@
 """The estimator of recurring states."""
 
 import copy
-import dataclasses
-import warnings
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Hashable, Iterable
 from functools import partial
 from typing import Any, Literal
 
@@ -30,21 +28,14 @@ from .._input.parameters import (
 )
 from .._input.recordings import Recordings, as_recordings
 from .._input.table import Table, as_table, fitted_rules, record_columns, require_fitted_columns
-from ..comparison import compare
-from ..exceptions import DataWarning
-from ..notes import Note
 from ..reading.subjects import Subject
 from ..regimes import Regimes
 from ..regimes.changes import USUAL_RATE
 from ..report.rendering import deliver
-from . import record, report, storage, tables
+from . import comparing, record, report, storage, tables
 
 _ATTRIBUTES = "means variances precisions lag_coefs transitions transition_counts occupancy dwell_times"
-_ATTRIBUTES += " criteria switch_cost dispersion degrees own_units notes"
-_CHOSEN = (
-    "the rows of each state were chosen for how they differ, so these p-values are too small where the states "
-    "are barely apart"
-)
+_ATTRIBUTES += " criteria switch_cost dispersion degrees own_units own_graphs p_value notes"
 
 
 def _as_given(rows: np.ndarray, recordings: Recordings) -> Any:
@@ -73,14 +64,15 @@ class GraphStates(BaseEstimator):
     subject : name, "auto" or None
         The column of a long table that says whose each row is, as in :func:`detect`.
     switch_cost : float or "auto"
-        The log-likelihood that a switch must gain. Raise it for fewer and longer visits.
+        "auto" learns the transitions. A number is the log-likelihood that every switch must gain.
     order : int or "auto"
         The most lags that a state may use; "auto" is up to 2. 0 declares the rows independent.
     own_units : bool or "auto"
-        Whether each recording is centred and scaled by itself, as different subjects need. "auto" tries both.
+        Whether each recording is centred and scaled by itself, as different subjects need, and may keep its own
+        graph. "auto" tries both.
     max_states : int
     random_state, n_jobs, progress
-        The seed of the first guesses, threads, and True for a bar or a callback that receives a :class:`Progress`.
+        The seed of the surrogates, threads, and True for a bar or a callback that receives a :class:`Progress`.
 
     Attributes
     ----------
@@ -97,8 +89,12 @@ class GraphStates(BaseEstimator):
         The share of each recording's rows, and the mean rows in a visit (NaN without one).
     regimes_ : Regimes, or a list of them
         The visits as segments, each with the model of its state.
+    p_value_ : float
+        For more than one state, against stationary series with the same spectra. NaN in an older saved file.
     switch_cost_, own_units_
-        As given or chosen.
+        As given, or else the cost of the usual switch and what was chosen.
+    own_graphs_ : bool
+        Whether each recording kept its own graph, so that states are what the recordings share.
     dispersion_, degrees_ : float
         The rows that are worth one independent row, and the degrees of freedom of the errors' Student law.
     criteria_ : ndarray
@@ -117,6 +113,9 @@ class GraphStates(BaseEstimator):
     (2, [0, 1])
     >>> labels, chances, likelihood = states.fit_predict(X), states.predict_proba(X), states.score(X)
     >>> tables = states.overview(), states.visits(), states.edges(0), states.times()
+    >>> now = states.filter(X)[-1]
+    >>> several = gs.GraphStates(2).fit(list(X.reshape(8, 100, 4)))
+    >>> table, test = several.subjects(), several.compare_groups(range(4), range(4, 8))
     >>> text, ax, page = states.summary(), states.plot(), states.to_html("states.html")
     >>> states.save("states")
     >>> gs.GraphStates.load("states").compare(0, 1).kinds
@@ -186,10 +185,18 @@ class GraphStates(BaseEstimator):
         fit = core.fit_states(recordings.joined, recordings.lengths, options | others)
         warn_of(fit["notes"])
         settings = {name: "auto" if value is None else value for name, value in options.items()}
+        settings |= (
+            {"subject": self.subject}
+            if self.subject != "auto" and isinstance(self.subject, str | int)
+            else {}
+        )
         self._keep(record.from_fit(fit, recordings, settings, conditions))
         record_columns(self, first.columns, first.unused)
         self.labels_ = _as_given(fit["labels"], recordings)
         return self
+
+    def _graphs(self) -> Regimes:
+        return tables.one_per_state(self._fitted())
 
     def _keep(self, fitted: record.StatesRecord) -> None:
         self._record = fitted
@@ -234,6 +241,10 @@ class GraphStates(BaseEstimator):
         """(rows, states): the probability of each state at each row, given the whole recording."""
         return _as_given(*self._apply(core.state_probabilities, X))
 
+    def filter(self, X: Any) -> Any:
+        """(rows, states): the probability of each state at each row, given only the rows so far."""
+        return _as_given(*self._apply(core.filter_states, X))
+
     def score(self, X: Any, y: None = None) -> float:
         """The mean log-density of a row's observed values, given the rows before it."""
         return float(self._apply(core.score_states, X)[0])
@@ -265,29 +276,25 @@ class GraphStates(BaseEstimator):
         """The graph of one state, as :meth:`Regimes.edges` gives that of a segment."""
         return tables.one_per_state(self._fitted()).edges(self._state(state))
 
+    def subjects(self) -> pd.DataFrame:
+        """One row per recording, under its name: its occupancy and dwell time of each state, and its transitions."""
+        return tables.subjects(self._fitted())
+
     def compare(self, a: int, b: int) -> Regimes:
-        """What differs between two states: :func:`compare` on the rows of all their visits."""
-        fitted, options = self._fitted(), control(self.n_jobs, None)
+        """What differs between two states, by :func:`compare`. Subjects are the unit if enough of them visit both."""
         if self._state(a) == self._state(b):
             raise ValueError(f"give two different states, got {a} twice")
-        if fitted.data is None:
-            raise ValueError("comparing needs the series, which these states were saved without")
-        rows = (
-            fitted.data
-            if fitted.condition_values is None
-            else np.hstack([fitted.data, fitted.condition_values])
-        )
-        first, second = (
-            core.rows_of_state(
-                fitted.model, rows, fitted.lengths, fitted.labels.tolist(), int(state), options
-            )
-            for state in (a, b)
-        )
-        order = 0 if fitted.settings["order"] == 0 else "auto"
-        with warnings.catch_warnings():  # They would be about the joins between visits.
-            warnings.simplefilter("ignore", DataWarning)
-            result = compare(first, second, kinds=fitted.settings["kinds"], order=order, n_jobs=self.n_jobs)  # type: ignore[arg-type]
-        return dataclasses.replace(result, columns=fitted.columns, notes=[*fitted.notes, Note(_CHOSEN)])
+        return comparing.two_states(self._fitted(), int(a), int(b), self.n_jobs)
+
+    def compare_groups(
+        self, A: Iterable[Hashable], B: Iterable[Hashable], *, paired: bool = False, covariates: Any = None
+    ) -> Regimes:
+        """Whether two groups of the recordings differ in the columns of :meth:`subjects`, by :func:`compare`.
+
+        The groups are given by the recordings' names, or else by their numbers. Pairs are in the same order in both.
+        """
+        options = {"paired": flag(paired, "paired"), "random_state": seed_from(self.random_state)}
+        return comparing.two_groups(self._fitted(), (A, B), covariates, options, self.n_jobs)
 
     def summary(self, top: int = 5, *, notes: bool = True) -> str:
         """Each state with its visits and its ``top`` edges, and the ``notes``, as text."""

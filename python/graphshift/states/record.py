@@ -44,6 +44,10 @@ class StatesRecord:
     conditions: Conditions = field(default_factory=Conditions)
     condition_values: Array | None = None
     adjusted: Array | None = None
+    p_value: float = np.nan
+    own_graphs: bool = False
+    names: list[Hashable] | None = None
+    """Of the recordings, if they came with any."""
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """A pickle may lack the conditions."""
@@ -55,6 +59,11 @@ class StatesRecord:
 
     def __repr__(self) -> str:
         return f"StatesRecord({self.n_states} states, {len(self.labels)} rows)"
+
+    @property
+    def subjects(self) -> pd.Index:
+        """The names of the recordings, or else their numbers."""
+        return pd.Index(self.names or range(len(self.lengths)), name="subject", tupleize_cols=False)
 
     def by_recording(self, rows: np.ndarray) -> list[np.ndarray]:
         return np.split(rows, np.cumsum(self.lengths)[:-1])
@@ -69,7 +78,8 @@ def from_fit(
 ) -> StatesRecord:
     states, first = len(fit["means"]), recordings.tables[0]
     copied = (
-        "model labels transitions occupancy dwell_times criteria switch_cost dispersion degrees own_units"
+        "model labels transitions occupancy dwell_times criteria switch_cost dispersion degrees own_units "
+        "own_graphs p_value"
     )
     return StatesRecord(
         **{name: fit[name] for name in copied.split()},
@@ -81,6 +91,7 @@ def from_fit(
         lengths=recordings.lengths,
         indexes=[table.index for table in recordings.tables],
         several=recordings.several,
+        names=recordings.names,
         data=recordings.values.copy(),
         conditions=conditions,
         condition_values=recordings.condition_values,

@@ -10,7 +10,7 @@ from ..regimes import labels, saved_notes
 from .record import StatesRecord
 
 FORMAT = "graphshift-states"
-VERSION = 2
+VERSION = 3
 _ARRAYS = (
     "labels",
     "means",
@@ -37,6 +37,9 @@ def save(states: StatesRecord, path: PathLike, *, data: bool) -> None:
         "indexes": [description for description, _ in indexes],
         "has_data": data and states.data is not None,
         **{name: getattr(states, name) for name in _PLAIN},
+        "p_value": None if np.isnan(states.p_value) else states.p_value,
+        "own_graphs": states.own_graphs,
+        "names": states.names and [labels.encode_label(name) for name in states.names],
         **saved_notes.encode(states.notes),
         **conditions.to_header(states.conditions, labels.encode_label),
     }
@@ -66,6 +69,7 @@ def _check_shapes(states: StatesRecord) -> None:
         or states.labels.dtype.kind != "i"
         or np.unique(states.labels).tolist() != list(range(k))
         or len(states.columns) != p
+        or len(states.subjects) != r
         or [len(states.times(number)) for number in range(r)] != states.lengths
         or (states.data is not None and states.data.shape != (n, p))
         or (states.adjusted is not None and states.adjusted.shape != (n, p))
@@ -82,6 +86,9 @@ def _record(contents: _archive.Contents) -> StatesRecord:
         **{name: contents.optional_array(name) for name in _OF_CONDITIONS},
         conditions=conditions.from_header(header, labels.decode_label),
         notes=saved_notes.decode(header),
+        p_value=np.nan if header.get("p_value") is None else float(header["p_value"]),
+        own_graphs=bool(header.get("own_graphs")),
+        names=header.get("names") and [labels.decode_label(name) for name in header["names"]],
         model=contents.array("model").tobytes(),
         columns=[labels.decode_label(name) for name in header["columns"]],
         indexes=[

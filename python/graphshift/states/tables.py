@@ -8,6 +8,7 @@ import pandas as pd
 from .._input.arrays import IntArray
 from .._input.names import time_labels
 from ..regimes import Regimes, assembly
+from ..regimes.text import describe_chance
 from .record import StatesRecord
 
 
@@ -23,7 +24,18 @@ def visits(states: StatesRecord) -> pd.DataFrame:
         table = {"recording": recording, "state": labels[starts], "start": starts, "stop": stops}
         ends = {"first": times[starts].to_flat_index(), "last": times[stops - 1].to_flat_index()}
         parts.append(pd.DataFrame(table | {"rows": stops - starts} | ends))
-    return pd.concat(parts, ignore_index=True)
+    every = pd.concat(parts, ignore_index=True)
+    return every.assign(subject=states.subjects[every["recording"]]) if states.names else every
+
+
+def subjects(states: StatesRecord) -> pd.DataFrame:
+    numbers, counts = range(states.n_states), states.transition_counts
+    with np.errstate(invalid="ignore"):
+        shares = counts / counts.sum(axis=2, keepdims=True)
+    table = {f"occupancy {k}": states.occupancy[:, k] for k in numbers}
+    table |= {f"dwell time {k}": states.dwell_times[:, k] for k in numbers}
+    table |= {f"from {a} to {b}": shares[:, a, b] for a in numbers for b in numbers if a != b}
+    return pd.DataFrame(table, states.subjects)
 
 
 def overview(states: StatesRecord) -> pd.DataFrame:
@@ -91,11 +103,14 @@ def headline(states: StatesRecord) -> str:
 
 
 def summary(states: StatesRecord, top: int, notes: bool) -> str:
-    lines, graphs, every = [headline(states)], one_per_state(states), visits(states)
+    test = f" ({describe_chance('p', states.p_value)} against one state)" * (
+        states.n_states > 1 and states.p_value >= 0
+    )
+    lines, graphs, every = [headline(states) + test], one_per_state(states), visits(states)
     for k, row in enumerate(overview(states).itertuples()):
         first = every[every["state"] == k].iloc[0]
         when = time_labels(states.times(first["recording"]), [first["start"]])[0]
-        where = f" of recording {first['recording']}" if len(states.lengths) > 1 else ""
+        where = f" of recording {states.subjects[first['recording']]}" if len(states.lengths) > 1 else ""
         lines += [
             "",
             f"State {k}: {row.share:.0%} of the rows, in {row.visits} visit(s) of {row.dwell_time:.0f} rows "

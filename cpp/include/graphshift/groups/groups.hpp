@@ -23,6 +23,7 @@ struct GroupOptions {
   Conditions conditions{};                     ///< They are taken out of each recording by itself.
   std::optional<Index> permutations{};  ///< Unset: from 999 for a large study to 9,999 for a small one.
   std::uint64_t seed = 0;
+  bool other_kinds = true;  ///< Whether the kinds that do not count are tested and listed too.
 };
 
 struct GroupComparison {

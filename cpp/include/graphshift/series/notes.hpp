@@ -54,7 +54,10 @@ enum class Topic {
   outlying_subjects,   ///< The subjects in `rows` have gross outliers.
   uneven_gaps,         ///< The subjects of one group have more gaps within their rows.
   idle_covariates,     ///< The covariates are constant, or the same within each pair.
-  separating_covariates  ///< The groups' values of the covariates do not overlap.
+  separating_covariates,  ///< The groups' values of the covariates do not overlap.
+  own_graphs,             ///< Each recording was whitened by itself.
+  steady_recordings,      ///< The recordings differ from each other, and none changes its state.
+  volatile_states         ///< The states differ only in their variances.
 };
 
 struct Note {

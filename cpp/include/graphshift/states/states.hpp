@@ -13,13 +13,14 @@ namespace graphshift {
 struct StatesOptions {
   std::optional<Index> n_states{};  ///< Unset: from 1 to `max_states`, by the criterion.
   Index max_states = 12;
-  /// The log-likelihood that a switch must gain. Unset: log(rows), times the dispersion of the errors.
+  /// The log-likelihood that a switch must gain. Unset: the transitions are learnt.
   std::optional<double> switch_cost{};
   Kinds kinds = Kinds::all();    ///< The ways in which states may differ.
   std::optional<Index> order{};  ///< The most lags; 0 for none. Unset: up to 2.
-  /// Whether each recording is centred and scaled by itself, as subjects need. Unset: by the criterion.
+  /// Whether each recording is centred and scaled by itself, as subjects need, and may keep its own graph.
+  /// Unset: by the criterion.
   std::optional<bool> own_units{};
-  std::uint64_t seed = 0;
+  std::uint64_t seed = 0;  ///< Of the surrogates.
   /// New rows are adjusted as those of one recording were. Several recordings are each adjusted by
   /// themselves, as subjects need, and so are new ones then.
   Conditions conditions{};
@@ -37,7 +38,9 @@ class StateModel {
 
   /// For each row, the probability of each state given its whole recording.
   Matrix predict_proba(const Recordings& recordings, const Control& control = {}) const;
-  /// The most probable of those.
+  /// The same given only the rows so far, as a StateFilter gives it.
+  Matrix filter(const Recordings& recordings, const Control& control = {}) const;
+  /// The state that is most probable given the whole recording.
   Indices predict(const Recordings& recordings, const Control& control = {}) const;
   /// The mean log-density of a row's observed values, given the rows before it.
   double score(const Recordings& recordings, const Control& control = {}) const;
@@ -52,7 +55,24 @@ class StateModel {
   static StateModel load(std::string_view bytes);
 
  private:
+  friend class StateFilter;
   std::shared_ptr<const Parts> parts_;
+};
+
+/// Follows one recording as it arrives, in constant memory and constant time a row.
+class StateFilter {
+ public:
+  explicit StateFilter(const StateModel& model);
+  ~StateFilter();
+  StateFilter(StateFilter&&) noexcept;
+  StateFilter& operator=(StateFilter&&) noexcept;
+
+  /// The probability of each state at this row, given it and the rows before.
+  Vector next(const Vector& row);
+
+ private:
+  struct Stream;
+  std::unique_ptr<Stream> stream_;
 };
 
 struct GraphStates {
@@ -69,13 +89,15 @@ struct GraphStates {
   Matrix occupancy{};          ///< Per recording, the share of its rows in each state.
   Matrix dwell_times{};        ///< Per recording, the mean rows in a visit; NaN for a state never visited.
 
-  double switch_cost = 0;
-  double dispersion = 1;  ///< The rows that are worth one independent row.
-  double degrees = 0;     ///< Of the errors' Student law.
+  double switch_cost = 0;  ///< As given, or of the usual switch.
+  double dispersion = 1;   ///< The rows that are worth one independent row.
+  double degrees = 0;      ///< Of the errors' Student law.
   bool own_units = false;
   Vector criteria{};  ///< The best found for 1, 2, ... states, less that for one. Higher is better.
   std::vector<Note> notes{};
-  Matrix adjusted{};  ///< With conditions, the rows without them. The states describe these.
+  Matrix adjusted{};          ///< With conditions, the rows without them. The states describe these.
+  double p_value = kMissing;  ///< For more than one state, against stationary series with the same spectra.
+  bool own_graphs = false;    ///< Whether each recording was whitened by itself.
 
   Index n_states() const { return model.n_states(); }
 };
